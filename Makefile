@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
+
+.PHONY: sim test lint clean
+
+sim: .venv/.product
+	$(BIN)/microsoar sim
+
+test: .venv/.dev .venv/.micropython
+	$(BIN)/pytest -n auto
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10) and "microsoar needs Python 3.10 or later: run make PYTHON=/path/to/python3")'
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/.product
+
+# Real MicroPython with real ulab, compiled to WebAssembly.
+.venv/.micropython: | .venv/.dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-save --prefix .venv $(WASM)
+	touch $@

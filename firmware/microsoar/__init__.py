@@ -1,0 +1,1 @@
+"""Thermal soaring for ArduPlane gliders. The same files run on MicroPython and CPython."""

@@ -1,0 +1,1 @@
+"""What the air is doing. Pure mathematics: no MAVLink, clock or board."""

@@ -1,0 +1,44 @@
+"""The aircraft, as the autopilot describes it."""
+
+from math import acos, cos, radians, sqrt
+
+_ALWAYS_ALLOWED_BANK_RAD = radians(25)
+
+
+class Airframe:
+    """Polar, speeds and roll loop. The defaults are the paper's Radian Pro."""
+
+    def __init__(self) -> None:
+        self.polar_cd0 = 0.042
+        self.polar_b = 0.033
+        self.polar_k = 40.1
+        self.thermal_eas_ms = 9.0
+        self.min_eas_ms = 7.0
+        self.stall_eas_ms = 7.0
+        self.stall_prevention = True
+        self.roll_limit_rad = radians(60)
+        self.roll_tau_s = 0.45
+        self.roll_rate_limit_dps = 75.0  # 0 for none
+        # The rate loop in ArduPlane 4.1's terms: RLL_RATE_FF, _P and _I.
+        self.roll_ff = 0.27770
+        self.roll_p = 0.05825
+        self.roll_i = 0.03015
+        self.scaling_speed_ms = 15.0
+
+    def sink_ms(self, eas_ms: float, bank_rad: float) -> float:
+        """Still-air sink at sea level in a steady turn, positive down."""
+        # sink = V (CD0 / CL + B CL / cos^2(bank)), where CL = K / V^2 in level flight.
+        lift = self.polar_k / (eas_ms * eas_ms)
+        upright = max(cos(bank_rad), 0.3)
+        return eas_ms * (self.polar_cd0 / lift + self.polar_b * lift / (upright * upright))
+
+    def bank_limit_rad(self, eas_ms: float) -> float:
+        """The steepest bank that the autopilot will fly at this airspeed."""
+        if not self.stall_prevention:
+            return self.roll_limit_rad
+        ratio = self.stall_eas_ms / max(eas_ms, self.stall_eas_ms)
+        return min(self.roll_limit_rad, max(acos(ratio * ratio), _ALWAYS_ALLOWED_BANK_RAD))
+
+    def turn_eas_ms(self, bank_rad: float) -> float:
+        """The slowest airspeed at which stall prevention allows this bank."""
+        return max(self.min_eas_ms, self.stall_eas_ms / sqrt(cos(bank_rad)))

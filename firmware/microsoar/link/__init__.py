@@ -1,0 +1,1 @@
+"""MAVLink: framing, the message table, retried commands and the parameter server."""

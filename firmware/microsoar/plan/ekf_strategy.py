@@ -1,0 +1,70 @@
+"""What ArduSoar and POMDSoar share, as in the paper: the filter, the entry and the exit."""
+
+from math import exp, radians, tan
+
+from microsoar.compat import const
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.ekf import ThermalEkf
+from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.maths import GRAVITY_MS2
+from microsoar.params import Params
+from microsoar.plan.strategy import Strategy
+
+_REPLAYED_SAMPLES = const(5)
+_USUAL_BANK_RAD = radians(30)
+
+
+def sink_now_ms(airframe: Airframe, flight: Flight, bank_rad: float) -> float:
+    """Sink at this bank, at the thermalling airspeed, in the present air density."""
+    return airframe.sink_ms(airframe.thermal_eas_ms, bank_rad) * flight.tas_ms / flight.eas_ms
+
+
+def triggered(params: Params, airframe: Airframe, flight: Flight) -> bool:
+    """ArduSoar's entry rule: circling in the present lift would beat MS_VSPEED."""
+    climb_ms = flight.smooth_lift_ms - sink_now_ms(airframe, flight, _USUAL_BANK_RAD)
+    return climb_ms > params["MS_VSPEED"]
+
+
+class EkfStrategy(Strategy):
+    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
+        super().__init__(params, airframe, flight)
+        self.ekf = ThermalEkf()
+
+    def cruise(self) -> bool:
+        return triggered(self.params, self.airframe, self.flight)
+
+    def start(self) -> None:
+        """Put the prior at the aircraft, then replay the last second of readings into it."""
+        ekf, params, trail = self.ekf, self.params, self.flight.trail
+        ekf.strength_noise = params["MS_EKF_Q_W"] ** 2
+        ekf.position_noise = params["MS_EKF_Q_POS"] ** 2
+        ekf.reading_noise = params["MS_EKF_R"] ** 2
+        ekf.reset()
+        count = min(trail.count, _REPLAYED_SAMPLES)
+        for age in range(count):
+            step_north_m, step_east_m, _ = trail.back(age)
+            ekf.north_m += step_north_m
+            ekf.east_m += step_east_m
+        for age in range(count - 1, -1, -1):
+            ekf.update(*trail.back(age))
+        self.bank_rad = self.flight.bank_rad
+
+    def observe(self) -> bool:
+        flight = self.flight
+        periods = flight.dt_s / SAMPLE_S
+        self.ekf.update(flight.step_north_m, flight.step_east_m, flight.lift_ms, periods)
+        return self.climb_ms(self.exit_bank_rad()) >= self.params["MS_VSPEED"]
+
+    def exit_bank_rad(self) -> float:
+        """The bank of the circle by which the thermal is judged."""
+        return self.flight.bank_limit_rad
+
+    def climb_ms(self, bank_rad: float) -> float:
+        """The climb that the estimate promises on a centred circle at this bank."""
+        flight, ekf = self.flight, self.ekf
+        ratio = flight.tas_ms * flight.tas_ms / (GRAVITY_MS2 * tan(bank_rad) * ekf.radius_m)
+        return ekf.strength_ms * exp(-ratio * ratio) - sink_now_ms(self.airframe, flight, bank_rad)
+
+    def thermal(self) -> "tuple[float, float, float, float]":
+        ekf = self.ekf
+        return ekf.strength_ms, ekf.radius_m, ekf.north_m, ekf.east_m

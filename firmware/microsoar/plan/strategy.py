@@ -1,0 +1,46 @@
+"""What the supervisor asks of a strategy."""
+
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import Flight
+from microsoar.params import Params
+
+
+class Strategy:
+    """Allocates its buffers once. `flight` and `airframe` are kept up to date in place.
+
+    Each sample brings one call of `cruise` or, from `start` to the hand-back, of `observe`.
+    Both are short; anything longer belongs in `work`.
+    """
+
+    # Parameters that size the buffers: changing one builds the strategy anew.
+    SIZED_BY: "tuple[str, ...]" = ()
+
+    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
+        self.params = params
+        self.airframe = airframe
+        self.flight = flight
+        self.bank_rad = 0.0  # the command
+
+    def cruise(self) -> bool:
+        """Take in a gliding sample. True if there is lift worth turning in."""
+        raise NotImplementedError
+
+    def start(self) -> None:
+        """Control has been taken."""
+        raise NotImplementedError
+
+    def observe(self) -> bool:
+        """Take in a thermalling sample. True while the lift is worth staying in."""
+        raise NotImplementedError
+
+    def work(self) -> bool:
+        """Do one bounded slice of planning. True while more is waiting."""
+        return False
+
+    def eas_ms(self) -> float:
+        """The airspeed to thermal at."""
+        return self.airframe.thermal_eas_ms
+
+    def thermal(self) -> "tuple[float, float, float, float]":
+        """The estimate: strength (m/s), radius, and centre north and east of the aircraft (m)."""
+        raise NotImplementedError

@@ -1,0 +1,1 @@
+"""The host side of microsoar: simulator, evaluation, logs, reports and installation."""

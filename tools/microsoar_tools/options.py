@@ -1,0 +1,52 @@
+"""Command-line options that several commands share."""
+
+from collections.abc import Iterable
+from enum import Enum
+from typing import Annotated
+
+import typer
+
+from microsoar.params import Params
+from microsoar_tools.errors import UserError
+
+
+class StrategyName(str, Enum):
+    """In the order of MS_STRATEGY's values."""
+
+    ardusoar = "ardusoar"
+    pomdsoar = "pomdsoar"
+    rollout = "rollout"
+
+
+StrategyOption = Annotated[
+    StrategyName | None, typer.Option(help="Thermalling strategy; the same as MS_STRATEGY.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter; repeatable."),
+]
+
+
+def assignments(texts: Iterable[str] | None) -> dict[str, float]:
+    """Parse NAME=VALUE options."""
+    values = {}
+    for text in texts or ():
+        name, _, value = text.partition("=")
+        try:
+            values[name.strip().upper()] = float(value)
+        except ValueError:
+            raise UserError(f"--set {text}: expected NAME=NUMBER, as in MS_VSPEED=0.5") from None
+    return values
+
+
+def firmware_params(
+    values: dict[str, float], strategy: StrategyName | None = None
+) -> dict[str, float]:
+    """The values, with the strategy added, once the firmware has accepted them."""
+    if strategy is not None:
+        values = {**values, "MS_STRATEGY": list(StrategyName).index(strategy)}
+    try:
+        Params(values)
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    return values
