@@ -1,0 +1,1 @@
+"""The pilot's text files, and writing without destroying anything."""

@@ -1,0 +1,141 @@
+"""Fences: lists of points (.fen, .poly, MAVProxy), "QGC WPL" fence items and .plan files."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.mission import is_waypoint_list, position, waypoint_items
+from microsoar_tools.files.plan import is_plan, plan_section
+from microsoar_tools.files.text import Row, read_text, split_rows
+
+Point = tuple[float, float]  # latitude and longitude, in degrees
+
+_RETURN_POINT = 5000
+_VERTEX_INCLUSION = 5001
+_VERTEX_EXCLUSION = 5002
+_CIRCLE_INCLUSION = 5003
+_CIRCLE_EXCLUSION = 5004
+
+
+@dataclass(frozen=True)
+class Polygon:
+    points: tuple[Point, ...]  # the first is not repeated at the end
+    inclusion: bool = True
+
+
+@dataclass(frozen=True)
+class Circle:
+    centre: Point
+    radius_m: float
+    inclusion: bool = True
+
+
+@dataclass
+class Fence:
+    polygons: list[Polygon] = field(default_factory=list)
+    circles: list[Circle] = field(default_factory=list)
+    return_point: Point | None = None
+
+
+def read_fence(path: Path) -> Fence:
+    text = read_text(path)
+    if is_plan(text):
+        with plan_section(path, text, "geoFence") as section:
+            fence = _from_plan(section)
+    else:
+        rows = split_rows(path, text)
+        fence = _from_items(rows) if is_waypoint_list(rows) else _from_points(rows)
+    if not fence.polygons and not fence.circles:
+        raise UserError(f"{path}: holds no fence polygon or circle")
+    return fence
+
+
+def _polygon(points: list[Point], inclusion: bool = True) -> Polygon:
+    if len(set(points)) < 3:
+        raise ValueError("a fence polygon needs at least 3 corners")
+    return Polygon(tuple(points[:-1] if points[0] == points[-1] else points), inclusion)
+
+
+def _circle(centre: Point, radius_m: float, inclusion: bool) -> Circle:
+    if not 0 < radius_m < 1e7:
+        raise ValueError(f"a fence circle cannot have a radius of {radius_m:g} m")
+    return Circle(centre, radius_m, inclusion)
+
+
+def _from_points(rows: list[Row]) -> Fence:
+    """One polygon, perhaps after a return point. The point that closes it tells which."""
+    if rows and rows[0].fields[0].lower() in ("lat", "latitude"):
+        rows = rows[1:]
+    if not rows:
+        return Fence()
+    points = []
+    try:
+        for row in rows:
+            if len(row.fields) != 2:
+                raise row.unexpected("a fence point's latitude and longitude")
+            points.append(position(row.number(0), row.number(1)))
+        suffix = row.path.suffix.lower()
+        if len(points) < 4 or points[-1] == points[0]:
+            return Fence([_polygon(points)])
+        if points[-1] == points[1] or suffix == ".fen":
+            return Fence([_polygon(points[1:])], return_point=points[0])
+        if suffix == ".poly":
+            return Fence([_polygon(points)])
+    except ValueError as error:
+        raise row.error(str(error)) from None
+    raise rows[0].error("is this a corner or the return point? Repeat the first corner at the end")
+
+
+def _from_items(rows: list[Row]) -> Fence:
+    fence = Fence()
+    corners: list[Point] = []
+    shape = (0, 0.0)  # command and corner count of the polygon being read
+    for row, item in zip(rows[1:], waypoint_items(rows), strict=True):
+        if corners and (item.command, item.params[0]) != shape:
+            break
+        if not _RETURN_POINT <= item.command <= _CIRCLE_EXCLUSION:
+            continue  # Mission Planner puts home first
+        try:
+            point = position(item.latitude_deg, item.longitude_deg)
+            if item.command == _RETURN_POINT:
+                fence.return_point = point
+            elif item.command in (_VERTEX_INCLUSION, _VERTEX_EXCLUSION):
+                shape, last_corner = (item.command, item.params[0]), row
+                corners.append(point)
+                if len(corners) >= item.params[0]:
+                    fence.polygons.append(_polygon(corners, item.command == _VERTEX_INCLUSION))
+                    corners = []
+            else:
+                inclusion = item.command == _CIRCLE_INCLUSION
+                fence.circles.append(_circle(point, item.params[0], inclusion))
+        except ValueError as error:
+            raise row.error(str(error)) from None
+    if corners:
+        raise last_corner.error(f"the polygon ends after {len(corners)} of {shape[1]:g} corners")
+    return fence
+
+
+def _from_plan(section: dict[str, Any]) -> Fence:
+    fence = Fence()
+    # The first version of the format held one bare polygon.
+    for entry in [section] if section.get("polygon") else section.get("polygons", ()):
+        corners = [_plan_point(point) for point in entry["polygon"]]
+        fence.polygons.append(_polygon(corners, _is_inclusion(entry)))
+    for entry in section.get("circles", ()):
+        centre, radius_m = _plan_point(entry["circle"]["center"]), float(entry["circle"]["radius"])
+        fence.circles.append(_circle(centre, radius_m, _is_inclusion(entry)))
+    if section.get("breachReturn"):
+        fence.return_point = _plan_point(section["breachReturn"])
+    return fence
+
+
+def _plan_point(values: list[Any]) -> Point:
+    return position(float(values[0]), float(values[1]))
+
+
+def _is_inclusion(entry: dict[str, Any]) -> bool:
+    inclusion = entry.get("inclusion", True)
+    if inclusion not in (True, False):
+        raise ValueError("'inclusion' must be true or false")
+    return bool(inclusion)
