@@ -14,7 +14,8 @@ class Airframe:
         self.polar_k = 40.1
         self.thermal_eas_ms = 9.0
         self.min_eas_ms = 7.0
-        self.stall_eas_ms = 7.0
+        self.max_eas_ms = 14.0
+        self.stall_eas_ms = 7.0  # as stall prevention takes it
         self.stall_prevention = True
         self.roll_limit_rad = radians(60)
         self.roll_tau_s = 0.45

@@ -14,6 +14,7 @@ class Strategy:
 
     # Parameters that size the buffers: changing one builds the strategy anew.
     SIZED_BY: "tuple[str, ...]" = ()
+    WORKS_IN_CRUISE = False  # whether `work` is called between thermals too
 
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         self.params = params

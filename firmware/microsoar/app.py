@@ -1,0 +1,178 @@
+"""Wires the parts together, and runs them in bounded steps."""
+
+import gc
+
+from microsoar import plan
+from microsoar.autopilot.vehicle import Vehicle
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.estimate.flight import Flight
+from microsoar.estimate.vario import Variometer
+from microsoar.link.announcer import Announcer
+from microsoar.link.codec import Reader, Writer
+from microsoar.link.messages import PARAM_REQUEST_LIST, PARAM_REQUEST_READ, PARAM_SET
+from microsoar.link.param_server import ParamServer
+from microsoar.params import Params
+from microsoar.status import Status
+from microsoar.supervisor import Supervisor
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from microsoar.storage import ParamStore
+
+_TICKS_MASK = const((1 << 30) - 1)
+_SUPERVISE_MS = const(50)
+_HOUSEKEEP_MS = const(250)
+_STALL_MS = const(500)  # between steps; what queued up meanwhile is too old to steer by
+_SAVE_DELAY_MS = const(1000)
+_RECOVER_MS = const(5000)
+_PARAM_MESSAGES = (PARAM_REQUEST_LIST, PARAM_REQUEST_READ, PARAM_SET)
+
+
+class App:
+    """`uart` has any(), readinto(buf) and write(buf). `params` override those in `store`."""
+
+    def __init__(
+        self,
+        uart: "Any",
+        params: "dict[str, float] | None" = None,
+        store: "ParamStore | None" = None,
+    ) -> None:
+        self.params = Params()
+        self.reader = Reader(uart, self._handle)
+        self.writer = Writer(uart)
+        self.vehicle = vehicle = Vehicle(self.writer, self.params)
+        self.flight = Flight()
+        self.announcer = Announcer(vehicle.gate)
+        self.supervisor = Supervisor(self.params, vehicle, self.flight, self.announcer)
+        self.status = Status(vehicle, self.flight, self.supervisor, self.announcer)
+        self.errors = 0  # exceptions survived
+        self.last_error = ""
+        self._vario = Variometer(vehicle.airframe, vehicle.telemetry.sensors, self.flight)
+        self._param_server = ParamServer(self.params, vehicle.gate, self.announcer)
+        self._store = store
+        self._ticks_ms = -1
+        self._now_ms = self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
+        self._turn = self._save_ms = 0
+        self._sampled = self._stalled = False
+        self._built_for: list[float] = []
+
+        complaint = store.load(self.params) if store else None
+        if complaint:
+            self.announcer.warn(complaint)
+        for name, value in (params or {}).items():
+            self.params.set(name, value)
+        self._changes_seen = self.params.changes
+        self._build_strategy()
+
+    def step(self, now_ms: int) -> bool:
+        """One bounded slice of work. True while more is waiting."""
+        self._advance_clock(now_ms)
+        try:
+            busy = self._work(self._now_ms)
+        except Exception as error:  # MemoryError too: the aircraft must still be handed back
+            self._recover(error)
+            busy = False
+        self.writer.flush()
+        return busy
+
+    def _advance_clock(self, ticks_ms: int) -> None:
+        """The one place that knows that ticks wrap."""
+        elapsed_ms = (ticks_ms - self._ticks_ms) & _TICKS_MASK if self._ticks_ms >= 0 else 0
+        self._ticks_ms = ticks_ms & _TICKS_MASK
+        if elapsed_ms < _TICKS_MASK >> 1:
+            self._now_ms += elapsed_ms
+            if elapsed_ms > _STALL_MS and self.vehicle.gate.claim.active:
+                self._stalled = True
+
+    def _work(self, now_ms: int) -> bool:
+        supervisor, gate = self.supervisor, self.vehicle.gate
+        claimed = gate.claim.active
+        backlog = self.reader.poll()
+        if claimed and not gate.claim.active:
+            self.writer.discard()  # a command that the UART has not taken yet is now a late one
+        if backlog and not self._sampled and now_ms < self._supervise_ms + _SUPERVISE_MS:
+            return True  # the pilot's mode change may be in what is still unread
+        self._stalled = self._stalled and backlog
+        if not backlog:
+            gate.poll(now_ms)
+
+        sampled, self._sampled = self._sampled, False
+        if sampled or now_ms >= self._supervise_ms:
+            self._supervise_ms = now_ms + _SUPERVISE_MS
+            supervisor.update(now_ms, sampled, may_take=not backlog)
+        # A sample is a step's worth of work; planning waits for the next step.
+        planning = sampled or supervisor.plan()
+        if not backlog:
+            supervisor.steer(now_ms)
+        # UART writes wait for the wire, so the rest goes a frame at a time.
+        if not self.writer.queued_bytes:
+            self._chores(now_ms)
+        return planning or backlog
+
+    def _handle(self, message: int, system: int, component: int, fields: "tuple[Any, ...]") -> None:
+        if self._stalled:
+            return
+        if message in _PARAM_MESSAGES:
+            self._param_server.handle(message, fields)
+        elif self.vehicle.handle(message, system, component, fields, self._now_ms):
+            self._sampled = self._vario.update() or self._sampled
+
+    def _chores(self, now_ms: int) -> None:
+        if now_ms >= self._housekeep_ms:
+            self._housekeep_ms = now_ms + _HOUSEKEEP_MS
+            self.status.update(now_ms)
+            self._follow_params(now_ms)
+        if not self.vehicle.gate.system:
+            return
+        self.announcer.poll(now_ms)
+        if not self.writer.queued_bytes:
+            self._param_server.poll(now_ms)
+        if not self.writer.queued_bytes:
+            self._turn = (self._turn + 1) % 4
+            self.vehicle.poll(now_ms, self._turn)
+
+    def _follow_params(self, now_ms: int) -> None:
+        if self._changes_seen != self.params.changes:
+            self._changes_seen, self._save_ms = self.params.changes, now_ms + _SAVE_DELAY_MS
+        vehicle = self.vehicle
+        outdated = self._built_for != self._strategy_key()
+        if outdated and now_ms >= self._rebuild_ms and not vehicle.gate.claim.active:
+            self._build_strategy()
+        # Erasing flash stops the processor, so it waits for the ground.
+        grounded = vehicle.linked(now_ms) and not vehicle.telemetry.armed
+        if self._store and 0 < self._save_ms <= now_ms and grounded:
+            self._save_ms = 0
+            try:
+                self._store.save(self.params)
+                self.announcer.say("parameters saved")
+            except OSError as error:
+                self.announcer.warn("parameters not saved: %s" % error)
+
+    def _strategy_key(self) -> "list[float]":
+        strategy = self.supervisor.strategy
+        names = ("MS_STRATEGY", "MS_BACKEND") + (strategy.SIZED_BY if strategy else ())
+        return [self.params[name] for name in names]
+
+    def _build_strategy(self) -> None:
+        self.supervisor.strategy = None
+        try:
+            self.supervisor.strategy = plan.build(self.params, self.vehicle.airframe, self.flight)
+            self.status.own_fault = ""
+        except (ImportError, MemoryError, ValueError) as error:
+            self.status.own_fault = "no strategy: %s" % error
+        self._built_for = self._strategy_key()
+
+    def _recover(self, error: Exception) -> None:
+        """Hand back, and start the estimate and the strategy afresh a little later."""
+        now_ms = self._now_ms
+        self.vehicle.gate.release(now_ms)
+        self.supervisor.strategy = None
+        gc.collect()
+        self.errors += 1
+        self.last_error = "%s %s" % (type(error).__name__, error)
+        self.status.own_fault = "error: " + self.last_error
+        self.supervisor.hand_back(now_ms, self.status.own_fault)
+        self.vehicle.gate.poll(now_ms)
+        self._vario.restart()
+        self._built_for, self._rebuild_ms = [], now_ms + _RECOVER_MS

@@ -1,0 +1,112 @@
+"""Whether GUIDED is ours, and when it is safe to ask for a mode. Sends nothing itself."""
+
+from microsoar.autopilot.telemetry import AUTO, GUIDED
+from microsoar.compat import const
+
+NO_MODE = const(-1)
+
+_FREE = const(0)
+_ASKED = const(1)
+_HELD = const(2)
+_RETURNING = const(3)
+
+_JUST_HEARD_MS = const(120)  # a mode change is sent only on so recent a heartbeat
+_BLIND_MS = const(250)  # except the first request for AUTO, which waits no longer than this
+_BLIND_LIMIT_MS = const(3000)
+_ANSWER_MS = const(1000)
+_RETRY_MS = const(400)
+_BLACKOUT_MS = const(1500)  # long enough for a pilot to have left GUIDED and come back
+_LAPSE_MS = const(10_000)
+_SAME_POINT = const(100)  # about a metre
+
+
+class Claim:
+    """GUIDED is asked for once and never retried: a late retry could overrule the pilot."""
+
+    def __init__(self) -> None:
+        self._heard_ms = -_LAPSE_MS
+        self._mode = NO_MODE
+        self._asked_ms = self._released_ms = 0
+        self._asked = NO_MODE
+        self._point = (0, 0)
+        self._marked = self._doubted = False
+        self.drop("")
+
+    def drop(self, reason: str) -> None:
+        """It is not ours, or no longer."""
+        self._state = _FREE
+        self._crossed = self._restore = NO_MODE
+        self._overruled = False
+        self.active = self.steering = False
+        self.lost = reason
+
+    def ask(self, now_ms: int, point: "tuple[int, int]") -> bool:
+        """True if GUIDED may be requested now, with this loiter point."""
+        if self.active or self._mode != AUTO or now_ms - self._heard_ms > _JUST_HEARD_MS:
+            return False
+        self.drop("")
+        self._state, self._asked, self._asked_ms = _ASKED, GUIDED, now_ms
+        self._point, self._marked, self._doubted = point, False, False
+        self.active = self.steering = True
+        return True
+
+    def release(self, now_ms: int) -> None:
+        if self.steering:
+            self._state, self._released_ms, self.steering = _RETURNING, now_ms, False
+
+    def heartbeat(self, mode: int, now_ms: int) -> None:
+        silence_ms = now_ms - self._heard_ms
+        self._heard_ms, self._mode = now_ms, mode
+        in_flight = now_ms - self._asked_ms <= _ANSWER_MS
+        if not self.active:
+            if self._overruled and in_flight and mode == self._asked:
+                self._restore, self._overruled = self._crossed, False
+        elif mode == GUIDED:
+            if self._state == _ASKED:
+                self._state = _HELD
+            if silence_ms > _BLACKOUT_MS and self._marked:
+                self._doubted = True
+            elif silence_ms > _LAPSE_MS:
+                self.drop("link lost")
+        elif mode != AUTO:
+            self.drop("mode changed")
+            self._crossed = mode
+        elif self._state == _HELD:
+            self.drop("mode changed")
+        elif self._asked == AUTO:
+            self.drop("")
+        elif not in_flight:
+            self.drop("GUIDED refused")
+
+    def acknowledged(self, accepted: bool) -> None:
+        if self._state == _ASKED and not accepted:
+            self.drop("GUIDED refused")
+        # Accepted after someone else's mode showed: our request crossed theirs on the wire.
+        self._overruled = accepted and self._crossed != NO_MODE
+
+    def target(self, point: "tuple[int, int]") -> None:
+        """Our loiter point marks GUIDED as ours: entering it anew, or "fly to here", moves it."""
+        if not self.active:
+            return
+        if abs(point[0] - self._point[0]) + abs(point[1] - self._point[1]) <= _SAME_POINT:
+            self._marked, self._doubted = self._mode == GUIDED, False
+        elif self._marked:
+            self.drop("mode changed" if self.steering else "")
+
+    def mode_to_send(self, now_ms: int) -> int:
+        """AUTO while handing back, the pilot's mode if we overruled it, or NO_MODE."""
+        age_ms = now_ms - self._heard_ms
+        if self._restore != NO_MODE:
+            mode, self._restore, self._crossed = self._restore, NO_MODE, NO_MODE
+            return mode if self._mode == self._asked and age_ms <= _JUST_HEARD_MS else NO_MODE
+        if self._state != _RETURNING or self._doubted:
+            return NO_MODE
+        sure = self._mode == GUIDED and age_ms <= _JUST_HEARD_MS
+        if self._asked == AUTO:
+            due = sure and now_ms - self._asked_ms >= _RETRY_MS
+        else:
+            due = sure or (now_ms - self._released_ms >= _BLIND_MS and age_ms < _BLIND_LIMIT_MS)
+        if not due:
+            return NO_MODE
+        self._asked, self._asked_ms = AUTO, now_ms
+        return AUTO

@@ -1,0 +1,158 @@
+"""The only way out. Nothing can move the aircraft until `take`, and stale input ends that."""
+
+from math import cos, radians, sin
+
+from microsoar.autopilot.claim import NO_MODE, Claim
+from microsoar.autopilot.telemetry import GUIDED, Telemetry
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.link import messages
+from microsoar.link.codec import Writer
+from microsoar.link.retry import Retry
+from microsoar.maths import clamp
+from microsoar.params import Params
+
+if TYPE_CHECKING:
+    from typing import Any
+
+SET_MESSAGE_INTERVAL = const(511)
+REQUEST_MESSAGE = const(512)
+_DO_SET_MODE = const(176)
+_DO_CHANGE_SPEED = const(178)
+_DO_REPOSITION = const(192)
+
+_HARMLESS_COMMANDS = (SET_MESSAGE_INTERVAL, REQUEST_MESSAGE)
+_HARMLESS_MESSAGES = (
+    messages.HEARTBEAT,
+    messages.STATUSTEXT,
+    messages.NAMED_VALUE_FLOAT,
+    messages.PARAM_VALUE,
+    messages.PARAM_REQUEST_READ,
+    messages.MISSION_REQUEST_LIST,
+    messages.MISSION_REQUEST_INT,
+)
+# Each input, the age in ms at which it is stale, and its name.
+FRESHNESS = (
+    (messages.ATTITUDE, 600, "attitude"),
+    (messages.GLOBAL_POSITION_INT, 600, "position"),
+    (messages.VFR_HUD, 600, "airspeed"),
+    (messages.HEARTBEAT, 1200, "heartbeat"),
+    (messages.SYS_STATUS, 3000, "sensor status"),
+    (messages.EKF_STATUS_REPORT, 3000, "EKF status"),
+    (messages.WIND, 5000, "wind"),
+)
+
+_AUTOPILOT = const(1)
+_ROLL_AND_THRUST = const(0xBE)
+_ABOVE_HOME = const(3)
+_STEER_MS = const(100)
+_LEVELLING_MS = const(300)  # after a release, in case AUTO is slow to come
+
+
+class Gate:
+    def __init__(self, writer: Writer, params: Params, telemetry: Telemetry) -> None:
+        self._writer = writer
+        self._params = params
+        self._telemetry = telemetry
+        self._loiter = Retry(8)
+        self._speed = Retry(5)
+        self._point = (0, 0, 0.0)
+        self._eas_ms = 0.0
+        self._steered_ms = self._level_until_ms = 0
+        self.system = 0  # the autopilot's id, which we share; 0 until it is found
+        self.claim = Claim()
+        self.bank_rad = 0.0  # as last sent
+
+    def send(self, message: int, *fields: "Any") -> None:
+        if message not in _HARMLESS_MESSAGES:
+            raise ValueError("message %d is not allowed" % message)
+        self._put(message, *fields)
+
+    def request(self, command: int, first: int, second: int, system: int = 0) -> None:
+        if command not in _HARMLESS_COMMANDS:
+            raise ValueError("command %d is not allowed" % command)
+        self._put(
+            messages.COMMAND_LONG, first, second, 0, command, system or self.system, _AUTOPILOT
+        )
+
+    def refusal(self, now_ms: int) -> str:
+        """Why the gate will not steer; empty if it will."""
+        age_ms = self._telemetry.age_ms
+        for message, limit_ms, name in FRESHNESS:
+            if age_ms(message, now_ms) > limit_ms:
+                return name + " stale"
+        return "no loiter point" if self.claim.steering and self._loiter.gave_up else ""
+
+    def take(self, now_ms: int, point: "tuple[int, int]", height_m: float) -> bool:
+        """Ask for GUIDED, leaving the aircraft a place to loiter should this board die."""
+        if self.refusal(now_ms) or not 0 < height_m < 1e4 or not self.claim.ask(now_ms, point):
+            return False
+        self._command(_DO_SET_MODE, 1, GUIDED, 0)
+        # Straight behind it, or the motor blips.
+        self.bank_rad, self._steered_ms = self._telemetry.sensors.bank_rad, now_ms
+        self._attitude(now_ms, 0.0)
+        self._point, self._eas_ms = (point[0], point[1], height_m), 0.0
+        self._loiter.start()
+        self._speed.stop()
+        self._repeat(now_ms)
+        return True
+
+    def steer(self, now_ms: int, bank_rad: float, eas_ms: float) -> None:
+        """Bank with the motor off. The autopilot obeys for 3 s, so this must keep coming."""
+        if not self.claim.steering or now_ms - self._steered_ms < _STEER_MS:
+            return
+        if self.refusal(now_ms) or not (-2 < bank_rad < 2 and 0 < eas_ms < 100):
+            self.release(now_ms)
+            return
+        self._attitude(now_ms, bank_rad)
+        if eas_ms != self._eas_ms:
+            self._eas_ms = eas_ms
+            self._speed.start()
+        self._repeat(now_ms)
+
+    def release(self, now_ms: int) -> None:
+        if self.claim.steering:
+            self._level_until_ms = now_ms + _LEVELLING_MS
+            self.claim.release(now_ms)
+
+    def poll(self, now_ms: int) -> None:
+        """Carry a hand-back through."""
+        levelling = self.claim.active and now_ms < self._level_until_ms
+        if levelling and self.bank_rad and now_ms - self._steered_ms >= _STEER_MS:
+            self._attitude(now_ms, 0.0)
+        mode = self.claim.mode_to_send(now_ms)
+        if mode != NO_MODE:
+            self._command(_DO_SET_MODE, 1, mode, 0)
+
+    def acknowledged(self, command: int, accepted: bool) -> None:
+        if command == _DO_SET_MODE:
+            self.claim.acknowledged(accepted)
+        elif command == _DO_REPOSITION:
+            self._loiter.stop(failed=not accepted)
+        elif command == _DO_CHANGE_SPEED:
+            self._speed.stop()
+
+    def _repeat(self, now_ms: int) -> None:
+        if self._loiter.due(now_ms):
+            # With no flags this cannot change the mode, however late it comes.
+            lat, lon, height_m = self._point
+            fields = (-1, lat, lon, height_m, _DO_REPOSITION, self.system, _AUTOPILOT, _ABOVE_HOME)
+            self._put(messages.COMMAND_INT, *fields)
+        elif self._speed.due(now_ms):
+            self._command(_DO_CHANGE_SPEED, 0, self._eas_ms, -1)
+
+    def _attitude(self, now_ms: int, bank_rad: float) -> None:
+        elapsed_s = min(now_ms - self._steered_ms, 2 * _STEER_MS) / 1000
+        reach_rad = radians(self._params["MS_BANK_RATE"]) * elapsed_s
+        limit_rad = radians(self._params["MS_MAX_BANK"])
+        bank_rad = clamp(bank_rad, self.bank_rad - reach_rad, self.bank_rad + reach_rad)
+        self.bank_rad, self._steered_ms = clamp(bank_rad, -limit_rad, limit_rad), now_ms
+        half_rad, time_ms = self.bank_rad / 2, self._telemetry.sensors.attitude_ms
+        fields = (cos(half_rad), sin(half_rad), 0, 0, 0, self.system, _AUTOPILOT, _ROLL_AND_THRUST)
+        self._put(messages.SET_ATTITUDE_TARGET, time_ms, *fields)
+
+    def _command(self, command: int, first: float, second: float, third: float) -> None:
+        self._put(messages.COMMAND_LONG, first, second, third, command, self.system, _AUTOPILOT)
+
+    def _put(self, message: int, *fields: "Any") -> None:
+        if self.system:
+            self._writer.put(self.system, message, *fields)

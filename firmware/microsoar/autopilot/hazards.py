@@ -1,0 +1,98 @@
+"""Every reason not to be in control, other than the lift and the airspace."""
+
+from math import radians
+
+from microsoar.autopilot.vehicle import Vehicle
+from microsoar.compat import const
+from microsoar.link import messages
+from microsoar.params import Params
+
+_FIXED_WING = const(1)
+_ACTIVE = const(4)
+_IN_AIR = const(2)
+_SWITCH_ON_US = const(1700)
+_SWITCH_FRESH_MS = const(2000)
+_FENCE_FRESH_MS = const(3000)
+
+_SLOWEST_ROLL_RADS = radians(25)
+_BANK_TOLERANCE_RAD = radians(15)
+_ASTRAY_MS = const(1000)
+
+
+def fault(vehicle: Vehicle) -> str:
+    """What is wrong with the aircraft or its set-up, whatever it is doing."""
+    if vehicle.telemetry.vehicle_type != _FIXED_WING:
+        return "not a plane"
+    settings = vehicle.settings
+    return settings.problems[0] if settings.complete and settings.problems else ""
+
+
+def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
+    """Why control may not be taken or kept just now; empty if it may."""
+    telemetry, settings, mission = vehicle.telemetry, vehicle.settings, vehicle.mission
+    if not settings.complete or (vehicle.finder.contested and not vehicle.gate.claim.active):
+        return "reading set-up"
+    reason = fault(vehicle) or _switched_off(vehicle, params, now_ms)
+    if reason:
+        return reason
+    if not telemetry.armed:
+        return "disarmed"
+    reason = vehicle.gate.refusal(now_ms)
+    if reason:
+        return reason
+    if telemetry.landed_state != _IN_AIR or mission.bars(telemetry.mission_item):
+        return "take-off or landing"
+    if not (mission.ready or mission.unanswered):
+        return "reading mission"
+    if telemetry.system_status != _ACTIVE:
+        return "failsafe"
+    if telemetry.fence_breached and (
+        telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_FRESH_MS
+    ):
+        return "fence breached"
+    if not telemetry.pitot_healthy:
+        return "airspeed sensor unhealthy"
+    if not telemetry.ekf_healthy:
+        return "EKF unhealthy"
+    # Two readings, so that one gust does not end a climb. TECS calls 90% an underspeed.
+    slowest_ms = max(0.9 * settings["AIRSPEED_MIN"], 1.05 * settings["AIRSPEED_STALL"])
+    if max(telemetry.sensors.eas_ms, telemetry.previous_eas_ms) < slowest_ms:
+        return "airspeed near stall"
+    return ""
+
+
+def _switched_off(vehicle: Vehicle, params: Params, now_ms: int) -> str:
+    if not params["MS_ENABLE"]:
+        return "MS_ENABLE is 0"
+    channel, telemetry = int(params["MS_ENABLE_CH"]), vehicle.telemetry
+    if channel and not (
+        channel <= len(telemetry.channels_us)
+        and _SWITCH_ON_US < telemetry.channels_us[channel - 1] < 2500
+        and telemetry.age_ms(messages.RC_CHANNELS, now_ms) < _SWITCH_FRESH_MS
+    ):
+        return "switch off"
+    return ""
+
+
+class BankWatch:
+    """Notices an aircraft that does not follow the bank command.
+
+    The bank may be anywhere in a band that spans the recent commands and closes on the latest
+    as slowly as any glider rolls.
+    """
+
+    def __init__(self) -> None:
+        self.start(0.0, 0)
+
+    def start(self, bank_rad: float, now_ms: int) -> None:
+        self._low_rad = self._high_rad = bank_rad
+        self._checked_ms = self._following_ms = now_ms
+
+    def astray(self, command_rad: float, bank_rad: float, now_ms: int) -> bool:
+        closed_rad = _SLOWEST_ROLL_RADS * (now_ms - self._checked_ms) / 1000
+        self._checked_ms = now_ms
+        self._low_rad = min(self._low_rad + closed_rad, command_rad)
+        self._high_rad = max(self._high_rad - closed_rad, command_rad)
+        if self._low_rad - _BANK_TOLERANCE_RAD < bank_rad < self._high_rad + _BANK_TOLERANCE_RAD:
+            self._following_ms = now_ms
+        return now_ms - self._following_ms > _ASTRAY_MS

@@ -1,0 +1,118 @@
+"""The autopilot's parameters that microsoar reads, and the rules that they must meet."""
+
+from math import radians
+
+from microsoar.estimate.airframe import Airframe
+
+NO_SOARING = "autopilot has no soaring support (1 MB board?)"
+
+# ArduPlane 4.4's name: today's name, and the factor to today's unit.
+RENAMED = {
+    "LIM_ROLL_CD": ("ROLL_LIMIT_DEG", 0.01),
+    "TRIM_ARSPD_CM": ("AIRSPEED_CRUISE", 0.01),
+    "ARSPD_FBW_MIN": ("AIRSPEED_MIN", 1),
+    "ARSPD_FBW_MAX": ("AIRSPEED_MAX", 1),
+}
+
+# Name, lowest and highest safe value, and the value to suggest; None if only the pilot can say.
+# fmt: off
+REQUIRED = (
+    ("SOAR_ENABLE", 1, 1, 1),
+    ("TECS_SPDWEIGHT", 2, 2, 2),
+    ("ARSPD_USE", 1, 1, 1),
+    ("THR_MIN", -100, 0, 0),
+    ("THR_MAX", 1, 100, 100),
+    ("TRIM_THROTTLE", 2, 100, 45),
+    ("MIS_RESTART", 0, 0, 0),
+    ("ROLL_LIMIT_DEG", 20, 90, 45),
+    ("AIRSPEED_MIN", 3, 50, None),
+    ("AIRSPEED_CRUISE", 3, 50, None),
+    ("SOAR_VSPEED", 10, 1000, 10),
+    ("SOAR_ALT_MIN", 5, 5000, 50),
+    ("SOAR_ALT_MAX", 10, 9000, None),
+    ("SOAR_POLAR_CD0", 0.001, 1, None),
+    ("SOAR_POLAR_B", 0.001, 1, None),
+    ("SOAR_POLAR_K", 5, 2000, None),
+)
+# Name, and the value that stands in where a build or a version lacks it.
+OPTIONAL = {
+    "ARSPD_TYPE": 1, "TECS_OPTIONS": 0, "GUIDED_TIMEOUT": 3,
+    "AIRSPEED_MAX": 50, "AIRSPEED_STALL": 0, "STALL_PREVENTION": 1,
+    "SOAR_THML_ARSPD": 0, "SOAR_CRSE_ARSPD": 0, "SOAR_MAX_DRIFT": -1, "SOAR_MAX_RADIUS": -1,
+    "FENCE_ENABLE": 0, "FENCE_AUTOENABLE": 0, "FENCE_ACTION": 1, "FENCE_TYPE": 4,
+    "FENCE_OPTIONS": 0, "FENCE_RADIUS": 300, "FENCE_ALT_MIN": -10, "FENCE_ALT_MAX": 100,
+    "RLL2SRV_TCONST": 0.5, "RLL2SRV_RMAX": 0, "SCALING_SPEED": 15,
+    "RLL_RATE_FF": 0.345, "RLL_RATE_P": 0.08, "RLL_RATE_I": 0.15,
+}
+# fmt: on
+
+
+def current_name(name: str, value: float) -> "tuple[str, float]":
+    name, factor = RENAMED.get(name, (name, 1))
+    return name, value * factor
+
+
+def problems(found: "dict[str, float]") -> "list[tuple[str, str, float | None]]":
+    """Each parameter that makes thermalling unsafe, what it needs, and a value that would do."""
+    if "SOAR_ENABLE" not in found:
+        return [("SOAR_ENABLE", "", None)]
+    wrong: list[tuple[str, str, float | None]] = []
+    for name, low, high, fix in REQUIRED:
+        if name not in found:
+            # The other SOAR_ parameters are hidden until soaring is enabled.
+            if found["SOAR_ENABLE"] or not name.startswith("SOAR_"):
+                wrong.append((name, "readable", None))
+        elif not low <= found[name] <= high:
+            wrong.append((name, "%g" % low if low == high else "%g to %g" % (low, high), fix))
+
+    def value(name: str) -> float:
+        return found.get(name, OPTIONAL[name])
+
+    if found.get("SOAR_ALT_MAX", 1e9) <= found.get("SOAR_ALT_MIN", 0):
+        wrong.append(("SOAR_ALT_MAX", "above SOAR_ALT_MIN", None))
+    if not value("ARSPD_TYPE"):
+        wrong.append(("ARSPD_TYPE", "a fitted sensor", None))
+    if int(value("TECS_OPTIONS")) & 2:
+        without = int(value("TECS_OPTIONS")) & ~2
+        wrong.append(("TECS_OPTIONS", "%d" % without, without))
+    if value("FENCE_ACTION") not in (1, 8):  # RTL, or AUTOLAND and failing that RTL
+        wrong.append(("FENCE_ACTION", "1", 1))
+    if value("SOAR_CRSE_ARSPD") < 0:  # speed to fly would take SOAR_VSPEED for the day's climb
+        wrong.append(("SOAR_CRSE_ARSPD", "0 or an airspeed", 0))
+    if not 1 <= value("GUIDED_TIMEOUT") <= 3:
+        wrong.append(("GUIDED_TIMEOUT", "1 to 3", 3))
+    return wrong
+
+
+def describe(problem: "tuple[str, str, float | None]", old_names: bool = False) -> str:
+    name, needed, _ = problem
+    if old_names:
+        for old, (new, factor) in RENAMED.items():
+            if new == name:
+                return "%s must be %s%s" % (old, needed, "" if factor == 1 else " (x100)")
+    return "%s must be %s" % (name, needed) if needed else NO_SOARING
+
+
+def fit_airframe(airframe: Airframe, found: "dict[str, float]") -> None:
+    """Copy in whatever the autopilot knows that is in a sane range."""
+
+    def value(name: str, low: float, high: float, otherwise: float) -> float:
+        return found[name] if name in found and low <= found[name] <= high else otherwise
+
+    a = airframe
+    a.polar_cd0 = value("SOAR_POLAR_CD0", 0.001, 1, a.polar_cd0)
+    a.polar_b = value("SOAR_POLAR_B", 0.001, 1, a.polar_b)
+    a.polar_k = value("SOAR_POLAR_K", 5, 2000, a.polar_k)
+    # Stall prevention works from AIRSPEED_MIN up to 4.6; for later versions that is cautious.
+    a.min_eas_ms = a.stall_eas_ms = value("AIRSPEED_MIN", 3, 50, a.min_eas_ms)
+    a.max_eas_ms = value("AIRSPEED_MAX", a.min_eas_ms, 100, 50)
+    cruise_ms = value("AIRSPEED_CRUISE", 3, 50, a.thermal_eas_ms)
+    a.thermal_eas_ms = max(value("SOAR_THML_ARSPD", 3, 50, cruise_ms), a.min_eas_ms)
+    a.stall_prevention = found.get("STALL_PREVENTION") != 0
+    a.roll_limit_rad = radians(value("ROLL_LIMIT_DEG", 20, 90, 45))
+    a.roll_tau_s = value("RLL2SRV_TCONST", 0.1, 5, a.roll_tau_s)
+    a.roll_rate_limit_dps = value("RLL2SRV_RMAX", 0, 1000, a.roll_rate_limit_dps)
+    a.roll_ff = value("RLL_RATE_FF", 0, 5, a.roll_ff)
+    a.roll_p = value("RLL_RATE_P", 0, 5, a.roll_p)
+    a.roll_i = value("RLL_RATE_I", 0, 5, a.roll_i)
+    a.scaling_speed_ms = value("SCALING_SPEED", 3, 100, a.scaling_speed_ms)

@@ -1,0 +1,101 @@
+"""All that is known of the autopilot, and the routing of its messages."""
+
+from microsoar.autopilot.fence import Fence
+from microsoar.autopilot.finder import Finder
+from microsoar.autopilot.gate import REQUEST_MESSAGE, SET_MESSAGE_INTERVAL, Gate
+from microsoar.autopilot.mission import Mission
+from microsoar.autopilot.settings import Settings
+from microsoar.autopilot.streams import Streams
+from microsoar.autopilot.telemetry import Telemetry
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.estimate.airframe import Airframe
+from microsoar.link import messages
+from microsoar.link.codec import COMPONENT, Writer
+from microsoar.params import Params
+
+if TYPE_CHECKING:
+    from typing import Any
+
+_AUTOPILOT = const(1)
+_LINK_MS = const(3000)
+
+
+class Vehicle:
+    def __init__(self, writer: Writer, params: Params) -> None:
+        self.airframe = Airframe()
+        self.telemetry = Telemetry()
+        self.gate = gate = Gate(writer, params, self.telemetry)
+        self.finder = Finder(gate)
+        self.streams = Streams(params, self.telemetry, gate)
+        self.settings = Settings(gate, self.airframe)
+        self.fence = Fence(gate, self.telemetry)
+        self.mission = Mission(gate)
+
+    def linked(self, now_ms: int) -> bool:
+        return self.telemetry.age_ms(messages.HEARTBEAT, now_ms) < _LINK_MS
+
+    def handle(
+        self, message: int, system: int, component: int, fields: "tuple[Any, ...]", now_ms: int
+    ) -> bool:
+        """Take in one message from anyone. True if it is a new position of our aircraft."""
+        if component != _AUTOPILOT:
+            return False
+        if message == messages.COMMAND_ACK:
+            if fields[2] in (0, COMPONENT):
+                self._acknowledged(system, fields[0], fields[1] == 0)
+            return False
+        if message == messages.HEARTBEAT:
+            self.finder.heartbeat(system, fields[1], fields[2])
+        elif message == messages.ATTITUDE:
+            self.finder.attitude(system)
+        if system != self.gate.system or not system:
+            return False
+
+        telemetry = self.telemetry
+        if telemetry.handle(message, fields, now_ms):
+            if message == messages.HEARTBEAT:
+                self.gate.claim.heartbeat(telemetry.mode, now_ms)
+            elif message == messages.POSITION_TARGET_GLOBAL_INT:
+                self.gate.claim.target(telemetry.target)
+            elif not telemetry.restarted:
+                return message == messages.GLOBAL_POSITION_INT
+        elif message == messages.PARAM_VALUE:
+            self.settings.handle(*fields)
+        elif message in (messages.MISSION_COUNT, messages.MISSION_ITEM_INT):
+            self._listed(fields, now_ms)
+        if telemetry.restarted:
+            self._forget()
+        return False
+
+    def poll(self, now_ms: int, turn: int) -> None:
+        """Let one of the four background readers ask its next question."""
+        if self.finder.contested and not self.gate.claim.active:
+            if self.finder.poll(now_ms):
+                self._forget()
+        elif self.linked(now_ms) and (turn != 3 or self.telemetry.origin):
+            (self.streams, self.settings, self.mission, self.fence)[turn].poll(now_ms)
+
+    def _acknowledged(self, system: int, command: int, accepted: bool) -> None:
+        if command == REQUEST_MESSAGE:
+            self.finder.answer(system)
+        elif system != self.gate.system:
+            return
+        elif command == SET_MESSAGE_INTERVAL:
+            self.streams.acknowledged()
+        else:
+            self.gate.acknowledged(command, accepted)
+
+    def _listed(self, fields: "tuple[Any, ...]", now_ms: int) -> None:
+        component, mission_type = fields[-2:]
+        if component in (0, COMPONENT) and mission_type < 2:
+            download = self.fence if mission_type else self.mission
+            if len(fields) == 3:
+                download.handle_count(fields[0], now_ms)
+            else:
+                param, lat, lon, index, command = fields[:5]
+                download.handle_item(param, lat, lon, index, command, now_ms)
+
+    def _forget(self) -> None:
+        self.gate.claim.drop("autopilot restarted")
+        for part in (self.telemetry, self.streams, self.settings, self.fence, self.mission):
+            part.reset()

@@ -1,0 +1,70 @@
+"""How microsoar is doing, for the LED and the ground station."""
+
+from microsoar.autopilot.hazards import fault
+from microsoar.autopilot.telemetry import AUTO
+from microsoar.autopilot.vehicle import Vehicle
+from microsoar.compat import const
+from microsoar.estimate.flight import Flight
+from microsoar.link.announcer import Announcer
+from microsoar.supervisor import Supervisor
+
+NO_LINK = const(0)
+READY = const(1)
+THERMALLING = const(2)
+FAULT = const(3)
+
+_VALUES_MS = const(1000)
+_LASTING_MS = const(3000)  # a hazard that passes sooner is not worth a message
+_REMINDER_MS = const(30_000)
+_ESTIMATE = (b"MS_W", b"MS_R", b"MS_N", b"MS_E")
+
+
+class Status:
+    def __init__(
+        self, vehicle: Vehicle, flight: Flight, supervisor: Supervisor, announcer: Announcer
+    ) -> None:
+        self._vehicle = vehicle
+        self._flight = flight
+        self._supervisor = supervisor
+        self._announcer = announcer
+        self._told = self._hazard = ""
+        self._remind_ms = self._hazard_ms = self._values_ms = self._sample_ms = 0
+        self.state = NO_LINK
+        self.own_fault = ""
+
+    def update(self, now_ms: int) -> None:
+        vehicle, supervisor = self._vehicle, self._supervisor
+        if not vehicle.linked(now_ms):
+            self.state = NO_LINK
+            return
+        wrong = self.own_fault or fault(vehicle)
+        self.state = FAULT if wrong else THERMALLING if supervisor.thermalling else READY
+        if wrong:
+            self._tell_faults(wrong, now_ms)
+        elif vehicle.settings.complete:
+            if self._told != "ready":
+                self._told = "ready"
+                self._announcer.say("ready")
+            self._tell_hazard(now_ms)
+        if now_ms >= self._values_ms and self._flight.time_ms != self._sample_ms:
+            self._values_ms, self._sample_ms = now_ms + _VALUES_MS, self._flight.time_ms
+            self._announcer.value(b"MS_LIFT", self._sample_ms, self._flight.smooth_lift_ms)
+            if supervisor.thermalling and supervisor.strategy:
+                for name, value in zip(_ESTIMATE, supervisor.strategy.thermal()):
+                    self._announcer.value(name, self._sample_ms, value)
+
+    def _tell_faults(self, first: str, now_ms: int) -> None:
+        if first != self._told or now_ms >= self._remind_ms:
+            self._told, self._remind_ms = first, now_ms + _REMINDER_MS
+            problems = self._vehicle.settings.problems
+            for text in problems[:6] if first in problems else (first,):
+                self._announcer.warn(text)
+
+    def _tell_hazard(self, now_ms: int) -> None:
+        telemetry = self._vehicle.telemetry
+        hazard = self._supervisor.hazard if telemetry.armed and telemetry.mode == AUTO else ""
+        if hazard != self._hazard:
+            self._hazard, self._hazard_ms = hazard, now_ms + _LASTING_MS
+        elif hazard and 0 < self._hazard_ms <= now_ms:
+            self._hazard_ms = 0
+            self._announcer.say("waiting: " + hazard)
