@@ -1,35 +1,34 @@
 """Every parameter, once."""
 
-# Name, default, lowest, highest, unit, meaning. An integer default admits whole numbers only.
-# fmt: off
+# Name, default, lowest, highest. An integer default admits whole numbers only.
+# The [unit] and meaning are comments, so they cost no heap; the manual's table is made from them.
 TABLE = (
-    ("MS_ENABLE", 1, 0, 1, "", "0 only watches and reports"),
-    ("MS_ENABLE_CH", 0, 0, 16, "", "RC channel that must be above 1700 us; 0 for none"),
-    ("MS_STRATEGY", 1, 0, 2, "", "0 ArduSoar, 1 POMDSoar, 2 rollout"),
-    ("MS_BACKEND", 0, 0, 2, "", "Kernels: 0 fastest available, 1 ulab, 2 FPU"),
-    ("MS_VSPEED", 0.7, 0, 10, "m/s", "Climb that is worth circling for"),
-    ("MS_MIN_THML_S", 15.0, 0, 600, "s", "Shortest try at a thermal"),
-    ("MS_MIN_CRSE_S", 5.0, 2, 600, "s", "Shortest glide before a thermal"),
-    ("MS_MAX_BANK", 40.0, 15, 60, "deg", "Steepest bank"),
-    ("MS_BANK_RATE", 150.0, 20, 300, "deg/s", "Fastest change of the bank command"),
-    ("MS_FENCE_MARGIN", 10.0, 0, 200, "m", "Kept from the fence, beyond turn and wind"),
-    ("MS_VARIO_LAG", 0.3, 0, 2, "s", "Delay from lift to its reading"),
-    ("MS_EKF_Q_W", 0.05, 0, 1, "m/s", "Filter: wander of strength in 0.2 s"),
-    ("MS_EKF_Q_POS", 1.0, 0, 10, "m", "Filter: wander of radius and centre in 0.2 s"),
-    ("MS_EKF_R", 0.45, 0.05, 5, "m/s", "Filter: noise of a reading"),
-    ("MS_CIRCLE_BANK", 0.0, 0, 60, "deg", "ArduSoar: bank; 0 for the best climb"),
-    ("MS_CIRCLE_STOCK", 0, 0, 1, "", "ArduSoar: 1 uses ArduPilot's default values"),
-    ("MS_POMDP_N", 100, 10, 200, "", "POMDSoar: thermals sampled"),
-    ("MS_POMDP_N_ACT", 9, 2, 15, "", "POMDSoar: banks tried"),
-    ("MS_POMDP_HORI", 4.0, 1, 8, "s", "POMDSoar: horizon to explore"),
-    ("MS_POMDP_EXT", 3.0, 1, 4, "", "POMDSoar: times longer to exploit"),
-    ("MS_POMDP_PTH", 10.0, 0, 1000, "", "POMDSoar: exploit below this scaled trace"),
-    ("MS_POMDP_STEP", 0.64, 0.2, 2, "s", "POMDSoar: time between explore decisions"),
-    ("MS_ROLL_ACCEL", 562.5, 50, 10000, "deg/s2", "Roll acceleration at full aileron"),
-    ("MS_ROLL_DAMP", 89.98, 10, 400, "m/s2", "Roll damping (1/s) times airspeed"),
-    ("MS_ROLL_DELAY", 0.1, 0, 1, "s", "Delay from bank command to aileron"),
+    ("MS_ENABLE", 1, 0, 1),  # 0 only watches and reports
+    ("MS_ENABLE_CH", 0, 0, 16),  # RC channel that must be above 1700 us; 0 for none
+    ("MS_STRATEGY", 1, 0, 2),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
+    ("MS_BACKEND", 0, 0, 2),  # Kernels: 0 fastest available, 1 ulab, 2 FPU
+    ("MS_VSPEED", 0.7, 0, 10),  # [m/s] Climb that is worth circling for
+    ("MS_MIN_THML_S", 15.0, 0, 600),  # [s] Shortest try at a thermal
+    ("MS_MIN_CRSE_S", 5.0, 2, 600),  # [s] Shortest glide before a thermal
+    ("MS_MAX_BANK", 40.0, 15, 60),  # [deg] Steepest bank
+    ("MS_BANK_RATE", 150.0, 20, 300),  # [deg/s] Fastest change of the bank command
+    ("MS_FENCE_MARGIN", 10.0, 0, 200),  # [m] Kept from the fence, beyond turn and wind
+    ("MS_VARIO_LAG", 0.3, 0, 2),  # [s] Delay from lift to its reading
+    ("MS_EKF_Q_W", 0.05, 0, 1),  # [m/s] Filter: wander of strength in 0.2 s
+    ("MS_EKF_Q_POS", 1.0, 0, 10),  # [m] Filter: wander of radius and centre in 0.2 s
+    ("MS_EKF_R", 0.45, 0.05, 5),  # [m/s] Filter: noise of a reading
+    ("MS_CIRCLE_BANK", 0.0, 0, 60),  # [deg] ArduSoar: bank; 0 for the best climb
+    ("MS_CIRCLE_STOCK", 0, 0, 1),  # ArduSoar: 1 uses ArduPilot's default values
+    ("MS_POMDP_N", 100, 10, 200),  # POMDSoar: thermals sampled
+    ("MS_POMDP_N_ACT", 9, 2, 15),  # POMDSoar: banks tried
+    ("MS_POMDP_HORI", 4.0, 1, 8),  # [s] POMDSoar: horizon to explore
+    ("MS_POMDP_EXT", 3.0, 1, 4),  # POMDSoar: times longer to exploit
+    ("MS_POMDP_PTH", 10.0, 0, 1000),  # POMDSoar: exploit below this scaled trace
+    ("MS_POMDP_STEP", 0.64, 0.2, 2),  # [s] POMDSoar: time between explore decisions
+    ("MS_ROLL_ACCEL", 562.5, 50, 10000),  # [deg/s2] Roll acceleration at full aileron
+    ("MS_ROLL_DAMP", 89.98, 10, 400),  # [m/s2] Roll damping (1/s) times airspeed
+    ("MS_ROLL_DELAY", 0.1, 0, 1),  # [s] Delay from bank command to aileron
 )
-# fmt: on
 
 
 def index_of(name: str) -> int:
@@ -57,7 +56,7 @@ class Params:
         index = index_of(name)
         if index < 0:
             raise ValueError("unknown parameter %s" % name)
-        _, default, low, high, _, _ = TABLE[index]
+        _, default, low, high = TABLE[index]
         # A limit that has been through a 32-bit float is still that limit.
         if not (isinstance(value, (int, float)) and low * 0.999999 <= value <= high * 1.000001):
             raise ValueError("%s must be %g to %g" % (name, low, high))
