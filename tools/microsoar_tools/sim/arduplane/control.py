@@ -1,0 +1,122 @@
+"""The inner loops: ailerons from a bank demand, and pitch and throttle from speed and height."""
+
+from math import acos, cos, radians, sin, sqrt, tau
+
+from microsoar_tools.sim.arduplane.params import Parameters
+from microsoar_tools.sim.clock import SLOW_S, TICK_S
+from microsoar_tools.sim.glider import GRAVITY, Glider
+
+_FULL_AILERON_RAD = radians(45)
+_ALWAYS_ALLOWED_RAD = radians(25)
+_PITCH_LOOP_S = 2.0  # how soon pitch removes an error of speed or height
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+class RollLoop:
+    """Bank error gives a rate demand, and a PI loop with feed-forward gives the aileron."""
+
+    def __init__(self, params: Parameters) -> None:
+        self._params = params
+        self._target_rads = self._integral = 0.0
+        self._saturated = False
+
+    def schedule(self, eas_ms: float, tas_per_eas: float) -> None:
+        """Scale the gains and the bank limit for this airspeed."""
+        params = self._params
+        slowest_ms, scaling_ms = max(params["AIRSPEED_MIN"], 1), params["SCALING_SPEED"]
+        scaler = clamp(scaling_ms / max(eas_ms, 1), 0.5, max(2, scaling_ms / (0.7 * slowest_ms)))
+        self._gains = (
+            max(params["RLL2SRV_TCONST"], 0.05),
+            radians(params["RLL2SRV_RMAX"]) or tau * 10,
+            TICK_S / (TICK_S + 1 / (tau * hz)) if (hz := params["RLL_RATE_FLTT"]) > 0 else 1.0,
+            params["RLL_RATE_FF"] * scaler / tas_per_eas,
+            params["RLL_RATE_P"] * scaler**2,
+            params["RLL_RATE_I"] * scaler**2 * TICK_S * (eas_ms > slowest_ms),
+            params["RLL_RATE_IMAX"],
+        )
+        self.limit_rad = radians(params["ROLL_LIMIT_DEG"])
+        if params["STALL_PREVENTION"]:
+            # Up to 4.6 this limit goes by AIRSPEED_MIN even where AIRSPEED_STALL is set.
+            stall_ms = (params.release > "4.6" and params["AIRSPEED_STALL"]) or slowest_ms
+            allowed_rad = acos((stall_ms / max(eas_ms, stall_ms)) ** 2)
+            self.limit_rad = min(self.limit_rad, max(allowed_rad, _ALWAYS_ALLOWED_RAD))
+
+    def aileron(self, error_rad: float, rate_rads: float) -> float:
+        time_s, fastest, smoothing, forward, proportional, integral, most = self._gains
+        wanted = error_rad / time_s
+        wanted = fastest if wanted > fastest else -fastest if wanted < -fastest else wanted
+        target = self._target_rads = self._target_rads + (wanted - self._target_rads) * smoothing
+        slip = target - rate_rads
+        grown = self._integral + integral * slip
+        if -most < grown < most and not self._saturated:
+            self._integral = grown
+        output = (forward * target + proportional * slip + self._integral) / _FULL_AILERON_RAD
+        self._saturated = not -1 < output < 1
+        return clamp(output, -1.0, 1.0) if self._saturated else output
+
+
+class Energy:
+    """TECS in outline. Knowing the true drag stands in for its integrators."""
+
+    def __init__(self, params: Parameters, glider: Glider) -> None:
+        self._params = params
+        self._glider = glider
+        self.eas_demand_ms = params["AIRSPEED_CRUISE"]
+
+    def update(self, eas_ms: float, wanted_eas_ms: float, bank_rad: float, below_m: float | None,
+               forced_throttle: float | None, has_airspeed: bool) -> None:  # fmt: skip
+        """`below_m` is the height to gain, or None to glide. TECS ignores a forced throttle."""
+        params, glider = self._params, self._glider
+        throttle, flat_out = 0.0, False
+        if below_m is not None:
+            climb_ms = clamp(
+                below_m / params["TECS_TIME_CONST"],
+                -params["TECS_SINK_MAX"],
+                params["TECS_CLMB_MAX"],
+            )
+            throttle = (
+                climb_ms + glider.sink_ms - glider.heave_ms
+            ) / glider.airframe.motor_climb_ms
+            flat_out = throttle * 100 >= params["THR_MAX"]
+        if flat_out:  # TECS gives up extra speed for the climb
+            wanted_eas_ms = min(wanted_eas_ms, params["AIRSPEED_CRUISE"])
+        self.eas_demand_ms = clamp(
+            wanted_eas_ms, self._slowest_ms(bank_rad), params["AIRSPEED_MAX"]
+        )
+
+        weight = params["TECS_SPDWEIGHT"] if has_airspeed else 0.0
+        if below_m is None or (flat_out and forced_throttle is None):
+            weight = 2.0
+        on_speed, on_height = clamp(weight, 0, 1), clamp(2 - weight, 0, 1)
+        fast_m = (eas_ms**2 - self.eas_demand_ms**2) * glider.tas_per_eas**2 / (2 * GRAVITY)
+        path_ms = on_speed * (fast_m / _PITCH_LOOP_S + glider.thrust_ms - glider.sink_ms)
+        if below_m is not None:
+            path_ms += on_height * (climb_ms - glider.heave_ms)
+            throttle -= on_height * fast_m / _PITCH_LOOP_S / glider.airframe.motor_climb_ms
+        self.pitch(path_ms / (on_speed + on_height))
+
+        throttle = throttle if forced_throttle is None else forced_throttle
+        throttle = clamp(throttle, max(params["THR_MIN"], 0) / 100, params["THR_MAX"] / 100)
+        slew = params["THR_SLEWRATE"] / 100 * SLOW_S or 1.0
+        glider.throttle = clamp(throttle, glider.throttle - slew, glider.throttle + slew)
+
+    def pitch(self, path_ms: float) -> None:
+        """Ask for this climb through the air, within the pitch limits."""
+        params, glider = self._params, self._glider
+        glider.path_demand_ms = clamp(
+            path_ms,
+            glider.tas_ms * sin(radians(params["PTCH_LIM_MIN_DEG"])),
+            glider.tas_ms * sin(radians(params["PTCH_LIM_MAX_DEG"])),
+        )
+
+    def _slowest_ms(self, bank_rad: float) -> float:
+        params = self._params
+        slowest_ms = params["AIRSPEED_MIN"]
+        if not params["STALL_PREVENTION"]:
+            return slowest_ms
+        return max(
+            slowest_ms, (params["AIRSPEED_STALL"] or slowest_ms) / sqrt(max(cos(bank_rad), 0.1))
+        )

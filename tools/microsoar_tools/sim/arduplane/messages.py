@@ -1,0 +1,210 @@
+"""The telemetry messages, each built from the autopilot's present state."""
+
+from cmath import phase
+from collections.abc import Callable
+from math import atan2, cos, degrees, hypot, sin
+from typing import TypeAlias
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from microsoar_tools.sim.arduplane import geofence
+from microsoar_tools.sim.arduplane.autopilot import Autopilot
+from microsoar_tools.sim.arduplane.modes import HAND_FLOWN, Mode
+from microsoar_tools.sim.course import LAND, TAKEOFF
+
+Message: TypeAlias = mavlink.MAVLink_message
+
+_ALWAYS_WELL = (
+    mavlink.MAV_SYS_STATUS_SENSOR_3D_GYRO
+    | mavlink.MAV_SYS_STATUS_SENSOR_3D_ACCEL
+    | mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG
+    | mavlink.MAV_SYS_STATUS_SENSOR_ABSOLUTE_PRESSURE
+    | mavlink.MAV_SYS_STATUS_SENSOR_GPS
+    | mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
+    | mavlink.MAV_SYS_STATUS_SENSOR_BATTERY
+)
+_PITOT = mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE
+_EKF_WELL = 831  # attitude, velocities, and positions both present and predicted
+_EKF_LOST = 167  # attitude, velocities and height, holding a constant position
+_POSITION_ONLY = 0xFDF8
+
+
+def heartbeat(plane: Autopilot) -> Message:
+    flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | mavlink.MAV_MODE_FLAG_MANUAL_INPUT_ENABLED
+    if plane.mode != Mode.MANUAL:
+        flags |= mavlink.MAV_MODE_FLAG_STABILIZE_ENABLED
+    if plane.mode not in HAND_FLOWN:
+        flags |= mavlink.MAV_MODE_FLAG_GUIDED_ENABLED
+    status = mavlink.MAV_STATE_STANDBY
+    if plane.armed:
+        flags |= mavlink.MAV_MODE_FLAG_SAFETY_ARMED
+        status = mavlink.MAV_STATE_ACTIVE
+    if plane.in_failsafe:
+        status = mavlink.MAV_STATE_CRITICAL
+    return mavlink.MAVLink_heartbeat_message(
+        mavlink.MAV_TYPE_FIXED_WING,
+        mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA,
+        flags,
+        plane.mode,
+        status,
+        3,
+    )
+
+
+def attitude(plane: Autopilot) -> Message:
+    sensors, turn = plane.sensors, plane.glider.turn_rate_rads
+    (bank, rate), pitch = sensors.roll(), sensors.pitch_rad()
+    # The rates are about the body's axes, so a steady turn shows in all three.
+    return mavlink.MAVLink_attitude_message(
+        _boot_ms(plane), bank, pitch, sensors.yaw_rad(),
+        rate - turn * sin(pitch), turn * sin(bank) * cos(pitch), turn * cos(bank) * cos(pitch),
+    )  # fmt: skip
+
+
+def global_position_int(plane: Autopilot) -> Message:
+    sensors = plane.sensors
+    north_m, east_m, height_m = sensors.position()
+    north_ms, east_ms, up_ms = sensors.velocity() if sensors.ekf_healthy else (0, 0, 0)
+    return mavlink.MAVLink_global_position_int_message(
+        _boot_ms(plane), *plane.home.to_e7(north_m, east_m),
+        round((plane.home.altitude_m + height_m) * 100) * 10, round(height_m * 1000),
+        int(north_ms * 100), int(east_ms * 100), int(-up_ms * 100),
+        int(degrees(sensors.yaw_rad()) * 100) % 36000,
+    )  # fmt: skip
+
+
+def vfr_hud(plane: Autopilot) -> Message:
+    sensors = plane.sensors
+    north_ms, east_ms, up_ms = sensors.velocity()
+    return mavlink.MAVLink_vfr_hud_message(
+        sensors.eas_ms(), hypot(north_ms, east_ms), int(degrees(sensors.yaw_rad())) % 360,
+        int(plane.glider.throttle * 100), plane.home.altitude_m + sensors.position()[2],
+        plane.netto_ms if plane.soaring else up_ms,
+    )  # fmt: skip
+
+
+def wind(plane: Autopilot) -> Message:
+    north_ms, east_ms = plane.sensors.wind()
+    return mavlink.MAVLink_wind_message(
+        degrees(atan2(-east_ms, -north_ms)), hypot(north_ms, east_ms), 0
+    )
+
+
+def sys_status(plane: Autopilot) -> Message:
+    params, sensors, glider = plane.params, plane.sensors, plane.glider
+    common = _ALWAYS_WELL | mavlink.MAV_SYS_STATUS_AHRS
+    present = common | mavlink.MAV_SYS_STATUS_GEOFENCE | _PITOT * bool(params["ARSPD_TYPE"])
+    enabled = common | mavlink.MAV_SYS_STATUS_GEOFENCE * plane.geofence.enabled
+    enabled |= _PITOT * bool(params["ARSPD_USE"])
+    healthy = _ALWAYS_WELL | mavlink.MAV_SYS_STATUS_AHRS * sensors.ekf_healthy
+    healthy |= _PITOT * sensors.airspeed_healthy
+    healthy |= mavlink.MAV_SYS_STATUS_GEOFENCE * (not plane.geofence.breaches)
+    charge = min(max(glider.battery_wh / glider.airframe.battery_wh, 0), 1)
+    volts = 3 * (3.4 + 0.8 * charge) - 0.004 * glider.power_w
+    return mavlink.MAVLink_sys_status_message(
+        present, enabled & present, healthy & present, 250, int(volts * 1000),
+        int(glider.power_w / volts * 100), round(charge * 100), 0, 0, 0, 0, 0, 0,
+    )  # fmt: skip
+
+
+def ekf_status_report(plane: Autopilot) -> Message:
+    flags, variance = (_EKF_WELL, 0.05) if plane.sensors.ekf_healthy else (_EKF_LOST, 1.5)
+    return mavlink.MAVLink_ekf_status_report_message(flags, variance, variance, 0.03, 0.03, 0, 0.05)
+
+
+def extended_sys_state(plane: Autopilot) -> Message:
+    state = mavlink.MAV_LANDED_STATE_IN_AIR
+    if plane.glider.height_m <= 0:
+        state = mavlink.MAV_LANDED_STATE_ON_GROUND
+    elif plane.flying_item(TAKEOFF):
+        state = mavlink.MAV_LANDED_STATE_TAKEOFF
+    elif plane.flying_item(LAND):
+        state = mavlink.MAV_LANDED_STATE_LANDING
+    return mavlink.MAVLink_extended_sys_state_message(mavlink.MAV_VTOL_STATE_UNDEFINED, state)
+
+
+def rc_channels(plane: Autopilot) -> Message:
+    return mavlink.MAVLink_rc_channels_message(_boot_ms(plane), 16, *plane.rc_us, 0, 0, 255)
+
+
+def home_position(plane: Autopilot) -> Message:
+    return mavlink.MAVLink_home_position_message(
+        *plane.home.to_e7(0, 0), round(plane.home.altitude_m * 1000),
+        0, 0, 0, [1, 0, 0, 0], 0, 0, 0, plane.now_ms * 1000,
+    )  # fmt: skip
+
+
+def position_target_global_int(plane: Autopilot) -> Message | None:
+    if plane.mode == Mode.MANUAL:
+        return None
+    return mavlink.MAVLink_position_target_global_int_message(
+        _boot_ms(plane), mavlink.MAV_FRAME_GLOBAL, _POSITION_ONLY,
+        *plane.home.to_e7(plane.target.real, plane.target.imag),
+        plane.home.altitude_m + plane.target_height_m, 0, 0, 0, 0, 0, 0, 0, 0,
+    )  # fmt: skip
+
+
+def mission_current(plane: Autopilot) -> Message:
+    return mavlink.MAVLink_mission_current_message(plane.mission.number, len(plane.mission.items))
+
+
+def nav_controller_output(plane: Autopilot) -> Message | None:
+    if plane.mode == Mode.MANUAL:
+        return None
+    sensors = plane.sensors
+    north_m, east_m, height_m = sensors.position()
+    to_target = plane.target - complex(north_m, east_m)
+    bearing_deg = round(degrees(phase(to_target)))
+    return mavlink.MAVLink_nav_controller_output_message(
+        degrees(plane.bank_demand_rad), degrees(sensors.pitch_rad()), bearing_deg, bearing_deg,
+        min(round(abs(to_target)), 0xFFFF), plane.target_height_m - height_m,
+        (plane.energy.eas_demand_ms - sensors.eas_ms()) * 100, 0,
+    )  # fmt: skip
+
+
+def fence_status(plane: Autopilot) -> Message | None:
+    watch = plane.geofence
+    if not watch.enabled:
+        return None
+    kind = mavlink.FENCE_BREACH_NONE
+    if watch.breaches & (geofence.HOME_CIRCLE | geofence.AREAS):
+        kind = mavlink.FENCE_BREACH_BOUNDARY
+    elif watch.breaches & geofence.CEILING:
+        kind = mavlink.FENCE_BREACH_MAXALT
+    elif watch.breaches:
+        kind = mavlink.FENCE_BREACH_MINALT
+    return mavlink.MAVLink_fence_status_message(
+        bool(watch.breaches), watch.breach_count, kind, watch.breach_ms % 2**32
+    )
+
+
+def autopilot_version(plane: Autopilot) -> Message:
+    major, minor = map(int, plane.params.release.split("."))
+    version = major << 24 | minor << 16 | mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL
+    abilities = (
+        mavlink.MAV_PROTOCOL_CAPABILITY_MAVLINK2 | mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_FENCE
+    )
+    return mavlink.MAVLink_autopilot_version_message(
+        abilities, version, 0, 0, 0, [0] * 8, [0] * 8, [0] * 8, 0, 0, 0
+    )
+
+
+def _boot_ms(plane: Autopilot) -> int:
+    return plane.now_ms & 0xFFFFFFFF
+
+
+_STREAMED = (
+    heartbeat, attitude, global_position_int, vfr_hud, wind, sys_status, ekf_status_report,
+    rc_channels, position_target_global_int, mission_current, nav_controller_output, fence_status,
+)  # fmt: skip
+_ON_REQUEST = (extended_sys_state, home_position, autopilot_version)
+
+
+def _message_id(builder: Callable[..., object]) -> int:
+    return getattr(mavlink, "MAVLINK_MSG_ID_" + builder.__name__.upper())
+
+
+BUILDERS: dict[int, Callable[[Autopilot], Message | None]] = {
+    _message_id(builder): builder for builder in _STREAMED + _ON_REQUEST
+}
+DEFAULT_INTERVALS_MS = {_message_id(builder): 1000 for builder in _STREAMED}

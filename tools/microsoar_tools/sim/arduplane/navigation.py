@@ -1,0 +1,52 @@
+"""L1 guidance. Places and velocities are complex: north + 1j * east, so angles turn clockwise."""
+
+from cmath import phase
+from math import asin, atan, pi, sin, tau
+
+from microsoar_tools.sim.arduplane.params import Parameters
+from microsoar_tools.sim.glider import GRAVITY
+
+
+def _capture(params: Parameters, speed_ms: float, error_rad: float) -> float:
+    """The sideways acceleration that turns the track through this angle."""
+    gain = 2 * params["NAVL1_DAMPING"] * tau / params["NAVL1_PERIOD"]
+    return gain * speed_ms * sin(min(max(error_rad, -pi / 2), pi / 2))
+
+
+def _track(velocity: complex, nose: complex) -> complex:
+    """In a wind near its airspeed the glider hovers or backs, and must steer by its nose."""
+    forward_ms = (velocity / nose).real
+    return velocity if forward_ms > 1 else velocity + (1 - forward_ms) * nose
+
+
+def follow_leg(params: Parameters, place: complex, velocity: complex, nose: complex,
+               start: complex, end: complex) -> float:  # fmt: skip
+    """The bank (rad) that joins and holds the line from start to end."""
+    velocity = _track(velocity, nose)
+    speed_ms = abs(velocity)
+    leg = (end - start) or (end - place) or nose
+    leg /= abs(leg)
+    ahead_m = params["NAVL1_DAMPING"] * params["NAVL1_PERIOD"] * speed_ms / pi
+    right_m = ((place - start) / leg).imag
+    error_rad = phase(leg / velocity) - asin(min(max(right_m / ahead_m, -0.7071), 0.7071))
+    return atan(_capture(params, speed_ms, error_rad) / GRAVITY)
+
+
+def follow_circle(params: Parameters, place: complex, velocity: complex, nose: complex,
+                  centre: complex, radius_m: float) -> float:  # fmt: skip
+    """The bank (rad) that joins and holds a circle; a negative radius is anticlockwise."""
+    velocity = _track(velocity, nose)
+    direction, radius_m = (1 if radius_m >= 0 else -1), max(abs(radius_m), 1.0)
+    offset = (place - centre) or velocity
+    outside_m = abs(offset) - radius_m
+    polar_velocity = velocity / offset * abs(offset)
+    outward_ms, around_ms = polar_velocity.real, polar_velocity.imag * direction
+
+    omega = tau / params["NAVL1_PERIOD"]
+    correction = outside_m * omega**2 + outward_ms * 2 * params["NAVL1_DAMPING"] * omega
+    if outward_ms > 0 > around_ms:
+        correction = max(correction, 0.0)
+    inward = correction + around_ms**2 / max(radius_m / 2, abs(offset))
+    if outside_m > 0:
+        inward = min(inward, direction * _capture(params, abs(velocity), phase(-offset / velocity)))
+    return atan(direction * inward / GRAVITY)

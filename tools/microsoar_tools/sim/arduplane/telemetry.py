@@ -1,0 +1,80 @@
+"""What the autopilot sends, and when."""
+
+from collections.abc import Callable
+from math import inf
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from microsoar_tools.sim.arduplane.autopilot import Autopilot
+from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_MS, Message
+from microsoar_tools.sim.link import Link
+
+
+class Telemetry:
+    def __init__(self, plane: Autopilot, link: Link, send: Callable[[bytes], None]) -> None:
+        # Faults, as sets of message ids. EVERYTHING covers all that is streamed.
+        self.stopped: set[int] = set()
+        self.frozen: set[int] = set()  # sent on with the last values and timestamp
+
+        self.system_id = int(plane.params["SYSID_THISMAV"])
+        self._plane = plane
+        self._link = link
+        self._send = send
+        self._codec = mavlink.MAVLink(None, self.system_id, mavlink.MAV_COMP_ID_AUTOPILOT1)
+        self._latest: dict[int, Message | None] = {}
+        self.reset()
+
+    EVERYTHING = frozenset(BUILDERS)
+
+    def reset(self) -> None:
+        """Back to the slow default streams, as after a reboot."""
+        self.intervals_ms = dict(DEFAULT_INTERVALS_MS)
+        self._due_ms = dict.fromkeys(self.intervals_ms, self._plane.now_ms)
+        self.next_ms: float = self._plane.now_ms
+
+    def set_interval(self, message_id: int, interval_ms: int) -> None:
+        """0 stops the stream."""
+        self.intervals_ms.pop(message_id, None)
+        self._due_ms.pop(message_id, None)
+        if interval_ms:
+            # Streams of one rate share a bucket, and go out together.
+            peers = (
+                self._due_ms[key] for key, ms in self.intervals_ms.items() if ms == interval_ms
+            )
+            self._due_ms[message_id] = next(peers, self._plane.now_ms)
+            self.intervals_ms[message_id] = interval_ms
+            self.next_ms = self._plane.now_ms
+
+    def stream(self) -> None:
+        """Send what is due. Call when the autopilot's clock reaches `next_ms`."""
+        now_ms, due = self._plane.now_ms, self._due_ms
+        for message_id, due_ms in due.items():
+            if due_ms <= now_ms:
+                due[message_id] = max(due_ms + self.intervals_ms[message_id], now_ms + 1)
+                if self._link.has_room():
+                    self.report(message_id)
+        self.next_ms = min(due.values(), default=inf)
+
+    def report(self, message_id: int) -> None:
+        if message_id in self.stopped:
+            return
+        if message_id not in self.frozen or message_id not in self._latest:
+            self._latest[message_id] = BUILDERS[message_id](self._plane)
+        if (message := self._latest[message_id]) is not None:
+            self.send(message)
+
+    def send(self, message: Message) -> None:
+        codec = self._codec
+        self._send(message.pack(codec))
+        codec.seq = (codec.seq + 1) & 0xFF
+
+    def send_parameter(self, name: str | None) -> None:
+        """An unknown name gets no reply."""
+        shown = self._plane.params.shown()
+        if name in shown:
+            kind, unindexed = mavlink.MAV_PARAM_TYPE_REAL32, 0xFFFF
+            self.send(
+                mavlink.MAVLink_param_value_message(
+                    name.encode(), shown[name], kind, len(shown), unindexed
+                )
+            )

@@ -1,0 +1,164 @@
+"""The aircraft: a point mass with roll dynamics, a motor and a battery."""
+
+from dataclasses import dataclass, field
+from math import cos, radians, sin, sqrt, tan
+
+from microsoar_tools.sim.air import Air
+from microsoar_tools.sim.clock import SLOW_S, SLOW_TICKS, TICK_S
+from microsoar_tools.sim.noise import dryden
+from microsoar_tools.sim.polar import Polar, QuadraticPolar
+
+GRAVITY = 9.80665
+_STEEPEST_RAD = radians(80)
+_SLOWEST_MS = 3.0
+_STALL_DIVE_MS = 4.0
+_STALL_DRAG = 2.0
+_STALL_RECOVERY = 1.15
+
+
+@dataclass(frozen=True)
+class Airframe:
+    """The defaults are the paper's Radian Pro."""
+
+    polar: Polar = field(default_factory=QuadraticPolar)
+    mass_kg: float = 1.2
+    stall_eas_ms: float = 6.5
+    roll_accel_dps2: float = 1.448331 / 0.00257482  # at full aileron
+    roll_damping_ms2: float = 0.41073588 * 1.12808704 / (2 * 0.00257482)  # 1/s times airspeed
+    heave_lag_s: float = 0.15  # from a vertical gust to the aircraft's own rise
+    path_lag_s: float = 0.4  # from the pitch demand to the flight path
+    motor_w: float = 150.0  # electrical, at full throttle
+    propulsion_efficiency: float = 0.4
+    avionics_w: float = 3.5
+    battery_wh: float = 11.5  # 80% of three cells of 1,300 mAh
+
+    @property
+    def motor_climb_ms(self) -> float:
+        """The energy that full throttle adds, as a rate of climb."""
+        return self.motor_w * self.propulsion_efficiency / (self.mass_kg * GRAVITY)
+
+
+@dataclass(frozen=True)
+class Start:
+    """Flying at cruise speed in AUTO. Below SOAR_ALT_MIN that is a hand launch, else a glide."""
+
+    north_m: float = 0.0
+    east_m: float = 0.0
+    height_m: float = 2.0
+    heading_deg: float = 0.0
+
+
+def true_over_indicated(altitude_m: float) -> float:
+    """In the standard atmosphere."""
+    return (1 - 2.25577e-5 * altitude_m) ** -2.12794
+
+
+class Glider:
+    """The true state. Heights are above home, and banks are positive to the right."""
+
+    def __init__(self, airframe: Airframe, air: Air, start: Start, eas_ms: float,
+                 home_altitude_m: float) -> None:  # fmt: skip
+        self.airframe = airframe
+        self.air = air
+        self.north_m, self.east_m, self.height_m = start.north_m, start.east_m, start.height_m
+        self.heading_rad = radians(start.heading_deg)
+        self.bank_rad = self.roll_rate_rads = self.turn_rate_rads = 0.0
+        self.tas_per_eas = true_over_indicated(home_altitude_m + start.height_m)
+        self.tas_ms = eas_ms * self.tas_per_eas
+        self.sink_ms = airframe.polar.sink_ms(eas_ms) * self.tas_per_eas
+        self.lift_ms = air.lift(self.north_m, self.east_m, self.height_m, 0.0)  # without gusts
+        self.heave_ms = self.lift_ms  # the share of the climb that the air gives
+        self.path_ms = -self.sink_ms  # the share through the air
+        self.thrust_ms = 0.0  # the motor's power, as a rate of climb
+        self.stalled = False
+        self.stalls = 0
+        self.battery_wh = airframe.battery_wh
+        self.power_w = airframe.avionics_w
+        self.motor_s = 0.0
+        # The controls.
+        self.throttle = 0.0
+        self.path_demand_ms = self.path_ms
+        self.aileron_effect = 1.0  # a fault: 0 is a broken linkage
+
+        self._home_altitude_m = home_altitude_m
+        self._gusts = dryden(air.seed, air.weather.turbulence_ms)
+        gust_north, gust_east, _ = next(self._gusts)
+        self.wind_north_ms = air.wind_north_ms + gust_north  # with gusts
+        self.wind_east_ms = air.wind_east_ms + gust_east
+        self._gust_step = (0.0, 0.0)
+        self._updraft_ms = self.lift_ms
+        self._roll_accel = radians(airframe.roll_accel_dps2)
+        self._heave_gain = TICK_S / (airframe.heave_lag_s + TICK_S)
+        self._path_gain = TICK_S / (airframe.path_lag_s + TICK_S)
+        self.north_ms = self.tas_ms * cos(self.heading_rad) + self.wind_north_ms
+        self.east_ms = self.tas_ms * sin(self.heading_rad) + self.wind_east_ms
+        self.climb_ms = self.heave_ms + self.path_ms
+
+    @property
+    def eas_ms(self) -> float:
+        return self.tas_ms / self.tas_per_eas
+
+    def slow_step(self, time_s: float) -> None:
+        """The air, the drag and the battery."""
+        airframe, air = self.airframe, self.air
+        gust_north, gust_east, gust_up = next(self._gusts)
+        self._gust_step = (
+            (air.wind_north_ms + gust_north - self.wind_north_ms) / SLOW_TICKS,
+            (air.wind_east_ms + gust_east - self.wind_east_ms) / SLOW_TICKS,
+        )
+        self.lift_ms = air.lift(self.north_m, self.east_m, self.height_m, time_s)
+        self._updraft_ms = self.lift_ms + gust_up
+
+        self.tas_per_eas = true_over_indicated(self._home_altitude_m + self.height_m)
+        eas_ms, load = self.tas_ms / self.tas_per_eas, 1 / cos(self.bank_rad)
+        self.sink_ms = airframe.polar.sink_ms(eas_ms, load) * self.tas_per_eas
+        stall_ms = airframe.stall_eas_ms * sqrt(load)
+        if self.stalled:
+            self.stalled = eas_ms < _STALL_RECOVERY * stall_ms
+            self.sink_ms *= _STALL_DRAG
+        elif eas_ms < stall_ms:
+            self.stalled = True
+            self.stalls += 1
+
+        throttle = self.throttle if self.battery_wh > 0 else 0.0
+        self.thrust_ms = throttle * airframe.motor_climb_ms
+        self.power_w = airframe.avionics_w + throttle * airframe.motor_w
+        self.battery_wh -= self.power_w * SLOW_S / 3600
+        if throttle > 0:
+            self.motor_s += SLOW_S
+
+    def step(self, aileron: float) -> None:
+        """One tick of motion, with the aileron between -1 and 1."""
+        tas, rate = self.tas_ms, self.roll_rate_rads
+        damping = self.airframe.roll_damping_ms2 * TICK_S / tas
+        rate += self._roll_accel * aileron * self.aileron_effect * TICK_S
+        rate -= self.roll_rate_rads * (damping if damping < 1 else 1)
+        bank = self.bank_rad + rate * TICK_S
+        if not -_STEEPEST_RAD < bank < _STEEPEST_RAD:
+            bank, rate = self.bank_rad, 0.0
+        self.bank_rad, self.roll_rate_rads = bank, rate
+
+        demand = -max(_STALL_DIVE_MS, 2 * self.sink_ms) if self.stalled else self.path_demand_ms
+        path = self.path_ms = self.path_ms + (demand - self.path_ms) * self._path_gain
+        self.heave_ms += (self._updraft_ms - self.heave_ms) * self._heave_gain
+
+        # A gust leaves the velocity over the ground alone, so it changes that through the air.
+        ahead_north, ahead_east = cos(self.heading_rad), sin(self.heading_rad)
+        gust_north, gust_east = self._gust_step
+        self.wind_north_ms += gust_north
+        self.wind_east_ms += gust_east
+        tas -= gust_north * ahead_north + gust_east * ahead_east
+        tas += GRAVITY * (self.thrust_ms - self.sink_ms - path) / tas * TICK_S
+        tas = self.tas_ms = tas if tas > _SLOWEST_MS else _SLOWEST_MS
+        self.turn_rate_rads = GRAVITY * tan(bank) / tas
+        self.heading_rad += (
+            self.turn_rate_rads * TICK_S + (gust_north * ahead_east - gust_east * ahead_north) / tas
+        )
+
+        level_ms = sqrt(tas * tas - path * path) if -tas < path < tas else 0.0
+        self.north_ms = level_ms * ahead_north + self.wind_north_ms
+        self.east_ms = level_ms * ahead_east + self.wind_east_ms
+        self.climb_ms = path + self.heave_ms
+        self.north_m += self.north_ms * TICK_S
+        self.east_m += self.east_ms * TICK_S
+        self.height_m += self.climb_ms * TICK_S

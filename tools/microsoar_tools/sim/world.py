@@ -1,0 +1,180 @@
+"""The air, the glider, its autopilot and the serial line, advanced together."""
+
+import heapq
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from microsoar_tools.sim.air import Air, Weather
+from microsoar_tools.sim.arduplane.autopilot import Autopilot
+from microsoar_tools.sim.arduplane.commands import Commands
+from microsoar_tools.sim.arduplane.modes import Mode
+from microsoar_tools.sim.arduplane.params import Parameters
+from microsoar_tools.sim.arduplane.telemetry import Telemetry
+from microsoar_tools.sim.clock import SLOW_TICKS, TICK_MS
+from microsoar_tools.sim.course import FIELD, LAND, Course
+from microsoar_tools.sim.glider import Airframe, Glider, Start
+from microsoar_tools.sim.link import Link
+from microsoar_tools.sim.polar import fit_drag_polar
+from microsoar_tools.sim.sensors import SensorErrors, Sensors
+
+_FLOOR_BELOW_BAND_M = 20.0
+_CEILING_ABOVE_BAND_M = 140.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Everything that decides a flight, apart from the companion."""
+
+    seed: int = 0
+    weather: Weather = field(default_factory=Weather)
+    course: Course = FIELD
+    start: Start = field(default_factory=Start)
+    airframe: Airframe = field(default_factory=Airframe)
+    errors: SensorErrors = field(default_factory=SensorErrors)
+    params: Mapping[str, float | None] = field(default_factory=dict)  # None removes one
+    release: str = "4.6"  # whose parameter names are shown: "4.4" to "4.7"
+    system_id: int = 1
+    boot_ms: int = 60_000  # the autopilot's clock at the start
+    baud: int = 57_600
+    buffer_bytes: int = 2048  # the companion's receive buffer
+    resume_after_breach: bool = False  # the pilot selects AUTO once back inside the fence
+    keep_sent: bool = True  # fill World.sent
+    keep_frames: bool = False  # fill World.frames
+
+
+def autopilot_params(setup: Setup) -> Parameters:
+    """The defaults, fitted to the course and the airframe, then the set-up's own values."""
+    floor_m, cutoff_m, ceiling_m = setup.course.band_m
+    polar = fit_drag_polar(setup.airframe.polar)
+    fitted = {
+        "SOAR_ALT_MIN": floor_m,
+        "SOAR_ALT_CUTOFF": cutoff_m,
+        "SOAR_ALT_MAX": ceiling_m,
+        "FENCE_ALT_MIN": max(floor_m - _FLOOR_BELOW_BAND_M, floor_m / 3),
+        "FENCE_ALT_MAX": ceiling_m + _CEILING_ABOVE_BAND_M,
+        "SOAR_POLAR_CD0": polar.cd0 * setup.errors.polar_cd0_scale,
+        "SOAR_POLAR_B": polar.b * setup.errors.polar_b_scale,
+        "SOAR_POLAR_K": polar.k,
+        "SYSID_THISMAV": setup.system_id,
+    }
+    return Parameters({**fitted, **setup.params}, setup.release)
+
+
+class World:
+    """Give a companion `uart`, and call `step` for every 20 ms until `ended` names a reason."""
+
+    def __init__(self, setup: Setup | None = None) -> None:
+        self.setup = setup = setup or Setup()
+        self.ticks = 0
+        self.time_s = 0.0
+        self.ended: str | None = None  # "battery", "landed" or "ground"
+        self.sent: list[tuple[float, Any]] = []  # the companion's messages, as they arrive
+        self.frames: list[tuple[float, bytes]] = []  # both directions
+        self.modes: list[tuple[float, Mode, str]] = []  # each change, and what caused it
+
+        params = autopilot_params(setup)
+        self.air = Air(setup.weather, setup.seed)
+        self.glider = Glider(
+            setup.airframe,
+            self.air,
+            setup.start,
+            params["AIRSPEED_CRUISE"],
+            setup.course.home.altitude_m,
+        )
+        self.sensors = Sensors(self.glider, setup.errors, setup.seed)
+        self.autopilot = Autopilot(params, setup.course, self.glider, self.sensors, setup.boot_ms)
+        self.link = Link(setup.baud, setup.buffer_bytes, setup.seed)
+        self.uart = self.link.uart
+        self.telemetry = Telemetry(self.autopilot, self.link, self._send_down)
+        self._commands = Commands(self.autopilot, self.telemetry)
+        self._parser = mavlink.MAVLink(None)
+        self._parser.robust_parsing = True
+        self._events: list[tuple[float, int, Callable[[], object]]] = []
+        self._order = count()
+        self._booting = False
+        self.autopilot.on_mode = self._mode_changed
+        self.autopilot.on_breach = lambda: self.telemetry.report(
+            mavlink.MAVLINK_MSG_ID_FENCE_STATUS
+        )
+        self.autopilot.set_mode(Mode.AUTO, "start")
+
+    def step(self) -> None:
+        glider, autopilot, sensors = self.glider, self.autopilot, self.sensors
+        while self._events and self._events[0][0] <= self.time_s:
+            heapq.heappop(self._events)[2]()
+        if not self.ticks % SLOW_TICKS:
+            sensors.slow_step()
+            autopilot.slow_step()
+            glider.slow_step(self.time_s)
+            self._watch()
+        glider.step(autopilot.step())
+        sensors.step()
+        self.ticks += 1
+        self.time_s = self.ticks * TICK_MS / 1000
+        if autopilot.now_ms >= self.telemetry.next_ms:
+            self.telemetry.stream()
+        if arrived := self.link.step():
+            self._receive(arrived)
+
+    def at(self, time_s: float, action: Callable[[], object]) -> None:
+        """Call `action` when the flight reaches this time."""
+        heapq.heappush(self._events, (time_s, next(self._order), action))
+
+    def set_param(self, name: str, value: float | None) -> None:
+        """Change an autopilot parameter from the ground station."""
+        self._commands.set_parameter(name, value)
+
+    def inject(self, message: Any, system_id: int = 255, component_id: int = 190) -> None:
+        """Forward another sender's pymavlink message, or raw bytes, to the companion."""
+        if not isinstance(message, bytes):
+            message = message.pack(mavlink.MAVLink(None, system_id, component_id))
+        self._send_down(message)
+
+    def reboot_autopilot(self, silent_s: float = 5.0, mode: Mode = Mode.AUTO) -> None:
+        """It glides on, deaf and dumb, then comes back armed with a new clock and slow streams."""
+
+        def wake() -> None:
+            self._booting = False
+            self.telemetry.reset()
+            self.autopilot.set_mode(mode, "reboot")
+
+        self._booting = True
+        self.autopilot.set_mode(Mode.INITIALISING, "reboot")
+        self.autopilot.restart_clock()
+        self.at(self.time_s + silent_s, wake)
+
+    def _watch(self) -> None:
+        autopilot = self.autopilot
+        if self.glider.height_m <= 0:
+            self.ended = "landed" if autopilot.flying_item(LAND) else "ground"
+        elif self.glider.battery_wh <= 0:
+            self.ended = "battery"
+        elif autopilot.mode_cause == "fence" and self.setup.resume_after_breach:
+            inside = not autopilot.geofence.breaches
+            if inside and self.time_s - self.modes[-1][0] > 10:
+                autopilot.set_mode(Mode.AUTO)
+
+    def _mode_changed(self, mode: Mode, cause: str) -> None:
+        self.modes.append((self.time_s, mode, cause))
+        self.telemetry.report(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
+
+    def _send_down(self, frame: bytes) -> None:
+        if not self._booting:
+            self.link.send_down(frame)
+            if self.setup.keep_frames:
+                self.frames.append((self.time_s, frame))
+
+    def _receive(self, data: bytearray) -> None:
+        for message in self._parser.parse_buffer(data) or ():
+            if message.get_msgId() < 0:  # damaged or unknown
+                continue
+            if self.setup.keep_sent:
+                self.sent.append((self.time_s, message))
+            if self.setup.keep_frames:
+                self.frames.append((self.time_s, bytes(message.get_msgbuf())))
+            if not self._booting:
+                self._commands.handle(message)
