@@ -52,7 +52,8 @@ class App:
         self._param_server = ParamServer(self.params, vehicle.gate, self.announcer)
         self._store = store
         self._ticks_ms = -1
-        self._now_ms = self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
+        self.now_ms = 0  # since the first step; it does not wrap
+        self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
         self._turn = self._save_ms = 0
         self._sampled = self._stalled = False
         self._built_for: list[float] = []
@@ -69,7 +70,7 @@ class App:
         """One bounded slice of work. True while more is waiting."""
         self._advance_clock(now_ms)
         try:
-            busy = self._work(self._now_ms)
+            busy = self._work(self.now_ms)
         except Exception as error:  # MemoryError too: the aircraft must still be handed back
             self._recover(error)
             busy = False
@@ -81,7 +82,7 @@ class App:
         elapsed_ms = (ticks_ms - self._ticks_ms) & _TICKS_MASK if self._ticks_ms >= 0 else 0
         self._ticks_ms = ticks_ms & _TICKS_MASK
         if elapsed_ms < _TICKS_MASK >> 1:
-            self._now_ms += elapsed_ms
+            self.now_ms += elapsed_ms
             if elapsed_ms > _STALL_MS and self.vehicle.gate.claim.active:
                 self._stalled = True
 
@@ -115,7 +116,7 @@ class App:
             return
         if message in _PARAM_MESSAGES:
             self._param_server.handle(message, fields)
-        elif self.vehicle.handle(message, system, component, fields, self._now_ms):
+        elif self.vehicle.handle(message, system, component, fields, self.now_ms):
             self._sampled = self._vario.update() or self._sampled
 
     def _chores(self, now_ms: int) -> None:
@@ -165,7 +166,7 @@ class App:
 
     def _recover(self, error: Exception) -> None:
         """Hand back, and start the estimate and the strategy afresh a little later."""
-        now_ms = self._now_ms
+        now_ms = self.now_ms
         self.vehicle.gate.release(now_ms)
         self.supervisor.strategy = None
         gc.collect()

@@ -8,7 +8,7 @@ TABLE = (
     ("MS_STRATEGY", 1, 0, 2),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
     ("MS_BACKEND", 0, 0, 2),  # Kernels: 0 fastest available, 1 ulab, 2 FPU
     ("MS_VSPEED", 0.7, 0, 10),  # [m/s] Climb that is worth circling for
-    ("MS_MIN_THML_S", 15.0, 0, 600),  # [s] Shortest try at a thermal
+    ("MS_MIN_THML_S", 15.0, 0, 600),  # [s] ArduSoar, POMDSoar: shortest try at a thermal
     ("MS_MIN_CRSE_S", 5.0, 2, 600),  # [s] Shortest glide before a thermal
     ("MS_MAX_BANK", 40.0, 15, 60),  # [deg] Steepest bank
     ("MS_BANK_RATE", 150.0, 20, 300),  # [deg/s] Fastest change of the bank command

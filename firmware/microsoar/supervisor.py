@@ -29,7 +29,7 @@ class Supervisor:
         self._announcer = announcer
         self._airspace = Airspace(params, vehicle, flight)
         self._bank_watch = BankWatch()
-        self._glide_from_ms = self._entered_ms = self._rest_until_ms = self._motor_off_ms = 0
+        self._glide_from_ms = self._rest_until_ms = self._motor_off_ms = 0
         self._lift_found = False
         self.strategy: Strategy | None = None
         self.thermalling = False
@@ -92,10 +92,10 @@ class Supervisor:
 
     def _take(self, strategy: Strategy, now_ms: int) -> None:
         if self._vehicle.gate.take(now_ms, *self._airspace.loiter(now_ms)):
-            self.thermalling, self._entered_ms = True, now_ms
+            self.thermalling = True
             self._airspace.mark_entry()
             self._bank_watch.start(self._flight.bank_rad, now_ms)
-            self._announcer.say("thermal: lift %.1f m/s" % self._flight.smooth_lift_ms)
+            self._announcer.say("thermal: " + strategy.reason())
             strategy.start()
 
     def _thermal(self, strategy: Strategy, now_ms: int, sampled: bool) -> None:
@@ -108,9 +108,7 @@ class Supervisor:
             self.hand_back(now_ms, trouble or "command out of range")
         elif sampled:
             limit = self._airspace.limit(now_ms, thermalling=True)
-            worthwhile = strategy.observe()
-            tried = now_ms - self._entered_ms >= 1000 * self._params["MS_MIN_THML_S"]
-            if limit or (tried and not worthwhile):
+            if limit or not strategy.observe():
                 self.hand_back(now_ms, limit or "weak lift", 0)
 
     def _disobeyed(self, now_ms: int) -> str:

@@ -33,7 +33,6 @@ class Airspace:
         self._entry = (0.0, 0.0)
         self._shapes = UNBOUNDED  # the last clearance, and where it was measured
         self._measured_at = (1e9, 1e9)
-        self._floor_m = 0.0
 
     def mark_entry(self) -> None:
         self._entry = (self._flight.north_m, self._flight.east_m)
@@ -46,7 +45,7 @@ class Airspace:
             north_m, east_m = telemetry.origin.metres(*telemetry.home)
             if not self._fences(now_ms) & _SHAPES or self._measure(north_m, east_m)[0] > 0:
                 point = telemetry.home
-        return point, self._floor_m + _LOITER_ABOVE_FLOOR_M
+        return point, self._flight.floor_m + _LOITER_ABOVE_FLOOR_M
 
     def limit(self, now_ms: int, thermalling: bool) -> str:
         """The limit that is too near, if any. Also tells the flight how much room is left."""
@@ -68,7 +67,7 @@ class Airspace:
             floor_m = max(floor_m, settings["FENCE_ALT_MIN"] + _FENCE_HEIGHT_MARGIN_M)
         if fences & _CEILING:
             ceiling_m = min(ceiling_m, settings["FENCE_ALT_MAX"] - _FENCE_HEIGHT_MARGIN_M)
-        self._floor_m = floor_m
+        flight.floor_m = floor_m
         spare_m = 0 if thermalling else _ENTRY_HEIGHT_MARGIN_M
         # AUTO goes on rising until it has flown out of the lift.
         rise_m = 2 * _VERTICAL_S * max(flight.climb_ms, 0.5)

@@ -32,6 +32,7 @@ class Flight:
         # The supervisor fills in the rest.
         self.command_rad = 0.0
         self.bank_limit_rad = 0.7
+        self.floor_m = 0.0  # of the altitude band
         self.room_m = 1e6  # to where the fence forces a hand-back
         self.inward_north = 0.0  # unit vector away from the nearest boundary
         self.inward_east = 0.0

@@ -53,7 +53,8 @@ class ArduSoar(EkfStrategy):
             rising = self._mean_climb_ms >= 0 and flight.height_m >= self._entry_height_m
         self.ekf.update(north_m, east_m, flight.lift_ms, flight.dt_s / SAMPLE_S)
         self._steer()
-        return rising and self.climb_ms(self._circle_rad) >= self.params["MS_VSPEED"]
+        strong = self.climb_ms(self._circle_rad) >= self.params["MS_VSPEED"]
+        return self.on_trial() or (rising and strong)
 
     def thermal(self) -> "tuple[float, float, float, float]":
         ekf = self.ekf

@@ -29,6 +29,7 @@ class EkfStrategy(Strategy):
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         super().__init__(params, airframe, flight)
         self.ekf = ThermalEkf()
+        self.started_ms = 0
 
     def cruise(self) -> bool:
         return triggered(self.params, self.airframe, self.flight)
@@ -47,17 +48,17 @@ class EkfStrategy(Strategy):
             ekf.east_m += step_east_m
         for age in range(count - 1, -1, -1):
             ekf.update(*trail.back(age))
-        self.bank_rad = self.flight.bank_rad
+        self.bank_rad, self.started_ms = self.flight.bank_rad, self.flight.time_ms
 
     def observe(self) -> bool:
         flight = self.flight
         periods = flight.dt_s / SAMPLE_S
         self.ekf.update(flight.step_north_m, flight.step_east_m, flight.lift_ms, periods)
-        return self.climb_ms(self.exit_bank_rad()) >= self.params["MS_VSPEED"]
+        return self.on_trial() or self.climb_ms(flight.bank_limit_rad) >= self.params["MS_VSPEED"]
 
-    def exit_bank_rad(self) -> float:
-        """The bank of the circle by which the thermal is judged."""
-        return self.flight.bank_limit_rad
+    def on_trial(self) -> bool:
+        """True while it is too soon to judge the thermal."""
+        return self.flight.time_ms - self.started_ms < 1000 * self.params["MS_MIN_THML_S"]
 
     def climb_ms(self, bank_rad: float) -> float:
         """The climb that the estimate promises on a centred circle at this bank."""

@@ -26,6 +26,10 @@ class Strategy:
         """Take in a gliding sample. True if there is lift worth turning in."""
         raise NotImplementedError
 
+    def reason(self) -> str:
+        """Why `cruise` said so, for the pilot."""
+        return "lift %.1f m/s" % self.flight.smooth_lift_ms
+
     def start(self) -> None:
         """Control has been taken."""
         raise NotImplementedError

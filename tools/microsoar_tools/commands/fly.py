@@ -1,0 +1,95 @@
+"""`microsoar fly`: the firmware on this computer, against an autopilot or SITL."""
+
+import signal
+import struct
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Annotated, BinaryIO
+
+import typer
+
+from microsoar.app import App
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.output import check_outputs
+from microsoar_tools.live.port import FORMS, open_port
+from microsoar_tools.live.session import Session
+from microsoar_tools.options import SetOption, StrategyOption, assignments, firmware_params
+
+_HAND_BACK_MS = 3000
+_BEHIND_BYTES = 8000  # about four seconds of telemetry
+
+
+def command(
+    connect: Annotated[str, typer.Option(help=f"The autopilot: {FORMS}.")],
+    baud: Annotated[int, typer.Option(min=1200, help="Speed of a serial port.")] = 57_600,
+    strategy: StrategyOption = None,
+    settings: SetOption = None,
+    out: Annotated[Path | None, typer.Option(help="Record the flight in this new .tlog.")] = None,
+    timeout: Annotated[
+        float, typer.Option(min=0, help="Seconds to wait for the first heartbeat.")
+    ] = 30,
+) -> None:
+    """Run the firmware here, against a real autopilot or SITL, until Ctrl-C."""
+    params = firmware_params(assignments(settings), strategy)
+    check_outputs([out])
+    if out and out.exists():
+        raise UserError(f"{out}: exists, and a flight cannot be recorded again; choose a new name")
+    with ExitStack() as stack:
+        port = stack.enter_context(closing(open_port(connect, baud)))
+        session = Session(port, App(port, params))
+        if session.app.status.own_fault:
+            raise UserError(session.app.status.own_fault)
+        _find_autopilot(session, timeout)
+        print(f"autopilot {session.app.vehicle.gate.system} on {connect}", flush=True)
+        _listen(session, stack.enter_context(out.open("xb")) if out else None)
+        _fly(session)
+
+
+def _find_autopilot(session: Session, timeout_s: float) -> None:
+    deadline_s = time.monotonic() + timeout_s
+    while not session.app.vehicle.gate.system:
+        if time.monotonic() > deadline_s:
+            raise UserError(
+                f"{session.port.name}: no ArduPilot heartbeat in {timeout_s:g} s; "
+                "check the port, its baud rate and SERIALn_PROTOCOL"
+            )
+        session.pump()
+
+
+def _listen(session: Session, log: BinaryIO | None) -> None:
+    """Print what the firmware tells the pilot, and record both directions."""
+    from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+    app, parser = session.app, mavlink.MAVLink(None)
+    start_us = time.time_ns() // 1000 - 1000 * session.now_ms
+
+    def record(frame: memoryview) -> None:
+        if log:
+            log.write(struct.pack(">Q", start_us + 1000 * session.now_ms) + frame)
+
+    def sent(frame: memoryview) -> None:
+        record(frame)
+        if frame[7] == mavlink.MAVLINK_MSG_ID_STATUSTEXT:
+            text, flight = parser.decode(bytearray(frame)).text, app.flight
+            print(f"{flight.time_ms / 1000:7.1f} s {flight.height_m:4.0f} m  {text}", flush=True)
+
+    app.reader.tap, app.writer.tap = record, sent
+
+
+def _fly(session: Session) -> None:
+    app, stops = session.app, []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda caught, _: stops.append(caught))
+    warned = False
+    while not stops:
+        session.pump()
+        if len(session.port.received) > _BEHIND_BYTES and not warned:
+            warned = True
+            print("this computer is falling behind the autopilot; lower the speed-up", flush=True)
+    app.supervisor.hand_back(app.now_ms, "stopped")
+    deadline_ms = session.now_ms + _HAND_BACK_MS
+    while app.vehicle.gate.claim.active and session.now_ms < deadline_ms:
+        session.pump()
+    if app.vehicle.gate.claim.active:
+        raise UserError("the autopilot has not confirmed AUTO: it may still be in GUIDED")

@@ -1,0 +1,1 @@
+"""Talking to a real autopilot, or to SITL, from a host."""
