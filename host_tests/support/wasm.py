@@ -1,0 +1,59 @@
+"""MicroPython with ulab, compiled to WebAssembly: 32-bit pointers, 64-bit floats."""
+
+import contextlib
+import json
+import subprocess
+from pathlib import Path
+
+from microsoar_tools.board import mpy
+from support import boards, needs
+
+_PACKAGE = needs.ROOT / ".venv/node_modules/@micropython/micropython-webassembly-pyscript"
+_TARGET = mpy.Target("6.3", None)
+
+
+class MicroPython:
+    def __init__(self, process):
+        self._process = process
+
+    def run(self, code):
+        self._ask("run", code)
+
+    def call(self, name, *args):
+        """Call a global function. Numbers and strings go each way."""
+        return self._ask("call", name, *args)
+
+    def value(self, expression):
+        self.run(f"import json\n_value = lambda: json.dumps({expression})")
+        return json.loads(self.call("_value"))
+
+    def live_bytes(self):
+        # This port collects only once a call has returned.
+        self.run("import gc\ngc.collect()")
+        return self.value("gc.mem_alloc()")
+
+    def install(self, path, source):
+        self._ask("write", f"/lib/{path}", mpy.compile_file(source, _TARGET).hex())
+
+    def _ask(self, *request):
+        print(json.dumps(request), file=self._process.stdin, flush=True)
+        reply = json.loads(self._process.stdout.readline())
+        assert "error" not in reply, reply["error"]
+        return reply["value"]
+
+
+@contextlib.contextmanager
+def micropython(*scripts):
+    """With the firmware, and each of `scripts`, ready to import as .mpy files."""
+    node = needs.runtime(boards.installed("node"), "Node.js")
+    needs.runtime(_PACKAGE.is_dir(), "MicroPython for WebAssembly")
+    command = [node, Path(__file__).with_suffix(".mjs"), _PACKAGE]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as node:
+        python = MicroPython(node)
+        for path, source in mpy.firmware_sources(_TARGET).items():
+            python.install(path, source)
+        for script in scripts:
+            python.install(f"{script.stem}.mpy", script)
+        yield python

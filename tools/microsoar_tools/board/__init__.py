@@ -1,0 +1,1 @@
+"""Working with a MicroPython board: compiling for it, running code on it, timing it."""

@@ -1,0 +1,150 @@
+"""Reach a MicroPython board through mpremote, identify it and run code on it."""
+
+import ast
+import contextlib
+import io
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from mpremote.commands import CommandError, do_connect
+from mpremote.main import State
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+from serial import SerialException
+
+from microsoar_tools.board.mpy import Target
+from microsoar_tools.errors import UserError
+
+# A line of the board's output that starts with this is a request, and gets a line of hex in reply.
+REQUEST = b"\x18"
+Server = Callable[[str], bytes]
+
+_REPLY_S = 5
+_END = b"\x04"
+_IDENTIFY = """\
+import gc, sys
+try:
+    import ulab
+except ImportError:
+    ulab = None
+i = sys.implementation
+print((i.name, i.version[:3], getattr(i, "_machine", sys.platform), sys.platform,
+    getattr(i, "_mpy", 0), ulab and ulab.__version__, gc.mem_free() + gc.mem_alloc()))
+del ulab, i
+"""
+# On these platforms a soft reset ends the process.
+_PROCESSES = ("linux", "darwin", "win32")
+_FORGET = """\
+import sys
+sys.modules.clear()
+for name in list(globals()):
+    if not name.startswith("__"):
+        del globals()[name]
+"""
+
+
+class BoardError(UserError):
+    """An exception on the board. The message is its last line."""
+
+    def __init__(self, port: str, traceback: str) -> None:
+        super().__init__(f"{port}: {traceback.strip().splitlines()[-1]}")
+        self.traceback = traceback
+
+
+@dataclass(frozen=True)
+class Identity:
+    machine: str
+    micropython: str
+    platform: str
+    target: Target
+    ulab: str | None  # its version
+    heap_bytes: int
+
+
+class Board:
+    """A board in its raw REPL. `transport` is mpremote's, for its filesystem calls."""
+
+    def __init__(self, port: str, transport: SerialTransport) -> None:
+        self.port = port
+        self.transport = transport
+        name, version, machine, platform, mpy, ulab, heap_bytes = self.value(_IDENTIFY)
+        if name != "micropython":
+            raise UserError(f"{port} runs {name}, not MicroPython")
+        release = ".".join(map(str, version))
+        self.identity = Identity(
+            machine, release, platform, Target.from_code(mpy), ulab, heap_bytes
+        )
+
+    def reset(self) -> None:
+        """Start again with an empty heap, without running main.py."""
+        if self.identity.platform in _PROCESSES:
+            self.run(_FORGET)
+        else:
+            _enter_raw_repl(self.transport, self.port, soft_reset=True)
+
+    def run(self, code: str, serve: Server | None = None, patience_s: float = 30) -> str:
+        """Run code and return what it printed. It may fall silent for `patience_s` at a time."""
+        self.transport.exec_raw_no_follow(code)
+        serial = self.transport.serial
+        serial.timeout = patience_s
+        try:
+            printed = self._read_section(serve)
+            traceback = self._read_section(None)
+        finally:
+            serial.timeout = _REPLY_S
+        if traceback:
+            raise BoardError(self.port, traceback)
+        return printed
+
+    def value(self, code: str, serve: Server | None = None, patience_s: float = 30) -> Any:
+        """Run code, and return the Python literal on the last line that it printed."""
+        return ast.literal_eval(self.run(code, serve, patience_s).strip().splitlines()[-1])
+
+    def _read_section(self, serve: Server | None) -> str:
+        serial = self.transport.serial
+        printed, line = bytearray(), bytearray()
+        while (byte := serial.read(1)) != _END:
+            if not byte:
+                raise UserError(f"{self.port} stopped answering")
+            line += byte
+            if byte == b"\n":
+                if serve and line.startswith(REQUEST):
+                    serial.write(serve(line[1:].decode().strip()).hex().encode() + b"\n")
+                else:
+                    printed += line
+                line.clear()
+        return (printed + line).decode(errors="replace")
+
+
+@contextlib.contextmanager
+def connect(port: str) -> Iterator[Board]:
+    """Interrupt whatever the board is running. `port` is anything that mpremote connects to."""
+    state = State()
+    try:
+        if port in ("", "list"):
+            raise ValueError("not a port")
+        do_connect(state, Namespace(device=[port]))
+    except (CommandError, ValueError) as error:
+        raise UserError(f"no board at '{port}': {error}") from None
+    transport = state.transport
+    transport.serial.timeout = transport.serial.write_timeout = _REPLY_S
+    try:
+        _enter_raw_repl(transport, port, soft_reset=False)
+        yield Board(port, transport)
+    except (TransportError, SerialException) as error:
+        raise UserError(f"lost the board at {port}: {error}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            transport.serial.write(b"\r\x03")  # stops code that we were interrupted in running
+            transport.exit_raw_repl()
+        transport.serial.close()
+
+
+def _enter_raw_repl(transport: SerialTransport, port: str, soft_reset: bool) -> None:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it did receive
+            transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=_REPLY_S)
+    except TransportError:
+        raise UserError(f"no MicroPython prompt at {port}") from None

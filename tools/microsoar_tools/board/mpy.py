@@ -1,0 +1,71 @@
+"""Compile Python into .mpy files that a given MicroPython will load."""
+
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import mpy_cross
+
+import microsoar
+from microsoar_tools.errors import UserError
+
+FIRMWARE = Path(microsoar.__file__).parent
+
+# By their numbers in `sys.implementation._mpy`.
+_ARCHITECTURES = (
+    *(None, "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp"),
+    *("xtensa", "xtensawin", "rv32imc", "rv64imc"),
+)
+_VERSIONS = ("6.1", "6.2", "6.3")  # MicroPython 1.20 onward
+
+
+@dataclass(frozen=True)
+class Target:
+    version: str  # of the .mpy format
+    architecture: str | None  # None if it loads no machine code
+
+    @classmethod
+    def from_code(cls, code: int) -> "Target":
+        """Decode `sys.implementation._mpy`."""
+        version = f"{code & 0xFF}.{code >> 8 & 3}"
+        if version not in _VERSIONS:
+            loads = f"loads .mpy version {version}" if code else "cannot load .mpy files"
+            raise UserError(
+                f"this MicroPython {loads}; microsoar needs {_VERSIONS[0]} to {_VERSIONS[-1]}, "
+                "which MicroPython 1.20 to 1.29 load"
+            )
+        number = code >> 10 & 15
+        return cls(version, _ARCHITECTURES[number] if number < len(_ARCHITECTURES) else None)
+
+    @property
+    def has_fpu(self) -> bool:
+        return self.architecture in ("armv7emsp", "armv7emdp")
+
+
+def firmware_sources(target: Target) -> dict[str, Path]:
+    """The source of each firmware module that the target can load, by its .mpy path."""
+    return {
+        source.relative_to(FIRMWARE.parent).with_suffix(".mpy").as_posix(): source
+        for source in sorted(FIRMWARE.rglob("*.py"))
+        if target.has_fpu or not source.stem.endswith(("_fpu", "_thumb"))
+    }
+
+
+def compile_file(source: Path, target: Target) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "module.mpy"
+        # The name in tracebacks stays in the board's heap, so it has no folders.
+        args = ["-o", str(output), "-s", source.name, str(source)]
+        if target.architecture:
+            args.insert(0, f"-march={target.architecture}")
+        if target.version == _VERSIONS[-1]:
+            process = mpy_cross.run(*args, stderr=subprocess.PIPE)
+        else:
+            older = [sys.executable, "-m", "mpy_cross", "-b", target.version]
+            process = subprocess.Popen([*older, *args], stderr=subprocess.PIPE)
+        _, complaint = process.communicate()
+        if process.returncode:
+            raise UserError(f"mpy-cross cannot compile {source.name}: {complaint.decode()}")
+        return output.read_bytes()
