@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: sim test lint clean
+.PHONY: kernels sim test lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -14,6 +14,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+kernels: .venv/.dev
+	$(BIN)/python -m microsoar_tools.board.thumb
 
 clean:
 	rm -rf .venv build dist

@@ -1,0 +1,155 @@
+"""POMDSoar's scores on ulab or NumPy.
+
+A lane is one action flown through one sampled thermal, and is a column of the work area. All the
+actions run side by side, with as many of their samples at a time as the heap has room for.
+"""
+
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.kernels import SLICE_INSTRUCTIONS
+from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, copy, np, spare_floats, zeros
+from microsoar.kernels.ekf_ulab import Beliefs
+from microsoar.kernels.paths_ulab import Paths
+from microsoar.plan.turn import POINT_S
+
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from microsoar.kernels.arrays import Array
+    from microsoar.plan.pomdsoar import Decision
+
+_THERMAL_ROWS = const(6)
+_EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS
+_EXPLOIT_ROWS = const(_THERMAL_ROWS + 1)
+_RESERVE_BYTES = const(18 * 1024)  # left free, or collections would come too often
+_MOST_BYTES = const(24 * 1024)  # more lanes would make one update outlast a slice
+
+
+class Thermals:
+    """A thermal in each lane."""
+
+    def __init__(self, rows: "Array", actions: int) -> None:
+        self.batch = rows.shape[1] // actions  # samples of each action
+        self._rows = tuple(rows[row : row + 1] for row in range(_THERMAL_ROWS))
+        self.strength = self._rows[0]
+        self._centre, self._squares = rows[2:4], rows[4:6]
+        self._centres = self._centre.reshape((2 * actions, self.batch))
+
+    def draw(self, decision: "Decision", random: Random) -> "Iterator[int]":
+        """mean + factor z, from the last row up so that each z is read before it is replaced."""
+        rows, term = self._rows, self._rows[4]
+        for row in range(4):
+            yield 20_000 + 450 * term.size
+            random.normal(rows[row], term)
+        yield 70_000 + 330 * term.size
+        for row in (3, 2, 1, 0):
+            values = rows[row]
+            values *= decision.factor[5 * row]
+            values += decision.mean[row]
+            for column in range(row):
+                copy(term, rows[column])
+                term *= decision.factor[4 * row + column]
+                values += term
+        # The radius is needed only as -R^2, which must not be zero.
+        radius = rows[1]
+        radius *= radius
+        radius += 1e-6
+        radius *= -1.0
+
+    def bell(self, step: "Array") -> "Array":
+        """Move by a column of `Paths.step`, and give exp(-d^2 / R^2) as a row of scratch."""
+        _, width, _, _, bell, other = self._rows
+        squares = self._squares
+        self._centres -= step
+        copy(squares, self._centre)
+        squares *= squares
+        bell += other
+        bell /= width
+        np.exp(bell, out=bell)
+        return bell
+
+
+class Scorer:
+    def __init__(self, samples: int, actions: int, most_points: int, seed: int = 1) -> None:
+        self._samples = samples
+        self.random = Random(seed)
+        self.paths = Paths(actions, most_points)
+        # The two modes lay out the same memory differently.
+        room = spare_floats(_RESERVE_BYTES, _MOST_BYTES)
+        while True:
+            try:
+                explore_lanes = actions * _batch(samples, room // (_EXPLORE_ROWS * actions))
+                memory = zeros(_EXPLORE_ROWS * explore_lanes)
+                break
+            except MemoryError:  # the free heap is in pieces
+                if explore_lanes == actions:
+                    raise
+                room = _EXPLORE_ROWS * (explore_lanes - actions)
+        rows = memory.reshape((_EXPLORE_ROWS, explore_lanes))
+        self._beliefs = Beliefs(rows[_THERMAL_ROWS:], actions)
+        explored = Thermals(rows, actions)
+        lanes = actions * _batch(samples, memory.size // (_EXPLOIT_ROWS * actions))
+        rows = memory[: _EXPLOIT_ROWS * lanes].reshape((_EXPLOIT_ROWS, lanes))
+        self._lift = rows[_THERMAL_ROWS:]
+        self._thermals = explored, Thermals(rows, actions)
+
+    def score(self, decision: "Decision") -> "Iterator[None]":
+        """Fill in `decision.scores`, yielding between slices. A host needs only one."""
+        spent = 0
+        for instructions in self._work(decision):
+            spent += instructions
+            if spent > SLICE_INSTRUCTIONS and not ON_HOST:
+                spent = instructions
+                yield
+
+    def _work(self, decision: "Decision") -> "Iterator[int]":
+        """Yields the cost of each piece of work, in instructions, before doing it."""
+        actions, points = len(decision.scores), decision.points
+        banks_rad = np.array(range(actions), dtype=FLOAT)
+        banks_rad *= decision.bank_spacing_rad
+        banks_rad += decision.first_bank_rad
+        yield from self.paths.fly(decision.turn, banks_rad, points)
+
+        thermals = self._thermals[decision.exploit]
+        totals = zeros(actions)
+        for done in range(0, self._samples, thermals.batch):
+            yield from thermals.draw(decision, self.random)
+            lanes = yield from (self._exploit if decision.exploit else self._explore)(decision)
+            # The last batch may have lanes to spare.
+            used = min(thermals.batch, self._samples - done)
+            totals += np.sum(lanes.reshape((actions, thermals.batch))[:, :used], axis=1)
+        totals /= self._samples
+        if decision.exploit:
+            totals -= self.paths.steepness * decision.turn_sink_ms + points * decision.level_sink_ms
+            totals *= POINT_S
+        for action in range(actions):
+            decision.scores[action] = totals[action]
+
+    def _explore(self, decision: "Decision") -> "Generator[int, None, Array]":
+        """The trace that each lane's filter is left with."""
+        thermals, beliefs = self._thermals[0], self._beliefs
+        instructions = 110_000 + 1450 * thermals.strength.size
+        yield instructions
+        beliefs.reset(decision)
+        for point in range(decision.points):
+            yield instructions
+            step = self.paths.step(point)
+            lift = thermals.bell(step)
+            lift *= thermals.strength
+            beliefs.update(step, lift)
+        return beliefs.traces()
+
+    def _exploit(self, decision: "Decision") -> "Generator[int, None, Array]":
+        """The lift summed along each lane's path."""
+        thermals, lift = self._thermals[1], self._lift
+        lift[:] = 0.0
+        for point in range(decision.points):
+            yield 25_000 + 170 * lift.size
+            lift += thermals.bell(self.paths.step(point))
+        lift *= thermals.strength
+        return lift
+
+
+def _batch(samples: int, most: int) -> int:
+    """The smallest batch that covers the samples in as few rounds as `most` would."""
+    rounds = -(-samples // max(most, 1))
+    return -(-samples // rounds)
