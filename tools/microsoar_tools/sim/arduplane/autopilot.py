@@ -16,6 +16,7 @@ from microsoar_tools.sim.glider import GRAVITY, Glider
 from microsoar_tools.sim.polar import DragPolar
 from microsoar_tools.sim.sensors import Sensors
 
+_APPROACH_RAD = radians(5)
 _FENCE_PERIOD_MS = 300
 _MANUAL_RECOVERY_MS = 10_000
 _LOCK_MODE = 1  # in FENCE_OPTIONS
@@ -149,7 +150,8 @@ class Autopilot:
         elif mission.item.command == LAND:
             leg = (mission.target - mission.leg_start) or 1
             to_go_m = ((mission.target - place) / leg).real * abs(leg)
-            self.target_height_m = min(height_m, to_go_m * sin(radians(6)) - 2)
+            lag_m = params["TECS_TIME_CONST"] * self.glider.tas_ms
+            self.target_height_m = min(height_m, (to_go_m - lag_m) * sin(_APPROACH_RAD))
         if not self.soaring or self.mode != Mode.AUTO:
             self.gliding = False
         elif self.gliding:

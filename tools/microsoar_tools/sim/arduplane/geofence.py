@@ -34,13 +34,8 @@ class Geofence:
             else:
                 command = mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION - zone.inclusion
                 self.items += [(command, len(zone.points), *point) for point in zone.points]
-        # The legacy count: the return point, and the first inclusion polygon closed on itself.
-        inclusions = (
-            len(zone.points) + 2
-            for zone in fence.zones
-            if zone.inclusion and not isinstance(zone, Circle)
-        )
-        self._params["FENCE_TOTAL"] = next(inclusions, 0)
+        corners = len(self.items) - bool(fence.return_point)
+        self._params["FENCE_TOTAL"] = corners + 2 if corners >= 3 else 0
 
     @property
     def enabled(self) -> bool:
