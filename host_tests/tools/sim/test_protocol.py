@@ -43,7 +43,7 @@ def test_streams_are_slow_until_asked_and_again_after_a_reboot(station):
     assert rate_hz() == 1
     companion.wait(0.5)
     latest = companion.take("ATTITUDE")[-1]
-    assert (latest.get_srcSystem(), latest.time_boot_ms // 1000) == (42, 10)
+    assert (latest.get_srcSystem(), latest.time_boot_ms // 1000) == (42, 11)
 
 
 def test_refusals(station):

@@ -9,11 +9,13 @@ from plotly.subplots import make_subplots
 
 from microsoar_tools.report.page import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, plain
 from microsoar_tools.report.record import Fix, FlightRecord, Track
-from microsoar_tools.report.series import pieces, smooth
+from microsoar_tools.report.series import indices_at, pieces, smooth
 
 _MINUTES = "time (min)"
 _MODE_COLOURS = {"AUTO": BLUE, "GUIDED": ORANGE, "THERMAL": "#f59f00", "RTL": "#c2255c"}
 _OTHER_COLOURS = (GREEN, PURPLE, "#0c8599", "#846358")
+_OURS = {"color": ORANGE, "width": 1.8}
+_TRUE = {"color": INK, "width": 1.1}
 _MOST_NUMBERS = 30
 _FIX_GAP_S = 4.0
 
@@ -25,17 +27,25 @@ def height(record: FlightRecord, track: Track) -> go.Figure:
     names = ["unknown mode" if record.modes else "gliding", *(name for _, name in record.modes)]
     mode = np.array(names)[np.searchsorted([at for at, _ in record.modes], track.time_s, "right")]
     phases = [
-        (name, _MODE_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)]), "solid",
-         (mode == name) & (track.motor == 0))
+        (
+            name,
+            _MODE_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)]),
+            "solid",
+            (mode == name) & (track.motor == 0),
+        )
         for index, name in enumerate(dict.fromkeys(names))
-    ]  # fmt: skip
+    ]
     for name, colour, dash, chosen in [*phases, ("motor on", "#5c6770", "dot", track.motor > 0)]:
         if chosen.any():
             x, y = pieces(chosen, minutes, track.height_m)
             figure.add_scatter(
-                x=x, y=y, name=plain(name), mode="lines", line={"color": colour, "width": 2.4, "dash": dash},
+                x=x,
+                y=y,
+                name=plain(name),
+                mode="lines",
+                line={"color": colour, "width": 2.4, "dash": dash},
                 hovertemplate="%{x:.1f} min, %{y:.0f} m",
-            )  # fmt: skip
+            )
 
     for level_m in record.band_m or ():
         figure.add_hline(level_m, line={"color": GREY, "dash": "dash", "width": 1})
@@ -43,9 +53,14 @@ def height(record: FlightRecord, track: Track) -> go.Figure:
         for number, climb in enumerate(record.climbs, 1):
             during = track.height_m[(track.time_s >= climb.start_s) & (track.time_s <= climb.end_s)]
             figure.add_annotation(
-                x=(climb.start_s + climb.end_s) / 120, y=np.nanmax(during, initial=0), yshift=11,
-                text=str(number), showarrow=False, font={"color": INK, "size": 11},
-            )  # fmt: skip
+                x=climb.end_s / 60,
+                xshift=-7,
+                y=np.nanmax(during, initial=0),
+                yshift=8,
+                text=str(number),
+                showarrow=False,
+                font={"color": INK, "size": 11},
+            )
     return figure.update_layout(
         showlegend=True,
         xaxis={"title": _MINUTES},
@@ -53,34 +68,42 @@ def height(record: FlightRecord, track: Track) -> go.Figure:
     )
 
 
-def estimate(record: FlightRecord, track: Track) -> tuple[go.Figure, int]:
-    """The variometer and the thermal's estimate, beside any truth; and the number of panels."""
-    panels: list[tuple[str, list[tuple[bool, np.ndarray, np.ndarray]]]] = []
-    lift = [(False, track.time_s, smooth(np.where(track.motor == 0, track.lift_ms, np.nan)))]
+def lift(track: Track) -> go.Figure:
+    figure, minutes = go.Figure(), track.time_s / 60
+    felt_ms = smooth(np.where(track.motor == 0, track.lift_ms, np.nan))
+    figure.add_trace(_line(minutes, felt_ms, "variometer", _OURS))
     if track.true_lift_ms is not None:
-        lift.append((True, track.time_s, track.true_lift_ms))
-    panels.append(("lift (m/s)", lift))
-    if record.estimates:
-        believed = _columns(record.estimates)
-        sources = [(False, believed)] + ([(True, _columns(record.truths))] if record.truths else [])
-        for title, row in (("strength (m/s)", 1), ("radius (m)", 2)):
-            panels.append((title, [(true, fixes[0], fixes[row]) for true, fixes in sources]))
-        if record.truths:
-            miss_m = np.hypot(*(believed[3:] - sources[1][1][3:]))
-            panels.append(("centre error (m)", [(False, believed[0], miss_m)]))
+        figure.add_trace(_line(minutes, track.true_lift_ms, "truth", _TRUE))
+    figure.update_traces(hovertemplate="%{x:.1f} min: %{y:.1f} m/s")
+    return figure.update_layout(xaxis_title=_MINUTES, yaxis_title="lift (m/s)")
 
-    figure = make_subplots(len(panels), shared_xaxes=True, vertical_spacing=0.035)
-    for row, (title, lines) in enumerate(panels, 1):
-        for true, time_s, values in lines:
-            name = "truth" if true else "microsoar"
-            figure.add_scatter(
-                x=np.float32(time_s / 60), y=np.float32(values), row=row, col=1, mode="lines",
-                name=name, legendgroup=name, showlegend=row == 1 and len(lines) > 1,
-                line={"color": INK if true else ORANGE, "width": 1 if true else 1.6},
-                hovertemplate="%{x:.1f} min: %{y:.1f}",
-            )  # fmt: skip
-        figure.update_yaxes(title=title, rangemode="tozero", row=row)
-    return figure.update_xaxes(title=_MINUTES, row=len(panels)), len(panels)
+
+def estimates(record: FlightRecord) -> go.Figure:
+    """The thermals side by side, with the glides between them cut out."""
+    believed = _columns(record.estimates)
+    true = _columns(record.truths) if record.truths else None
+    time_s = believed[0]
+    x = np.cumsum(np.nan_to_num(np.diff(time_s, prepend=time_s[0]), nan=_FIX_GAP_S / 2))
+
+    figure = make_subplots(2 if true is None else 3, shared_xaxes=True, vertical_spacing=0.05)
+    for row, title in ((1, "strength (m/s)"), (2, "radius (m)")):
+        figure.add_trace(_line(x, believed[row], "estimate", _OURS), row, 1)
+        if true is not None:
+            figure.add_trace(_line(x, true[row], "truth", _TRUE), row, 1)
+        figure.update_yaxes(title=title, row=row)
+    if true is not None:
+        figure.add_trace(_line(x, np.hypot(*(believed[3:] - true[3:])), "estimate", _OURS), 3, 1)
+        figure.update_yaxes(title="centre error (m)", row=3)
+    figure.update_traces(
+        showlegend=False, customdata=time_s / 60, hovertemplate="%{customdata:.1f} min: %{y:.1f}"
+    )
+    figure.update_traces(showlegend=true is not None, row=1)
+
+    starts = indices_at(time_s, [climb.start_s for climb in record.climbs])
+    numbers = [str(number + 1) for number in range(len(starts))]
+    figure.update_xaxes(tickvals=x[starts], ticktext=numbers, tickangle=0, zeroline=False)
+    figure.update_xaxes(title="thermal, from its start", row=2 if true is None else 3)
+    return figure.update_yaxes(rangemode="tozero")
 
 
 def wind(time_s: np.ndarray, north_ms: np.ndarray, east_ms: np.ndarray) -> go.Figure:
@@ -101,14 +124,25 @@ def wind(time_s: np.ndarray, north_ms: np.ndarray, east_ms: np.ndarray) -> go.Fi
     return figure.update_xaxes(title=_MINUTES, row=2)
 
 
+def _line(x: np.ndarray, y: np.ndarray, name: str, style: dict[str, object]) -> go.Scatter:
+    return go.Scatter(
+        x=np.float32(x), y=np.float32(y), mode="lines", name=name, legendgroup=name, line=style
+    )
+
+
 def _shading(x: np.ndarray, y: np.ndarray) -> go.Scatter:
     """The area under a line, dropping to the ground on both sides of each gap."""
     known = np.isfinite(y)
     inner = known & np.append(known[1:], False) & np.append(False, known[:-1])
     return go.Scatter(
-        x=np.float32(x[known]), y=np.float32(np.where(inner, y, 0)[known]), mode="none",
-        fill="tozeroy", fillcolor="rgba(28,111,184,0.07)", showlegend=False, hoverinfo="skip",
-    )  # fmt: skip
+        x=np.float32(x[known]),
+        y=np.float32(np.where(inner, y, 0)[known]),
+        mode="none",
+        fill="tozeroy",
+        fillcolor="rgba(28,111,184,0.07)",
+        showlegend=False,
+        hoverinfo="skip",
+    )
 
 
 def _columns(fixes: Sequence[Fix]) -> np.ndarray:

@@ -4,16 +4,17 @@ import numpy as np
 
 from microsoar_tools.report import charts, maps, page
 from microsoar_tools.report.page import Card, Table, Tile
-from microsoar_tools.report.record import FlightRecord, Track, clock
-from microsoar_tools.report.series import drawable, steps_s
+from microsoar_tools.report.record import Climb, FlightRecord, Track, clock
+from microsoar_tools.report.series import between, drawable, steps_s
 
+_LEAD_IN_S = 6.0
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def render(record: FlightRecord) -> str:
     track = drawable(record.track)
     cards = []
-    if np.isfinite(track.north_m + track.east_m + track.height_m).any():
+    if _has_places(track):
         cards += _pictures(record, track)
     cards += [_climbs(record), _decisions(record)]
     if record.notes:
@@ -31,7 +32,7 @@ def tiles(record: FlightRecord) -> list[Tile]:
         Tile(f"{sum(climb.gain_m for climb in climbs):+.0f} m", "in thermals"),
     ]
     if climbs:
-        found.append(Tile(f"{max(climb.rate_ms for climb in climbs):.1f} m/s", "best climb"))
+        found.append(Tile(f"{max(climb.gain_m for climb in climbs):+.0f} m", "biggest climb"))
     found.append(Tile(clock(steps[track.motor > 0].sum()), "motor time"))
     if wind := _mean_wind(track):
         source = _COMPASS[round(np.angle(-wind, deg=True) / 45) % len(_COMPASS)]
@@ -55,30 +56,46 @@ def _mean_wind(track: Track) -> complex:
 def _pictures(record: FlightRecord, track: Track) -> list[Card]:
     fence = " The dashed outline is the fence." if record.fences else ""
     band = " The dashed lines are the soaring band." if record.band_m else ""
-    estimate, panels = charts.estimate(record, track)
-    if track.true_lift_ms is None:
-        heading = (
-            "Lift and the estimate",
-            "The variometer while gliding, and each thermal as estimated.",
-        )
-    else:
-        heading = (
-            "Estimate against truth",
-            "The variometer feels gusts too; the true lift leaves them out. Below it, each "
-            "estimate is set against the nearest real thermal.",
-        )
+    truth = "" if track.true_lift_ms is None else " It feels gusts too, which the truth leaves out."
     cards = [
-        Card("Track", f"Coloured by lift, and dotted under power. Numbers mark thermals.{fence}",
+        Card("Track", f"Coloured by lift, dotted under power, with thermals numbered.{fence}",
              maps.from_above(record, track), half=True, height_px=520),
-        Card("In perspective", "Drag to turn. Height is not to scale.",
-             maps.in_perspective(track), half=True, height_px=520),
+        _close_up(record, track),
         Card("Height", f"Above home, coloured by flight mode.{band}", charts.height(record, track)),
-        Card(*heading, estimate, height_px=70 + 125 * panels),
+        Card("Lift", f"The variometer while gliding.{truth}", charts.lift(track), height_px=240),
     ]  # fmt: skip
+    if record.truths:
+        caption = "What microsoar believed, beside the real thermal that it felt most."
+        cards.append(
+            Card("Estimate against truth", caption, charts.estimates(record), height_px=440)
+        )
+    elif record.estimates:
+        cards.append(
+            Card("Estimate", "What microsoar made of each thermal.", charts.estimates(record))
+        )
     if track.wind_north_ms is not None and track.wind_east_ms is not None and _mean_wind(track):
         figure = charts.wind(track.time_s, track.wind_north_ms, track.wind_east_ms)
         cards.append(Card("Wind", "As the autopilot estimated it.", figure, height_px=240))
     return cards
+
+
+def _close_up(record: FlightRecord, track: Track) -> Card:
+    title, caption = "In perspective", "Height is not to scale."
+    if record.climbs:
+        number, best = max(enumerate(record.climbs, 1), key=lambda pair: pair[1].gain_m)
+        part = drawable(between(record.track, best.start_s - _LEAD_IN_S, best.end_s + _LEAD_IN_S))
+        if best.gain_m > 0 and _has_places(part):
+            title, track = "The biggest climb", part
+            caption = (
+                f"Thermal {number}: {best.gain_m:+.0f} m in {clock(best.end_s - best.start_s)}."
+            )
+    return Card(
+        title, f"{caption} Drag to turn.", maps.in_perspective(track), half=True, height_px=520
+    )
+
+
+def _has_places(track: Track) -> bool:
+    return bool(np.isfinite(track.north_m + track.east_m + track.height_m).any())
 
 
 def _climbs(record: FlightRecord) -> Card:
@@ -87,8 +104,7 @@ def _climbs(record: FlightRecord) -> Card:
         (
             str(number), clock(climb.start_s), clock(climb.end_s - climb.start_s),
             f"{climb.gain_m:+.0f} m", f"{climb.rate_ms:+.1f}",
-            f"{climb.strength_ms:.1f} / {climb.radius_m:.0f}" if np.isfinite(climb.radius_m) else "",
-            climb.exit_reason,
+            _core(climb), climb.exit_reason,
         )
         for number, climb in enumerate(record.climbs, 1)
     ]  # fmt: skip
@@ -96,6 +112,10 @@ def _climbs(record: FlightRecord) -> Card:
         "The core is the estimated strength (m/s) and radius (m)." if rows else "None was found."
     )
     return Card("Thermals", caption, table=Table(headings, rows, text_columns=(6,)), half=True)
+
+
+def _core(climb: Climb) -> str:
+    return f"{climb.strength_ms:.1f} / {climb.radius_m:.0f}" if np.isfinite(climb.radius_m) else ""
 
 
 def _decisions(record: FlightRecord) -> Card:

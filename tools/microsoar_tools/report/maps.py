@@ -6,12 +6,19 @@ from plotly.colors import sample_colorscale
 
 from microsoar_tools.report.page import GREY, GRID, INK, MUTED
 from microsoar_tools.report.record import FlightRecord, Track
-from microsoar_tools.report.series import pieces, smooth
+from microsoar_tools.report.series import indices_at, pieces, smooth
 
 _SINK_MS, _LIFT_MS = -1.0, 3.0
 _COLOURS = [[0, "#2f7fc1"], [0.25, "#b4c4d1"], [0.45, "#fcc419"], [0.7, "#f0600f"], [1, "#a4133c"]]
 _SHADES = 17
 _MOTOR = "#5c6770"
+_LABEL = {
+    "ax": -16,
+    "arrowwidth": 1,
+    "arrowcolor": INK,
+    "bgcolor": INK,
+    "font": {"color": "white", "size": 10},
+}
 
 
 def from_above(record: FlightRecord, track: Track) -> go.Figure:
@@ -41,24 +48,36 @@ def from_above(record: FlightRecord, track: Track) -> go.Figure:
         figure.add_scatter(x=east, y=north, mode="markers", marker=marker)
     figure.update_traces(hoverinfo="skip")
 
-    bar = {"orientation": "h", "thickness": 9, "len": 0.7, "y": 1, "yanchor": "bottom", "ypad": 4,
-           "outlinewidth": 0, "ticksuffix": " m/s", "showticksuffix": "last", "tickangle": 0}  # fmt: skip
+    bar = {
+        "orientation": "h",
+        "thickness": 9,
+        "len": 0.7,
+        "y": 1,
+        "yanchor": "bottom",
+        "ypad": 4,
+        "outlinewidth": 0,
+        "ticksuffix": " m/s",
+        "showticksuffix": "last",
+        "tickangle": 0,
+    }
     figure.add_scatter(
-        x=track.east_m[::5], y=track.north_m[::5], mode="markers",
+        x=track.east_m[::5],
+        y=track.north_m[::5],
+        mode="markers",
         marker={"opacity": 0, "showscale": True, "colorbar": bar, **_by_lift(lift[::5])},
         customdata=np.column_stack((track.time_s / 60, track.height_m, lift))[::5],
         hovertemplate="%{customdata[0]:.1f} min, %{customdata[1]:.0f} m up<br>"
         "lift %{customdata[2]:.1f} m/s<extra></extra>",
-    )  # fmt: skip
-    if record.climbs:
-        at = _indices(track, [climb.start_s for climb in record.climbs])
-        figure.add_scatter(
-            x=track.east_m[at], y=track.north_m[at], mode="markers+text", hoverinfo="skip",
-            text=[str(number + 1) for number in range(len(at))],
-            marker={"size": 17, "color": INK, "opacity": 0.85}, textfont={"color": "white", "size": 10},
-        )  # fmt: skip
+    )
+    starts = indices_at(track.time_s, [climb.start_s for climb in record.climbs])
+    labels = [
+        {"x": track.east_m[at], "y": track.north_m[at], "text": f" {number} ", **_LABEL,
+         "ay": -24 if number % 2 else 24}
+        for number, at in enumerate(starts, 1)
+    ]  # fmt: skip
     return figure.update_layout(
         showlegend=False,
+        annotations=labels,
         xaxis={"title": "east (m)", "zeroline": False},
         yaxis={"title": "north (m)", "zeroline": False, "scaleanchor": "x"},
     )
@@ -67,21 +86,27 @@ def from_above(record: FlightRecord, track: Track) -> go.Figure:
 def in_perspective(track: Track) -> go.Figure:
     figure = go.Figure()
     east, north, height = (
-        np.float32(axis) for axis in (track.east_m, track.north_m, track.height_m)
+        axis.astype(np.float32) for axis in (track.east_m, track.north_m, track.height_m)
     )
-    ground_m = min(0.0, float(np.nanmin(height)))
+    ground_m = float(np.nanmin(height)) - 10
     figure.add_scatter3d(
         x=east, y=north, z=0 * height + ground_m, line={"color": "#d5dde4", "width": 2}
     )
     x, y, z = pieces(track.motor > 0, east, north, height)
     figure.add_scatter3d(x=x, y=y, z=z, line={"color": _MOTOR, "width": 2})
     x, y, z, lift = pieces(track.motor == 0, east, north, height, smooth(track.lift_ms))
-    figure.add_scatter3d(x=x, y=y, z=z, line={"width": 5, **_by_lift(lift)})
+    figure.add_scatter3d(x=x, y=y, z=z, line={"width": 7, **_by_lift(lift)})
     figure.update_traces(mode="lines", hoverinfo="skip")
 
-    across = np.array([np.nanmax(axis) - np.nanmin(axis) + 50 for axis in (east, north)])
-    across /= across.max()
-    axis = {"gridcolor": GRID, "showspikes": False, "nticks": 5, "tickfont": {"size": 10}}
+    spans = np.array([np.nanmax(axis) - np.nanmin(axis) + 10 for axis in (east, north, height)])
+    aspect = np.maximum(spans / spans.max(), (0.3, 0.3, 0.6))
+    axis = {
+        "gridcolor": GRID,
+        "zeroline": False,
+        "showspikes": False,
+        "nticks": 5,
+        "tickfont": {"size": 10},
+    }
     flat = {**axis, "showticklabels": False}
     return figure.update_layout(
         showlegend=False,
@@ -90,8 +115,8 @@ def in_perspective(track: Track) -> go.Figure:
             "xaxis": {"title": "east", **flat},
             "yaxis": {"title": "north", **flat},
             "zaxis": {"title": "", "ticksuffix": " m", **axis},
-            "aspectratio": {"x": max(across[0], 0.2), "y": max(across[1], 0.2), "z": 0.65},
-            "camera": {"eye": {"x": 0.65, "y": -1.55, "z": 0.55}, "center": {"z": -0.1}},
+            "aspectratio": dict(zip("xyz", aspect.tolist(), strict=True)),
+            "camera": {"eye": {"x": 0.6, "y": -1.5, "z": 0.65}, "center": {"z": -0.05}},
         },
     )
 
@@ -103,8 +128,3 @@ def _by_lift(lift_ms: np.ndarray) -> dict[str, object]:
         "cmin": _SINK_MS,
         "cmax": _LIFT_MS,
     }
-
-
-def _indices(track: Track, times_s: list[float]) -> np.ndarray:
-    known = np.flatnonzero(np.isfinite(track.time_s))
-    return known[np.minimum(np.searchsorted(track.time_s[known], times_s), len(known) - 1)]

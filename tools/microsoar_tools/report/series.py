@@ -47,3 +47,15 @@ def smooth(values: np.ndarray, points: int = 5) -> np.ndarray:
     known, window = np.isfinite(values), np.ones(points)
     total = np.convolve(np.where(known, values, 0), window, "same")
     return np.where(known, total / np.maximum(np.convolve(known, window, "same"), 1), np.nan)
+
+
+def indices_at(time_s: np.ndarray, moments_s: list[float]) -> np.ndarray:
+    """The first sample at or after each moment, or else the last."""
+    known = np.flatnonzero(np.isfinite(time_s))
+    return known[np.minimum(np.searchsorted(time_s[known], moments_s), len(known) - 1)]
+
+
+def between(track: Track, start_s: float, end_s: float) -> Track:
+    chosen = (track.time_s >= start_s) & (track.time_s <= end_s)
+    columns = {name: values[chosen] for name, values in vars(track).items() if values is not None}
+    return Track(**columns)

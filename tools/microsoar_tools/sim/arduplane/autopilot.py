@@ -90,7 +90,9 @@ class Autopilot:
             self.mission.resume(self.target, bool(self.params["MIS_RESTART"]))
             self.target, self.target_height_m = self.mission.target, self.mission.item.height_m
         elif mode == Mode.RTL:
-            self.target, self.target_height_m = 0j, self.params["RTL_ALTITUDE"]
+            self.target = 0j
+            if self.params["RTL_ALTITUDE"] >= 0:  # otherwise at the present height
+                self.target_height_m = self.params["RTL_ALTITUDE"]
         self.on_mode(self.mode, cause)
         return True
 

@@ -1,0 +1,194 @@
+"""`microsoar sim`: the firmware flies a simulated glider."""
+
+import json
+import textwrap
+from enum import Enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from microsoar.app import App
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.output import check_outputs, write_text, writing
+from microsoar_tools.options import (
+    SetOption,
+    StrategyName,
+    StrategyOption,
+    assignments,
+    firmware_params,
+)
+
+if TYPE_CHECKING:
+    from microsoar_tools.sim import Runner
+    from microsoar_tools.sim.sortie.recorder import Recorder
+
+_DEFAULT_S = 20 * 60
+_LONGEST_S = 4 * 3600
+_STEM = "microsoar-sim"
+_UNUSED_SHOWN = 12
+
+
+class AirName(str, Enum):
+    ragged = "ragged"
+    gaussian = "gaussian"
+    gedeon = "gedeon"
+    allen = "allen"
+    mixed = "mixed"
+    calm = "calm"
+
+
+class DayName(str, Enum):
+    good = "good"
+    weak = "weak"
+
+
+class CourseName(str, Enum):
+    field = "field"
+    valley = "valley"
+
+
+def command(
+    seed: Annotated[int, Option(min=0, max=2**63, help="The same seed gives the same air.")] = 1,
+    minutes: Annotated[float | None, Option(help="Longest flight.", show_default="20")] = None,
+    duration: Annotated[float | None, Option(help="The same, in seconds.")] = None,
+    strategy: StrategyOption = None,
+    settings: SetOption = None,
+    air: Annotated[AirName, Option(help="Shape of the thermals; calm has none.")] = AirName.ragged,
+    day: Annotated[DayName, Option(help="Weak is the air of the benchmarks.")] = DayName.good,
+    wind: Annotated[float | None, Option(help="Wind, m/s.", show_default="3; calm 0")] = None,
+    wind_from: Annotated[float, Option(help="Where the wind comes from, degrees.")] = 270,
+    course: Annotated[
+        CourseName | None, Option(help="One of the paper's sites.", show_default="valley")
+    ] = None,
+    params: Annotated[Path | None, Option(help="Your aircraft's parameter file.")] = None,
+    mission: Annotated[Path | None, Option(help="Your mission, in place of --course.")] = None,
+    fence: Annotated[Path | None, Option(help="Your fence, for --mission.")] = None,
+    out: Annotated[
+        Path, Option(help="A folder, or a .html or .tlog name for both files.")
+    ] = Path(),
+    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Fly a simulated mission, and write a .tlog and an HTML report."""
+    from microsoar_tools.report.flight import render
+    from microsoar_tools.sim import COURSES, Runner, Setup, World
+    from microsoar_tools.sim.sortie import recorder, site, summary, weather
+    from microsoar_tools.sim.sortie.aircraft import Aircraft, load_aircraft
+
+    limit_s = _limit_s(minutes, duration)
+    sky, forecast = weather.choose(air.value, day.value, wind, wind_from)
+    if mission and course:
+        raise UserError("--mission and --course both name a course; give one")
+    if fence and not mission:
+        raise UserError("--fence needs --mission, which says where home is")
+    aircraft = load_aircraft(params) if params else Aircraft()
+    route = (
+        site.load_course(mission, fence, aircraft)
+        if mission
+        else COURSES[(course or CourseName.valley).value]
+    )
+    aircraft.override(assignments(settings))
+    route = site.with_band(route, aircraft)
+    values = firmware_params(aircraft.firmware, strategy)
+
+    world = World(
+        Setup(seed, sky, route, site.launch(route), aircraft.airframe, params=aircraft.autopilot,
+              resume_after_breach=True, keep_frames=True)
+    )  # fmt: skip
+    runner = Runner(world, lambda uart: App(uart, values))
+    app = runner.companion
+    if app.status.own_fault:
+        raise UserError(app.status.own_fault)
+    report, log = _outputs(out, [params, mission, fence])
+    if recorder.is_real_log(log):
+        raise UserError(f"{log}: exists and is not a simulated flight; choose another --out")
+
+    watcher = recorder.Recorder(world, app)
+    _fly(runner, watcher, limit_s)
+
+    flown_by = list(StrategyName)[int(app.params["MS_STRATEGY"])].value
+    unused = [f"Parameters not used: {', '.join(aircraft.unused)}."] if aircraft.unused else []
+    record = watcher.record(
+        f"Simulated flight: {route.name if mission else route.name.title()}",
+        f"{params.name if params else 'Radian Pro'} · {flown_by} · {forecast} · seed {seed}",
+        aircraft.notes + unused,
+    )
+    with writing(log) as file:
+        file.write(recorder.tlog(world))
+    write_text(report, render(record))
+
+    result = summary.summarise(world, record, app.errors)
+    if as_json:
+        chosen = {"seed": seed, "strategy": flown_by, "params": values}
+        files = {
+            "notes": aircraft.notes,
+            "unused_params": aircraft.unused,
+            "report": str(report),
+            "tlog": str(log),
+        }
+        print(json.dumps(chosen | result | files, indent=2))
+    else:
+        lines = [
+            *aircraft.notes,
+            *_unused_lines(aircraft.unused),
+            *summary.describe(result, record),
+        ]
+        print(*lines, f"Report: {report}", f"Log: {log}", sep="\n")
+
+
+def _limit_s(minutes: float | None, duration_s: float | None) -> float:
+    if minutes is not None and duration_s is not None:
+        raise UserError("--minutes and --duration both give the time; give one")
+    option, given, unit_s = (
+        ("--duration", duration_s, 1) if minutes is None else ("--minutes", minutes, 60)
+    )
+    if given is None:
+        return _DEFAULT_S
+    if not 0 < given * unit_s <= _LONGEST_S:
+        raise UserError(f"{option} must be above 0 and at most {_LONGEST_S // unit_s}")
+    return given * unit_s
+
+
+def _outputs(out: Path, inputs: list[Path | None]) -> tuple[Path, Path]:
+    """The report and the log."""
+    if out.suffix.lower() not in (".html", ".tlog") or out.is_dir():
+        if out.exists() and not out.is_dir():
+            raise UserError(f"{out}: is a file; --out takes a folder, or a .html or .tlog name")
+        out.mkdir(parents=True, exist_ok=True)
+        out /= _STEM
+    paths = out.with_suffix(".html"), out.with_suffix(".tlog")
+    check_outputs(paths, inputs)
+    return paths
+
+
+def _fly(runner: "Runner", watcher: "Recorder", limit_s: float) -> None:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    world, console = runner.world, Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task("Flying", total=limit_s)
+        while world.time_s < limit_s and not world.ended:
+            runner.run(min(world.time_s + 5, limit_s), stop=watcher.tick)
+            state = "Thermalling" if runner.companion.supervisor.thermalling else "Cruising"
+            progress.update(
+                task,
+                completed=world.time_s,
+                description=f"{state:11} {world.glider.height_m:4.0f} m",
+            )
+
+
+def _unused_lines(names: list[str]) -> list[str]:
+    """Those about soaring by name, since a pilot would expect them to count."""
+    shown = (
+        names
+        if len(names) <= _UNUSED_SHOWN
+        else [n for n in names if n.startswith(("SOAR_", "MS_"))]
+    )
+    rest = [f"{len(names) - len(shown)} {'others ' if shown else ''}that the report lists"]
+    listed = ", ".join(shown + rest * (len(shown) < len(names)))
+    return (
+        textwrap.wrap(f"Parameters not used: {listed}.", 100, subsequent_indent="  ")
+        if names
+        else []
+    )

@@ -1,0 +1,1 @@
+"""One flight of `microsoar sim`: the pilot's files in, a record out. This knows the firmware."""

@@ -1,0 +1,121 @@
+"""The simulated aircraft and its settings, from the pilot's parameter file."""
+
+from dataclasses import dataclass, field, replace
+from math import sqrt
+from pathlib import Path
+
+from microsoar.autopilot import setup as rules
+from microsoar.params import Params
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.params import read_params
+from microsoar_tools.sim.arduplane.params import DEFAULTS, modern
+from microsoar_tools.sim.glider import Airframe
+from microsoar_tools.sim.polar import DragPolar, Polar, QuadraticPolar, fit_drag_polar
+from microsoar_tools.sim.sortie.names import MODELLED, check_range, translate
+
+_OTHER_VEHICLES = {
+    "a multirotor or helicopter": ("ATC_RAT_RLL_P", "RATE_RLL_P", "MOT_THST_HOVER", "MC_ROLL_P"),
+    "a rover": ("ATC_STR_RAT_P", "STEER2SRV_TURN", "CRUISE_SPEED"),
+}
+_POLAR = "SOAR_POLAR_CD0", "SOAR_POLAR_B", "SOAR_POLAR_K"
+_QUADRATIC = "SOAR_POLY_A", "SOAR_POLY_B", "SOAR_POLY_C"
+_RADIAN = Airframe()
+_RADIAN_POLAR = fit_drag_polar(_RADIAN.polar)
+_WORST_GLIDE_RATIO = 3
+
+
+@dataclass
+class Aircraft:
+    """By default the paper's Radian Pro, correctly set up."""
+
+    airframe: Airframe = _RADIAN
+    autopilot: dict[str, float] = field(default_factory=dict)  # under ArduPlane 4.6's names
+    firmware: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+
+    def override(self, values: dict[str, float]) -> None:
+        """Take --set as it is: an unsafe value shows how microsoar refuses it."""
+        for given, number in values.items():
+            name, value = modern(given, number)
+            if name.startswith("MS_"):
+                self.firmware[name] = value
+            elif name in MODELLED:
+                check_range(name, value, "--set")
+                self.autopilot[name] = value
+            else:
+                raise UserError(f"--set: unknown parameter {given}")
+
+    def correct(self, name: str, value: float, why: str) -> None:
+        was = self.autopilot.get(name, DEFAULTS[name])
+        self.autopilot[name] = value
+        self.notes.append(f"{name} is {was:g}, but {why}: simulated as {value:g}.")
+
+
+def load_aircraft(path: Path) -> Aircraft:
+    left = read_params(path)
+    for vehicle, names in _OTHER_VEHICLES.items():
+        if "RLL2SRV_TCONST" not in left and any(name in left for name in names):
+            raise UserError(f"{path}: these are the parameters of {vehicle}, not of a plane")
+    quadratic = None
+    if all(left.get(name) for name in _QUADRATIC):
+        quadratic = QuadraticPolar(*map(left.pop, _QUADRATIC))
+    values = translate(left)
+    if not values and not quadratic:
+        raise UserError(f"{path}: holds no ArduPlane or microsoar parameter that can be simulated")
+
+    aircraft = Aircraft(unused=sorted(left))
+    for name, value in values.items():
+        (aircraft.firmware if name.startswith("MS_") else aircraft.autopilot)[name] = value
+    try:
+        Params(aircraft.firmware)
+    except ValueError as error:
+        raise UserError(f"{path}: {error} (given, or mapped from a SOAR_ value)") from None
+    _make_engageable(aircraft)
+    for name, value in aircraft.autopilot.items():
+        check_range(name, value, path)
+    aircraft.airframe = _airframe(aircraft, quadratic, path)
+    return aircraft
+
+
+def _make_engageable(aircraft: Aircraft) -> None:
+    for name, needed, fix in rules.problems(DEFAULTS | aircraft.autopilot):
+        if name == "ARSPD_TYPE":
+            fix = DEFAULTS[name]
+        if fix is not None:
+            aircraft.correct(name, fix, f"microsoar needs {needed}")
+
+
+def _airframe(aircraft: Aircraft, quadratic: Polar | None, path: Path) -> Airframe:
+    given, params = aircraft.autopilot, DEFAULTS | aircraft.autopilot
+    cruise_ms, slowest_ms = params["AIRSPEED_CRUISE"], params["AIRSPEED_MIN"]
+    if not slowest_ms <= cruise_ms <= params["AIRSPEED_MAX"]:
+        raise UserError(
+            f"{path}: AIRSPEED_CRUISE is {cruise_ms:g}, outside AIRSPEED_MIN to AIRSPEED_MAX "
+            f"({slowest_ms:g} to {params['AIRSPEED_MAX']:g})"
+        )
+
+    # What the file leaves out is a Radian Pro's, ballasted to suit the file's cruise speed.
+    k = _RADIAN_POLAR.k * (cruise_ms / DEFAULTS["AIRSPEED_CRUISE"]) ** 2
+    fallback = fit_drag_polar(quadratic, cruise_ms, k) if quadratic else replace(_RADIAN_POLAR, k=k)
+    if missing := [name for name in _POLAR if name not in given]:
+        source = "fitted to SOAR_POLY_*" if quadratic else f"a Radian Pro's at {cruise_ms:g} m/s"
+        aircraft.notes.append(f"The file lacks {', '.join(missing)}: simulated as {source}.")
+    drag = DragPolar(*map(given.setdefault, _POLAR, (fallback.cd0, fallback.b, fallback.k)))
+    polar = quadratic or drag
+    sink_ms = polar.sink_ms(cruise_ms)
+    if not 0 < sink_ms < cruise_ms / _WORST_GLIDE_RATIO:
+        raise UserError(
+            f"{path}: its polar sinks at {sink_ms:.1f} m/s at {cruise_ms:g} m/s: no glider"
+        )
+
+    stall_ms = min(_RADIAN.stall_eas_ms * sqrt(drag.k / _RADIAN_POLAR.k), slowest_ms / 1.15)
+    thirst = max(1.0, round(sink_ms / _RADIAN.polar.sink_ms(DEFAULTS["AIRSPEED_CRUISE"]), 2))
+    return Airframe(
+        polar=polar,
+        stall_eas_ms=params["AIRSPEED_STALL"] or stall_ms,
+        roll_accel_dps2=aircraft.firmware.get("MS_ROLL_ACCEL", _RADIAN.roll_accel_dps2),
+        roll_damping_ms2=aircraft.firmware.get("MS_ROLL_DAMP", _RADIAN.roll_damping_ms2),
+        motor_w=_RADIAN.motor_w * thirst * max(1.0, DEFAULTS["THR_MAX"] / params["THR_MAX"]),
+        battery_wh=_RADIAN.battery_wh * thirst,
+    )

@@ -1,0 +1,139 @@
+"""Watches the firmware fly in the world, and writes down what happened."""
+
+import struct
+from cmath import rect
+from collections.abc import Sequence
+from math import dist, nan, tau
+from pathlib import Path
+
+import numpy as np
+
+from microsoar.app import App
+from microsoar_tools.report.record import Climb, Fix, FlightRecord, Point, Track
+from microsoar_tools.sim.arduplane.geofence import AREAS, HOME_CIRCLE
+from microsoar_tools.sim.course import WAYPOINT
+from microsoar_tools.sim.fence import Circle
+from microsoar_tools.sim.world import World
+
+_SAMPLE_TICKS = 10
+_FIX_TICKS = 50
+_SAME_THERMAL_RADII = 3.0
+_STAMP = struct.Struct(">Q")
+_EPOCH_US = 1_577_880_000_000_000  # noon on 1 January 2020, so that a seed gives the same file
+
+
+def tlog(world: World) -> bytes:
+    """Both directions, each frame behind its time in microseconds."""
+    return b"".join(_STAMP.pack(_EPOCH_US + round(at * 1e6)) + frame for at, frame in world.frames)
+
+
+def is_real_log(path: Path) -> bool:
+    """True of a file that holds something other than a simulated flight."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(_STAMP.size) not in (b"", _STAMP.pack(_EPOCH_US))
+
+
+class Recorder:
+    """Call `tick` after each tick of the world."""
+
+    def __init__(self, world: World, app: App) -> None:
+        self._world = world
+        self._app = app
+        self._rows: list[tuple[float, ...]] = []
+        self._estimates: list[Fix] = []
+        self._truths: list[Fix] = []
+        self._climbs: list[Climb] = []
+        self._entry: tuple[float, float] | None = None  # time and height
+        self._sample()
+
+    def tick(self) -> None:
+        world, supervisor = self._world, self._app.supervisor
+        if supervisor.thermalling and not self._entry:
+            self._entry = world.time_s, world.glider.height_m
+        elif self._entry and not supervisor.thermalling:
+            self._climbs.append(self._climb(*self._entry, supervisor.reason))
+            self._entry = None
+        if not world.ticks % _SAMPLE_TICKS:
+            self._sample()
+        if self._entry and supervisor.strategy and not world.ticks % _FIX_TICKS:
+            self._fix(*supervisor.strategy.thermal())
+
+    def record(self, title: str, subtitle: str, notes: Sequence[str]) -> FlightRecord:
+        world, params = self._world, self._world.autopilot.params
+        unfinished = [self._climb(*self._entry, "end of flight")] if self._entry else []
+        texts = [(at, sent.text) for at, sent in world.sent if sent.get_type() == "STATUSTEXT"]
+        texts += [
+            (at, f"{mode.name}, selected by the {cause}")
+            for at, mode, cause in world.modes
+            if cause not in ("start", "command")
+        ]
+        track = Track(*np.transpose(self._rows))
+        reach_m = 2 * np.hypot(track.north_m, track.east_m).max() + 500
+        waypoints = [
+            (i.north_m, i.east_m) for i in world.setup.course.items if i.command == WAYPOINT
+        ]
+        return FlightRecord(
+            title,
+            subtitle,
+            track,
+            modes=[(at, mode.name) for at, mode, _ in world.modes],
+            climbs=self._climbs + unfinished,
+            decisions=sorted((at, text.removeprefix("MS: ")) for at, text in texts),
+            estimates=self._estimates,
+            truths=self._truths,
+            waypoints=[point for point in waypoints if dist(point, (0, 0)) < reach_m],
+            fences=self._fences(),
+            band_m=(params["SOAR_ALT_MIN"], params["SOAR_ALT_MAX"]),
+            notes=notes,
+        )
+
+    def _sample(self) -> None:
+        world, glider, flight = self._world, self._world.glider, self._app.flight
+        self._rows.append((
+            world.time_s, glider.north_m, glider.east_m, glider.height_m,
+            flight.lift_ms if flight.time_ms else nan, glider.throttle > 0,
+            *world.sensors.wind(), glider.lift_ms,
+        ))  # fmt: skip
+
+    def _fix(self, strength_ms: float, radius_m: float, north_m: float, east_m: float) -> None:
+        air, glider, now_s = self._world.air, self._world.glider, self._world.time_s
+        here = glider.north_m, glider.east_m
+        self._estimates.append(
+            Fix(now_s, strength_ms, radius_m, here[0] + north_m, here[1] + east_m)
+        )
+        truths = [
+            Fix(now_s, thermal.strength_ms * thermal.vigour(now_s), thermal.radius_m,
+                *air.centre(thermal, glider.height_m, now_s))
+            for thermal in air.thermals_near(*here, glider.height_m, now_s)
+        ]  # fmt: skip
+
+        def radii_away(fix: Fix) -> float:
+            return dist(here, (fix.north_m, fix.east_m)) / fix.radius_m
+
+        # Where thermals overlap, the one that counts is the one that is felt most.
+        near = [fix for fix in truths if radii_away(fix) < _SAME_THERMAL_RADII]
+        self._truths.append(
+            max(near, key=lambda fix: fix.strength_ms * np.exp(-radii_away(fix) ** 2),
+                default=Fix(now_s, nan, nan, nan, nan))
+        )  # fmt: skip
+
+    def _climb(self, start_s: float, start_m: float, reason: str) -> Climb:
+        fixes = [(f.strength_ms, f.radius_m) for f in self._estimates if f.time_s >= start_s]
+        strength_ms, radius_m = np.median(fixes or [(nan, nan)], axis=0).tolist()
+        gain_m = self._world.glider.height_m - start_m
+        return Climb(start_s, self._world.time_s, gain_m, strength_ms, radius_m, reason)
+
+    def _fences(self) -> list[Sequence[Point]]:
+        geofence, params = self._world.autopilot.geofence, self._world.autopilot.params
+        kinds = int(params["FENCE_TYPE"]) * geofence.enabled
+        zones = list(geofence.fence.zones) if kinds & AREAS else []
+        if kinds & HOME_CIRCLE:
+            zones.append(Circle(0, 0, params["FENCE_RADIUS"]))
+        return [_outline(zone) if isinstance(zone, Circle) else zone.points for zone in zones]
+
+
+def _outline(circle: Circle) -> list[Point]:
+    spokes = (rect(circle.radius_m, tau * step / 72) for step in range(72))
+    return [(circle.north_m + spoke.real, circle.east_m + spoke.imag) for spoke in spokes]

@@ -1,0 +1,160 @@
+"""The simulated course, from the pilot's mission and fence files."""
+
+from cmath import phase
+from dataclasses import replace
+from math import degrees
+from pathlib import Path
+
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.fence import read_fence
+from microsoar_tools.files.mission import MissionItem, read_mission
+from microsoar_tools.sim.arduplane.geofence import AREAS
+from microsoar_tools.sim.arduplane.mission import NAVIGATION
+from microsoar_tools.sim.arduplane.params import DEFAULTS
+from microsoar_tools.sim.course import JUMP, LAND, LAND_START, WAYPOINT, Course, Item
+from microsoar_tools.sim.fence import Circle, Fence, Point, Polygon
+from microsoar_tools.sim.geo import Home
+from microsoar_tools.sim.glider import Start
+from microsoar_tools.sim.sortie.aircraft import Aircraft
+
+_BAND = "SOAR_ALT_MIN", "SOAR_ALT_CUTOFF", "SOAR_ALT_MAX"
+_AS_WAYPOINTS = (18, 19, 31, 82)  # loiters for turns, a time or a height; a spline point
+_ABOVE_SEA = (0, 5)  # frames
+_HOME_ALTITUDE_M = (-500, 6000)
+_HIGHEST_M = 10_000
+_PAST_CUTOFF_M = 20.0
+
+
+def load_course(mission: Path, fence: Path | None, aircraft: Aircraft) -> Course:
+    """What is changed or left out goes into the aircraft's notes."""
+    first, *entries = everything = read_mission(mission)
+    origin = next((entry for entry in everything if _has_place(entry)), None)
+    if origin is None:
+        raise UserError(f"{mission}: no item has a position")
+    altitude_m = first.altitude_m if origin is first else 0.0
+    if not _HOME_ALTITUDE_M[0] <= altitude_m <= _HOME_ALTITUDE_M[1]:
+        raise UserError(
+            f"{mission}: home is {altitude_m:g} m above the sea; the limits are -500 to 6000"
+        )
+    home = Home(origin.latitude_deg, origin.longitude_deg, altitude_m)
+
+    items = [_item(entry, home) for entry in entries]
+    for number, item in enumerate(items, 1):
+        if abs(item.height_m) > _HIGHEST_M:
+            raise UserError(f"{mission}: item {number} is {item.height_m:g} m above home")
+    for what, numbers in _approximations(entries).items():
+        aircraft.notes.append(f"Mission items {what}: {', '.join(numbers)}.")
+
+    items, areas = _split_off_fence(items, aircraft.notes, wanted=fence is None)
+    if fence:
+        areas = _load_fence(fence, home)
+        if not areas.allows(0, 0, union=True):
+            raise UserError(f"{fence}: the mission's home is outside this fence")
+    if areas.zones:
+        _enable_fence(aircraft)
+    return Course(mission.stem, tuple(items), fence=areas, home=home)
+
+
+def with_band(course: Course, aircraft: Aircraft) -> Course:
+    """The course with the aircraft's own band, and waypoints that let the motor stop."""
+    floor_m, cutoff_m, ceiling_m = map(aircraft.autopilot.get, _BAND, course.band_m)
+    if not floor_m < min(cutoff_m, ceiling_m):
+        raise UserError(
+            f"SOAR_ALT_MIN ({floor_m:g}) must be below SOAR_ALT_CUTOFF ({cutoff_m:g}) "
+            f"and SOAR_ALT_MAX ({ceiling_m:g})"
+        )
+    items, raised = list(course.items), []
+    for index, item in enumerate(items):
+        if item.command in (LAND_START, LAND):
+            break
+        approach = any(following.command == LAND for following in items[index + 1 : index + 2])
+        if item.command == WAYPOINT and item.height_m <= cutoff_m + 2 and not approach:
+            items[index] = replace(item, height_m=cutoff_m + _PAST_CUTOFF_M)
+            raised.append(str(index + 1))
+    if raised:
+        aircraft.notes.append(
+            f"The motor stops only above SOAR_ALT_CUTOFF ({cutoff_m:g} m), so waypoints "
+            f"{', '.join(raised)} are simulated at {cutoff_m + _PAST_CUTOFF_M:g} m."
+        )
+    return replace(course, items=tuple(items), band_m=(floor_m, cutoff_m, ceiling_m))
+
+
+def launch(course: Course) -> Start:
+    """By hand from home, towards the first point."""
+    places = (complex(item.north_m, item.east_m) for item in course.items)
+    return Start(heading_deg=degrees(phase(next(filter(None, places), 1))))
+
+
+def _has_place(entry: MissionItem) -> bool:
+    flown = entry.command in NAVIGATION or entry.command in _AS_WAYPOINTS
+    return flown and bool(entry.latitude_deg or entry.longitude_deg)
+
+
+def _metres(home: Home, latitude_deg: float, longitude_deg: float) -> Point:
+    return home.to_metres(round(latitude_deg * 1e7), round(longitude_deg * 1e7))
+
+
+def _item(entry: MissionItem, home: Home) -> Item:
+    command = WAYPOINT if entry.command in _AS_WAYPOINTS else entry.command
+    if command == JUMP:
+        return Item(JUMP, jump_to=int(entry.params[0]), repeats=max(int(entry.params[1]), -1))
+    if command not in NAVIGATION:
+        return Item(command)
+    north_m, east_m = (
+        _metres(home, entry.latitude_deg, entry.longitude_deg) if _has_place(entry) else (0, 0)
+    )
+    height_m = entry.altitude_m - home.altitude_m * (entry.frame in _ABOVE_SEA)
+    return Item(command, north_m, east_m, height_m)
+
+
+def _approximations(entries: list[MissionItem]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for number, entry in enumerate(entries, 1):
+        if entry.command not in (*NAVIGATION, JUMP, LAND_START):
+            what = "flown as plain waypoints" if entry.command in _AS_WAYPOINTS else "not used"
+            found.setdefault(what, []).append(f"{number} (command {entry.command})")
+    return found
+
+
+def _split_off_fence(items: list[Item], notes: list[str], wanted: bool) -> tuple[list[Item], Fence]:
+    """The paper's fork reads the points behind an endless DO_JUMP as its fence."""
+    endless = (
+        number
+        for number, item in enumerate(items, 1)
+        if item.command == JUMP and item.repeats < 0 and item.jump_to < number
+    )
+    end = next(endless, None)
+    if end is None:
+        notes.append("The mission does not repeat, and microsoar soars only until it ends.")
+    if end is None or end == len(items) or any(item.jump_to > end for item in items[:end]):
+        return items, Fence()
+    loop, rest = items[:end], items[end:]
+    span = f"Mission items {end + 1} to {len(items)}" if rest[1:] else f"Mission item {end + 1}"
+    outline = Polygon(tuple((item.north_m, item.east_m) for item in rest))
+    if (
+        wanted
+        and all(item.command == WAYPOINT for item in rest)
+        and all(outline.contains(item.north_m, item.east_m) for item in loop)
+    ):
+        notes.append(f"{span} enclose the course behind its DO_JUMP: simulated as the fence.")
+        return loop, Fence((outline,))
+    notes.append(f"{span}: behind an endless DO_JUMP, so not used.")
+    return loop, Fence()
+
+
+def _load_fence(path: Path, home: Home) -> Fence:
+    fence = read_fence(path)
+    zones: list[Polygon | Circle] = [
+        Polygon(tuple(_metres(home, *point) for point in polygon.points), polygon.inclusion)
+        for polygon in fence.polygons
+    ]
+    zones += [Circle(*_metres(home, *c.centre), c.radius_m, c.inclusion) for c in fence.circles]
+    return Fence(tuple(zones), fence.return_point and _metres(home, *fence.return_point))
+
+
+def _enable_fence(aircraft: Aircraft) -> None:
+    params = DEFAULTS | aircraft.autopilot
+    if not (params["FENCE_ENABLE"] or params["FENCE_AUTOENABLE"]):
+        aircraft.correct("FENCE_ENABLE", 1, "a fence was given")
+    if not int(params["FENCE_TYPE"]) & AREAS:
+        aircraft.correct("FENCE_TYPE", int(params["FENCE_TYPE"]) | AREAS, "a fence was given")

@@ -1,0 +1,58 @@
+"""The flight in a few lines, and as JSON."""
+
+from dataclasses import asdict
+from math import isfinite
+from typing import Any
+
+from microsoar_tools.report.record import FlightRecord, clock
+from microsoar_tools.sim.world import World
+
+_ENDINGS = {
+    "time": "",
+    "battery": ", until the battery was flat",
+    "landed": ", and landed",
+    "ground": ", and hit the ground",
+}
+
+
+def summarise(world: World, record: FlightRecord, firmware_errors: int) -> dict[str, Any]:
+    """Times count from the launch."""
+    glider, climbs = world.glider, record.climbs
+    return {
+        "duration_s": _rounded(world.time_s),
+        "ended": world.ended or "time",
+        "motor_s": _rounded(glider.motor_s),
+        "thermalling_s": _rounded(sum(climb.end_s - climb.start_s for climb in climbs)),
+        "gain_m": _rounded(sum(climb.gain_m for climb in climbs)),
+        "max_height_m": _rounded(float(record.track.height_m.max())),
+        "battery_pct": round(max(0, 100 * glider.battery_wh / glider.airframe.battery_wh)),
+        "fence_breaches": world.autopilot.geofence.breach_count,
+        "stalls": glider.stalls,
+        "firmware_errors": firmware_errors,
+        "thermals": [{key: _rounded(value) for key, value in asdict(c).items()} for c in climbs],
+    }
+
+
+def describe(summary: dict[str, Any], record: FlightRecord) -> list[str]:
+    lines = [
+        f"Flew {clock(summary['duration_s'])}{_ENDINGS[summary['ended']]}. "
+        f"Motor {clock(summary['motor_s'])}, battery left {summary['battery_pct']}%.",
+        f"Thermals: {len(record.climbs)}, for {clock(summary['thermalling_s'])} "
+        f"and {summary['gain_m']:+.0f} m.",
+    ]
+    if record.climbs:
+        best = max(record.climbs, key=lambda climb: climb.gain_m)
+        lines[-1] += f" The biggest gave {best.gain_m:+.0f} m at {best.rate_ms:.1f} m/s."
+    else:
+        said = dict.fromkeys(text for _, text in record.decisions if text != "ready")
+        lines += [f"Reported: {text}" for text in said]
+    for key in ("fence_breaches", "stalls", "firmware_errors"):
+        if summary[key]:
+            lines.append(f"{key.replace('_', ' ').capitalize()}: {summary[key]}.")
+    return lines
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, float):
+        return round(value, 2) if isfinite(value) else None
+    return value
