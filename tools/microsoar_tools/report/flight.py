@@ -5,7 +5,7 @@ import numpy as np
 from microsoar_tools.report import charts, maps, page
 from microsoar_tools.report.page import Card, Table, Tile
 from microsoar_tools.report.record import Climb, FlightRecord, Track, clock
-from microsoar_tools.report.series import between, drawable, steps_s
+from microsoar_tools.report.series import between, drawable, motor_time_s, steps_s
 
 _LEAD_IN_S = 6.0
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -25,15 +25,14 @@ def render(record: FlightRecord) -> str:
 def tiles(record: FlightRecord) -> list[Tile]:
     """The headline figures."""
     track, climbs = record.track, record.climbs
-    steps = steps_s(track.time_s)
     found = [
-        Tile(clock(steps.sum()), "flight time"),
+        Tile(clock(steps_s(track.time_s).sum()), "flight time"),
         Tile(str(len(climbs)), "thermal" if len(climbs) == 1 else "thermals"),
         Tile(f"{sum(climb.gain_m for climb in climbs):+.0f} m", "in thermals"),
     ]
     if climbs:
         found.append(Tile(f"{max(climb.gain_m for climb in climbs):+.0f} m", "biggest climb"))
-    found.append(Tile(clock(steps[track.motor > 0].sum()), "motor time"))
+    found.append(Tile(clock(motor_time_s(track)), "motor time"))
     if wind := _mean_wind(track):
         source = _COMPASS[round(np.angle(-wind, deg=True) / 45) % len(_COMPASS)]
         found.append(

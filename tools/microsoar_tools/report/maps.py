@@ -116,7 +116,7 @@ def in_perspective(track: Track) -> go.Figure:
             "yaxis": {"title": "north", **flat},
             "zaxis": {"title": "", "ticksuffix": " m", **axis},
             "aspectratio": dict(zip("xyz", aspect.tolist(), strict=True)),
-            "camera": {"eye": {"x": 0.6, "y": -1.5, "z": 0.65}, "center": {"z": -0.05}},
+            "camera": {"eye": {"x": 0.65, "y": -1.7, "z": 0.7}, "center": {"z": -0.05}},
         },
     )
 

@@ -16,6 +16,10 @@ def steps_s(time_s: np.ndarray) -> np.ndarray:
     return np.where((steps > 0) & (steps < _GAP_S), steps, 0.0)
 
 
+def motor_time_s(track: Track) -> float:
+    return float(steps_s(track.time_s)[track.motor > 0].sum())
+
+
 def drawable(track: Track) -> Track:
     """Thinned to what a browser draws quickly, in floats, with a NaN row at each gap."""
     stride = -(-len(track.time_s) // _MOST_POINTS) or 1

@@ -23,7 +23,7 @@ _NEARBY_M, _NEARBY_S = 30.0, 20.0
 
 @dataclass(frozen=True)
 class Field:
-    """Endless thermals, born at random. Sizes are Allen's at 100 m on a weak day, 600 m deep."""
+    """Endless thermals, born at random. The default sizes are near Allen's on a weak day."""
 
     shape: str = "ragged"  # a key of SHAPES, or "mixed"
     per_km2: float = 20.0  # alive at any moment

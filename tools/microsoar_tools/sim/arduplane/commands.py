@@ -22,7 +22,7 @@ _RELATIVE_FRAMES = (
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
 )
 _ABSOLUTE_FRAMES = (mavlink.MAV_FRAME_GLOBAL, mavlink.MAV_FRAME_GLOBAL_INT)
-_FENCE = mavlink.MAV_MISSION_TYPE_FENCE
+_MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
 _GCS_BLOCK_BITS = {
     Mode.MANUAL: 0, Mode.CIRCLE: 1, Mode.FBWA: 5, Mode.AUTO: 9, Mode.LOITER: 10, Mode.GUIDED: 13,
 }  # fmt: skip
@@ -40,9 +40,9 @@ class Commands:
             "COMMAND_INT": self._command,
             "PARAM_REQUEST_READ": self._read_parameter,
             "PARAM_SET": self._write_parameter,
-            "MISSION_REQUEST_LIST": self._count_fence,
-            "MISSION_REQUEST_INT": self._send_fence_item,
-            "MISSION_REQUEST": self._send_fence_item,
+            "MISSION_REQUEST_LIST": self._count_items,
+            "MISSION_REQUEST_INT": self._send_item,
+            "MISSION_REQUEST": self._send_item,
         }
         self._commands: dict[int, Callable[[Received], int]] = {
             mavlink.MAV_CMD_DO_SET_MODE: self._set_mode,
@@ -167,26 +167,37 @@ class Commands:
         if message.param_id in self._plane.params.shown() and isfinite(message.param_value):
             self.set_parameter(message.param_id, message.param_value)
 
-    def _count_fence(self, message: Received) -> None:
-        if message.mission_type == _FENCE:
-            count = len(self._plane.geofence.items)
-            self._telemetry.send(
-                mavlink.MAVLink_mission_count_message(*_sender(message), count, _FENCE)
-            )
+    def _listed(self, mission_type: int) -> list[tuple[int, float, float, float, float, float]]:
+        """Each item's command, first two parameters, north, east and height."""
+        if mission_type == _FENCE:
+            points = self._plane.geofence.items
+            return [(kind, size, 0, north_m, east_m, 0) for kind, size, north_m, east_m in points]
+        items = self._plane.mission.items if mission_type == _MISSION else ()
+        rows = [(mavlink.MAV_CMD_NAV_WAYPOINT, 0.0, 0.0, 0.0, 0.0, 0.0)] if items else []  # home
+        for item in items:
+            jump = (item.jump_to, item.repeats) if item.jump_to else (0, 0)
+            rows.append((item.command, *jump, item.north_m, item.east_m, item.height_m))
+        return rows
 
-    def _send_fence_item(self, message: Received) -> None:
-        if message.mission_type != _FENCE:
-            return
-        items, sender = self._plane.geofence.items, _sender(message)
+    def _count_items(self, message: Received) -> None:
+        kind = message.mission_type
+        self._telemetry.send(
+            mavlink.MAVLink_mission_count_message(*_sender(message), len(self._listed(kind)), kind)
+        )
+
+    def _send_item(self, message: Received) -> None:
+        kind, sender = message.mission_type, _sender(message)
+        items = self._listed(kind)
         if message.seq >= len(items):
             refusal = mavlink.MAV_MISSION_INVALID_SEQUENCE
-            self._telemetry.send(mavlink.MAVLink_mission_ack_message(*sender, refusal, _FENCE))
+            self._telemetry.send(mavlink.MAVLink_mission_ack_message(*sender, refusal, kind))
             return
-        command, size, north_m, east_m = items[message.seq]
+        command, first, second, north_m, east_m, height_m = items[message.seq]
+        frame = _ABSOLUTE_FRAMES[0] if kind == _FENCE else _RELATIVE_FRAMES[0]
         self._telemetry.send(
             mavlink.MAVLink_mission_item_int_message(
-                *sender, message.seq, mavlink.MAV_FRAME_GLOBAL, command, 0, 0, size, 0, 0, 0,
-                *self._plane.home.to_e7(north_m, east_m), 0, _FENCE,
+                *sender, message.seq, frame, command, 0, 0, first, second, 0, 0,
+                *self._plane.home.to_e7(north_m, east_m), height_m, kind,
             )
         )  # fmt: skip
 

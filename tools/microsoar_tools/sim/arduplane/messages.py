@@ -10,7 +10,6 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from microsoar_tools.sim.arduplane import geofence
 from microsoar_tools.sim.arduplane.autopilot import Autopilot
 from microsoar_tools.sim.arduplane.modes import HAND_FLOWN, Mode
-from microsoar_tools.sim.course import LAND, TAKEOFF
 
 Message: TypeAlias = mavlink.MAVLink_message
 
@@ -113,13 +112,10 @@ def ekf_status_report(plane: Autopilot) -> Message:
 
 
 def extended_sys_state(plane: Autopilot) -> Message:
+    """Only a QuadPlane ever reports a take-off or a landing."""
     state = mavlink.MAV_LANDED_STATE_IN_AIR
     if plane.glider.height_m <= 0:
         state = mavlink.MAV_LANDED_STATE_ON_GROUND
-    elif plane.flying_item(TAKEOFF):
-        state = mavlink.MAV_LANDED_STATE_TAKEOFF
-    elif plane.flying_item(LAND):
-        state = mavlink.MAV_LANDED_STATE_LANDING
     return mavlink.MAVLink_extended_sys_state_message(mavlink.MAV_VTOL_STATE_UNDEFINED, state)
 
 

@@ -79,7 +79,7 @@ def load_aircraft(path: Path) -> Aircraft:
 
 
 def _make_engageable(aircraft: Aircraft) -> None:
-    for name, needed, fix in rules.problems(DEFAULTS | aircraft.autopilot):
+    for name, needed, fix in rules.problems(DEFAULTS | aircraft.autopilot, old_names=False):
         if name == "ARSPD_TYPE":
             fix = DEFAULTS[name]
         if fix is not None:

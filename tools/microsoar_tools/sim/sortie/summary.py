@@ -5,6 +5,7 @@ from math import isfinite
 from typing import Any
 
 from microsoar_tools.report.record import FlightRecord, clock
+from microsoar_tools.report.series import motor_time_s
 from microsoar_tools.sim.world import World
 
 _ENDINGS = {
@@ -21,7 +22,7 @@ def summarise(world: World, record: FlightRecord, firmware_errors: int) -> dict[
     return {
         "duration_s": _rounded(world.time_s),
         "ended": world.ended or "time",
-        "motor_s": _rounded(glider.motor_s),
+        "motor_s": _rounded(motor_time_s(record.track)),
         "thermalling_s": _rounded(sum(climb.end_s - climb.start_s for climb in climbs)),
         "gain_m": _rounded(sum(climb.gain_m for climb in climbs)),
         "max_height_m": _rounded(float(record.track.height_m.max())),
@@ -37,15 +38,16 @@ def describe(summary: dict[str, Any], record: FlightRecord) -> list[str]:
     lines = [
         f"Flew {clock(summary['duration_s'])}{_ENDINGS[summary['ended']]}. "
         f"Motor {clock(summary['motor_s'])}, battery left {summary['battery_pct']}%.",
-        f"Thermals: {len(record.climbs)}, for {clock(summary['thermalling_s'])} "
-        f"and {summary['gain_m']:+.0f} m.",
     ]
     if record.climbs:
-        best = max(record.climbs, key=lambda climb: climb.gain_m)
-        lines[-1] += f" The biggest gave {best.gain_m:+.0f} m at {best.rate_ms:.1f} m/s."
+        best_m = max(climb.gain_m for climb in record.climbs)
+        lines.append(
+            f"Thermals: {len(record.climbs)}, for {clock(summary['thermalling_s'])} and "
+            f"{summary['gain_m']:+.0f} m; the best gave {best_m:+.0f} m."
+        )
     else:
         said = dict.fromkeys(text for _, text in record.decisions if text != "ready")
-        lines += [f"Reported: {text}" for text in said]
+        lines += ["No thermal was taken.", *(f"Reported: {text}" for text in said)]
     for key in ("fence_breaches", "stalls", "firmware_errors"):
         if summary[key]:
             lines.append(f"{key.replace('_', ' ').capitalize()}: {summary[key]}.")
