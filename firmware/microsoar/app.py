@@ -3,6 +3,7 @@
 import gc
 
 from microsoar import plan
+from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.flight import Flight
@@ -24,6 +25,7 @@ _TICKS_MASK = const((1 << 30) - 1)
 _SUPERVISE_MS = const(50)
 _HOUSEKEEP_MS = const(250)
 _STALL_MS = const(500)  # between steps; what queued up meanwhile is too old to steer by
+_UNSENT_MS = const(150)  # a command that the UART has not taken by then is a late one
 _SAVE_DELAY_MS = const(1000)
 _RECOVER_MS = const(5000)
 _PARAM_MESSAGES = (PARAM_REQUEST_LIST, PARAM_REQUEST_READ, PARAM_SET)
@@ -54,7 +56,7 @@ class App:
         self._ticks_ms = -1
         self.now_ms = 0  # since the first step; it does not wrap
         self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
-        self._turn = self._save_ms = 0
+        self._turn = self._save_ms = self._heard_ms = self._drained_ms = 0
         self._sampled = self._stalled = False
         self._built_for: list[float] = []
 
@@ -70,12 +72,13 @@ class App:
         """One bounded slice of work. True while more is waiting."""
         self._advance_clock(now_ms)
         try:
-            busy = self._work(self.now_ms)
+            try:
+                return self._work(self.now_ms)
+            finally:
+                self.writer.flush()
         except Exception as error:  # MemoryError too: the aircraft must still be handed back
             self._recover(error)
-            busy = False
-        self.writer.flush()
-        return busy
+            return False
 
     def _advance_clock(self, ticks_ms: int) -> None:
         """The one place that knows that ticks wrap."""
@@ -83,18 +86,16 @@ class App:
         self._ticks_ms = ticks_ms & _TICKS_MASK
         if elapsed_ms < _TICKS_MASK >> 1:
             self.now_ms += elapsed_ms
-            if elapsed_ms > _STALL_MS and self.vehicle.gate.claim.active:
-                self._stalled = True
+            self._stalled = self._stalled or elapsed_ms > _STALL_MS
+        # What queued up during a stall is dated to its start: it informs, but is not fresh.
+        if not self._stalled:
+            self._heard_ms = self.now_ms
 
     def _work(self, now_ms: int) -> bool:
         supervisor, gate = self.supervisor, self.vehicle.gate
-        claimed = gate.claim.active
-        backlog = self.reader.poll()
-        if claimed and not gate.claim.active:
-            self.writer.discard()  # a command that the UART has not taken yet is now a late one
+        backlog = self._listen(now_ms)
         if backlog and not self._sampled and now_ms < self._supervise_ms + _SUPERVISE_MS:
             return True  # the pilot's mode change may be in what is still unread
-        self._stalled = self._stalled and backlog
         if not backlog:
             gate.poll(now_ms)
 
@@ -111,12 +112,23 @@ class App:
             self._chores(now_ms)
         return planning or backlog
 
+    def _listen(self, now_ms: int) -> bool:
+        """Take in what has arrived, and drop what should no longer go out. True if more waits."""
+        writer, claim = self.writer, self.vehicle.gate.claim
+        if not writer.queued_bytes or now_ms - self._drained_ms > _UNSENT_MS:
+            self._drained_ms = now_ms
+            writer.discard()
+        claimed = claim.active
+        backlog = self.reader.poll()
+        if claimed and not claim.active:
+            writer.discard()
+        self._stalled = self._stalled and backlog
+        return backlog
+
     def _handle(self, message: int, system: int, component: int, fields: "tuple[Any, ...]") -> None:
-        if self._stalled:
-            return
         if message in _PARAM_MESSAGES:
             self._param_server.handle(message, fields)
-        elif self.vehicle.handle(message, system, component, fields, self.now_ms):
+        elif self.vehicle.handle(message, system, component, fields, self._heard_ms):
             self._sampled = self._vario.update() or self._sampled
 
     def _chores(self, now_ms: int) -> None:
@@ -136,13 +148,14 @@ class App:
     def _follow_params(self, now_ms: int) -> None:
         if self._changes_seen != self.params.changes:
             self._changes_seen, self._save_ms = self.params.changes, now_ms + _SAVE_DELAY_MS
-        vehicle = self.vehicle
+        vehicle, telemetry = self.vehicle, self.vehicle.telemetry
         outdated = self._built_for != self._strategy_key()
-        if outdated and now_ms >= self._rebuild_ms and not vehicle.gate.claim.active:
+        idle = not (vehicle.gate.claim.active or self.supervisor.thermalling)
+        if outdated and now_ms >= self._rebuild_ms and idle:
             self._build_strategy()
         # Erasing flash stops the processor, so it waits for the ground.
-        grounded = vehicle.linked(now_ms) and not vehicle.telemetry.armed
-        if self._store and 0 < self._save_ms <= now_ms and grounded:
+        grounded = not telemetry.armed and telemetry.landed_state != IN_AIR
+        if self._store and 0 < self._save_ms <= now_ms and grounded and vehicle.linked(now_ms):
             self._save_ms = 0
             try:
                 self._store.save(self.params)
@@ -174,6 +187,5 @@ class App:
         self.last_error = "%s %s" % (type(error).__name__, error)
         self.status.own_fault = "error: " + self.last_error
         self.supervisor.hand_back(now_ms, self.status.own_fault)
-        self.vehicle.gate.poll(now_ms)
         self._vario.restart()
         self._built_for, self._rebuild_ms = [], now_ms + _RECOVER_MS

@@ -62,8 +62,8 @@ class ParamStore:
         if _read(draft):  # the last save was cut off before its rename
             _replace(draft, path)
         if self._unreadable:
-            _replace(path, path + ".bad")
             self._unreadable = False
+            _replace(path, path + ".bad")
         names = [row[0] for row in TABLE]
         lines = [_HEADER] + ["%s %.7g" % (name, params[name]) for name in names]
         lines += [line for line in self._foreign if line.split(" ")[0] not in names]

@@ -2,27 +2,32 @@
 
 from math import sqrt
 
-from microsoar.autopilot.fence import MOST_ITEMS, UNBOUNDED, circle_clearance
+from microsoar.autopilot.fence import (
+    CEILING,
+    FLOOR,
+    HOME_CIRCLE,
+    SHAPES,
+    UNBOUNDED,
+    circle_clearance,
+)
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.estimate.flight import Flight
-from microsoar.link.messages import FENCE_STATUS
 from microsoar.maths import GRAVITY_MS2
 from microsoar.params import Params
 
-_CEILING = const(1)  # bits of FENCE_TYPE
-_HOME_CIRCLE = const(2)
-_SHAPES = const(4)
-_FLOOR = const(8)
 _UNION = const(2)  # of FENCE_OPTIONS
 
 _ESCAPE_TAN_BANK = 0.5  # AUTO is trusted to turn away at 27 degrees
 _HAND_BACK_S = 1.0
 _VERTICAL_S = 2.0
+_LEAVING_S = 8.0  # more climb after a hand-back, in the widest thermals
 _FENCE_HEIGHT_MARGIN_M = 10.0
 _ENTRY_HEIGHT_MARGIN_M = 10.0
 _ENTRY_ROOM_M = 15.0
 _LOITER_ABOVE_FLOOR_M = 5.0
+_LOITER_BEYOND_TURN_M = 20.0  # less than the room at entry, so that the circle fits there
+_MEASURE_EVERY_M = 10.0
 
 
 class Airspace:
@@ -31,42 +36,49 @@ class Airspace:
         self._vehicle = vehicle
         self._flight = flight
         self._entry = (0.0, 0.0)
+        self._goals: tuple[tuple[int, int], ...] = ()  # where it flies when we let go, or die
+        self._item = 0
+        self._turn_m = self._needed_m = 0.0
         self._shapes = UNBOUNDED  # the last clearance, and where it was measured
         self._measured_at = (1e9, 1e9)
 
-    def mark_entry(self) -> None:
-        self._entry = (self._flight.north_m, self._flight.east_m)
+    def enter(self, now_ms: int) -> "tuple[tuple[int, int], float, float]":
+        """Note where a thermal starts. Returns an orphan's loiter point, height and radius.
 
-    def loiter(self, now_ms: int) -> "tuple[tuple[int, int], float]":
-        """Where an orphaned aircraft should circle: low, so that it does not race to climb."""
-        telemetry = self._vehicle.telemetry
-        point = telemetry.fix[:2]
-        if telemetry.home and telemetry.origin:
-            north_m, east_m = telemetry.origin.metres(*telemetry.home)
-            if not self._fences(now_ms) & _SHAPES or self._measure(north_m, east_m)[0] > 0:
-                point = telemetry.home
-        return point, self._flight.floor_m + _LOITER_ABOVE_FLOOR_M
+        That is home, if the fence leaves room and a way there, and otherwise here. It is low, so
+        that the aircraft does not race to climb.
+        """
+        telemetry, flight = self._vehicle.telemetry, self._flight
+        self._entry, self._item = (flight.north_m, flight.east_m), telemetry.mission_item
+        point, radius_m = telemetry.home or telemetry.fix[:2], self._turn_m + _LOITER_BEYOND_TURN_M
+        if self._vehicle.fence_types(now_ms) & SHAPES and (
+            self._clearance(*self._metres(point))[0] < radius_m + _ENTRY_ROOM_M
+            or self._leeway(*self._entry, point)[0] < self._needed_m + _ENTRY_ROOM_M
+        ):
+            point = telemetry.fix[:2]
+        self._goals = (telemetry.target, point)
+        return point, flight.floor_m + _LOITER_ABOVE_FLOOR_M, radius_m
 
     def limit(self, now_ms: int, thermalling: bool) -> str:
         """The limit that is too near, if any. Also tells the flight how much room is left."""
-        fences = self._fences(now_ms)
+        telemetry = self._vehicle.telemetry
+        if not thermalling:
+            self._entry = (self._flight.north_m, self._flight.east_m)
+            self._goals = (telemetry.target,)
+        elif telemetry.mission_item != self._item:
+            return "new waypoint"  # GUIDED does not show where it is
+        fences = self._vehicle.fence_types(now_ms)
         sideways = self._sideways(fences, thermalling)
         return self._vertical(fences, thermalling) or sideways
-
-    def _fences(self, now_ms: int) -> int:
-        settings = self._vehicle.settings
-        # A switch can enable the fence without any parameter showing it.
-        reporting = self._vehicle.telemetry.age_ms(FENCE_STATUS, now_ms) < 5000
-        enabled = reporting or settings["FENCE_ENABLE"] or settings["FENCE_AUTOENABLE"]
-        return int(settings["FENCE_TYPE"]) if enabled else 0
 
     def _vertical(self, fences: int, thermalling: bool) -> str:
         settings, flight = self._vehicle.settings, self._flight
         floor_m, ceiling_m = settings["SOAR_ALT_MIN"], settings["SOAR_ALT_MAX"]
-        if fences & _FLOOR:
+        if fences & FLOOR:
             floor_m = max(floor_m, settings["FENCE_ALT_MIN"] + _FENCE_HEIGHT_MARGIN_M)
-        if fences & _CEILING:
-            ceiling_m = min(ceiling_m, settings["FENCE_ALT_MAX"] - _FENCE_HEIGHT_MARGIN_M)
+        if fences & CEILING:
+            margin_m = _FENCE_HEIGHT_MARGIN_M + _LEAVING_S * max(flight.climb_ms, 0)
+            ceiling_m = min(ceiling_m, settings["FENCE_ALT_MAX"] - margin_m)
         flight.floor_m = floor_m
         spare_m = 0 if thermalling else _ENTRY_HEIGHT_MARGIN_M
         # AUTO goes on rising until it has flown out of the lift.
@@ -86,23 +98,21 @@ class Airspace:
         north_m, east_m = flight.north_m + north_ms * half_s, flight.east_m + east_ms * half_s
         needed_m = self._params["MS_FENCE_MARGIN"] + turn_m + flight.tas_ms * _HAND_BACK_S
         needed_m += sqrt(north_ms * north_ms + east_ms * east_ms) * half_s
+        self._turn_m, self._needed_m = turn_m, needed_m
 
         nearest, reason = UNBOUNDED, "fence"
-        if fences & _SHAPES:
-            if not vehicle.fence.ready or vehicle.fence.count > MOST_ITEMS:
-                self._measured_at = (1e9, 1e9)
-                return "fence too big" if vehicle.fence.count > MOST_ITEMS else "reading fence"
-            nearest = self._shapes_clearance(north_m, east_m, needed_m)
-        radius_m = settings["FENCE_RADIUS"] if fences & _HOME_CIRCLE else 1e6
+        if fences & SHAPES:
+            nearest = self._room_in_shapes(north_m, east_m)
+        radius_m = settings["FENCE_RADIUS"] if fences & HOME_CIRCLE else 1e6
         if settings["SOAR_MAX_RADIUS"] > 0:
             radius_m = min(radius_m, settings["SOAR_MAX_RADIUS"])
         if radius_m < 1e6:
-            if not (telemetry.home and telemetry.origin):
+            if not telemetry.home:
                 return "home unknown"
-            home_n, home_e = telemetry.origin.metres(*telemetry.home)
+            home_n, home_e = self._metres(telemetry.home)
             nearest = min(nearest, circle_clearance(home_n - north_m, home_e - east_m, radius_m))
         if settings["SOAR_MAX_DRIFT"] > 0:
-            entry_n, entry_e = self._entry if thermalling else (flight.north_m, flight.east_m)
+            entry_n, entry_e = self._entry
             drift = circle_clearance(
                 entry_n - north_m, entry_e - east_m, settings["SOAR_MAX_DRIFT"]
             )
@@ -112,15 +122,30 @@ class Airspace:
         _, flight.inward_north, flight.inward_east = nearest
         return reason if flight.room_m <= (0 if thermalling else _ENTRY_ROOM_M) else ""
 
-    def _shapes_clearance(
-        self, north_m: float, east_m: float, needed_m: float
-    ) -> "tuple[float, float, float]":
-        """Clearance shrinks no faster than we move, so far from an edge it is seldom measured."""
+    def _room_in_shapes(self, north_m: float, east_m: float) -> "tuple[float, float, float]":
+        """Room shrinks no faster than we move, so far from an edge it is measured less often."""
         moved_m = abs(north_m - self._measured_at[0]) + abs(east_m - self._measured_at[1])
-        if moved_m > (self._shapes[0] - needed_m) / 4:
-            self._shapes, self._measured_at = self._measure(north_m, east_m), (north_m, east_m)
+        if moved_m > min((self._shapes[0] - self._needed_m) / 4, _MEASURE_EVERY_M):
+            nearest = self._clearance(north_m, east_m)
+            for goal in self._goals:
+                nearest = min(nearest, self._leeway(north_m, east_m, goal))
+            self._shapes, self._measured_at = nearest, (north_m, east_m)
         return self._shapes
 
-    def _measure(self, north_m: float, east_m: float) -> "tuple[float, float, float]":
+    def _clearance(self, north_m: float, east_m: float) -> "tuple[float, float, float]":
         union = bool(int(self._vehicle.settings["FENCE_OPTIONS"]) & _UNION)
         return self._vehicle.fence.clearance(north_m, east_m, union)
+
+    def _leeway(
+        self, north_m: float, east_m: float, goal: "tuple[int, int]"
+    ) -> "tuple[float, float, float]":
+        goal_n, goal_e = self._metres(goal)
+        found = self._vehicle.fence.leeway(north_m, east_m, goal_n, goal_e)
+        # A waypoint beyond the fence leads to a breach from anywhere; that is not our doing.
+        hopeless = found[0] < self._needed_m * 2 and self._clearance(goal_n, goal_e)[0] < 0
+        return UNBOUNDED if hopeless else found
+
+    def _metres(self, point: "tuple[int, int]") -> "tuple[float, float]":
+        origin = self._vehicle.telemetry.origin
+        assert origin  # there has been a sample
+        return origin.metres(*point)

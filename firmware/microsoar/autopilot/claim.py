@@ -11,11 +11,11 @@ _HELD = const(2)
 _RETURNING = const(3)
 
 _JUST_HEARD_MS = const(120)  # a mode change is sent only on so recent a heartbeat
-_BLIND_MS = const(250)  # except the first request for AUTO, which waits no longer than this
-_BLIND_LIMIT_MS = const(3000)
+_BLIND_MS = const(150)  # except one request for AUTO, when the whole link has just gone silent
+_BLIND_LIMIT_MS = const(1800)
 _ANSWER_MS = const(1000)
 _RETRY_MS = const(400)
-_BLACKOUT_MS = const(1500)  # long enough for a pilot to have left GUIDED and come back
+_BLACKOUT_MS = const(1100)  # long enough for a pilot to have left GUIDED and come back
 _LAPSE_MS = const(10_000)
 _SAME_POINT = const(100)  # about a metre
 
@@ -40,6 +40,9 @@ class Claim:
         self.active = self.steering = False
         self.lost = reason
 
+    def held(self) -> bool:
+        return self._state == _HELD
+
     def ask(self, now_ms: int, point: "tuple[int, int]") -> bool:
         """True if GUIDED may be requested now, with this loiter point."""
         if self.active or self._mode != AUTO or now_ms - self._heard_ms > _JUST_HEARD_MS:
@@ -59,7 +62,11 @@ class Claim:
         self._heard_ms, self._mode = now_ms, mode
         in_flight = now_ms - self._asked_ms <= _ANSWER_MS
         if not self.active:
-            if self._overruled and in_flight and mode == self._asked:
+            if self._crossed == NO_MODE or not in_flight:
+                return
+            if mode != self._asked:
+                self._crossed = mode  # a switch passes through its middle position
+            elif self._overruled:
                 self._restore, self._overruled = self._crossed, False
         elif mode == GUIDED:
             if self._state == _ASKED:
@@ -84,16 +91,20 @@ class Claim:
         # Accepted after someone else's mode showed: our request crossed theirs on the wire.
         self._overruled = accepted and self._crossed != NO_MODE
 
+    def placed(self) -> None:
+        """The autopilot has accepted our loiter point, so any other target is someone else's."""
+        self._marked = True
+
     def target(self, point: "tuple[int, int]") -> None:
         """Our loiter point marks GUIDED as ours: entering it anew, or "fly to here", moves it."""
         if not self.active:
             return
         if abs(point[0] - self._point[0]) + abs(point[1] - self._point[1]) <= _SAME_POINT:
-            self._marked, self._doubted = self._mode == GUIDED, False
+            self._marked, self._doubted = self._marked or self._mode == GUIDED, False
         elif self._marked:
-            self.drop("mode changed" if self.steering else "")
+            self.drop("GUIDED taken over")
 
-    def mode_to_send(self, now_ms: int) -> int:
+    def mode_to_send(self, now_ms: int, silent: bool) -> int:
         """AUTO while handing back, the pilot's mode if we overruled it, or NO_MODE."""
         age_ms = now_ms - self._heard_ms
         if self._restore != NO_MODE:
@@ -101,11 +112,13 @@ class Claim:
             return mode if self._mode == self._asked and age_ms <= _JUST_HEARD_MS else NO_MODE
         if self._state != _RETURNING or self._doubted:
             return NO_MODE
-        sure = self._mode == GUIDED and age_ms <= _JUST_HEARD_MS
+        # What made us let go may also make a failsafe act, so the heartbeat must be newer.
+        waited_ms = now_ms - self._released_ms
+        sure = self._mode == GUIDED and age_ms < min(waited_ms, _JUST_HEARD_MS)
         if self._asked == AUTO:
             due = sure and now_ms - self._asked_ms >= _RETRY_MS
         else:
-            due = sure or (now_ms - self._released_ms >= _BLIND_MS and age_ms < _BLIND_LIMIT_MS)
+            due = sure or (silent and waited_ms >= _BLIND_MS and age_ms < _BLIND_LIMIT_MS)
         if not due:
             return NO_MODE
         self._asked, self._asked_ms = AUTO, now_ms

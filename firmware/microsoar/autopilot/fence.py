@@ -5,11 +5,20 @@ from math import sqrt
 from microsoar.autopilot.download import Download
 from microsoar.autopilot.gate import Gate
 from microsoar.autopilot.telemetry import Telemetry
-from microsoar.compat import const
+from microsoar.compat import TYPE_CHECKING, const
 from microsoar.maths import floats
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+CEILING = const(1)  # bits of FENCE_TYPE
+HOME_CIRCLE = const(2)
+SHAPES = const(4)
+FLOOR = const(8)
 
 MOST_ITEMS = const(100)
 UNBOUNDED = (1e6, 0.0, 0.0)
+_NO_ROOM = (-1.0, 0.0, 0.0)
 
 _RETURN_POINT = const(5000)
 _KEEP_IN_POLYGON = const(1)  # commands, less 5000
@@ -54,23 +63,66 @@ class Fence(Download):
 
         Keep-in areas intersect, or with `union` unite.
         """
-        items, index = self._items, 0
+        items = self._items
         inside, outside = None, UNBOUNDED
-        while index < self.count:
-            kind, at, used = self._kinds[index], 3 * index, 1
-            if kind in (_KEEP_IN_CIRCLE, _KEEP_OUT_CIRCLE):
+        for kind, at, used in self._zones():
+            if kind == _UNKNOWN:
+                return _NO_ROOM
+            if used == 1:
                 found = circle_clearance(items[at] - north_m, items[at + 1] - east_m, items[at + 2])
-            elif kind:
-                used = int(items[at + 2])
-                if kind == _UNKNOWN or not 3 <= used <= self.count - index:
-                    return -1.0, 0.0, 0.0  # nowhere is known to be safe
+            else:
                 found = self._polygon(at, used, north_m, east_m)
             if kind in (_KEEP_OUT_POLYGON, _KEEP_OUT_CIRCLE):
                 outside = min(outside, (-found[0], -found[1], -found[2]))
-            elif kind:
+            else:
                 inside = found if inside is None else (max if union else min)(inside, found)
-            index += used
         return min(inside or UNBOUNDED, outside)
+
+    def leeway(
+        self, north_m: float, east_m: float, goal_n: float, goal_e: float
+    ) -> "tuple[float, float, float]":
+        """How far sideways we may move before the straight way to the goal touches a boundary.
+
+        Negative if it crosses one already, even one between united keep-in areas.
+        """
+        items, least_m, side = self._items, 1e6, 0
+        length_m = sqrt((goal_n - north_m) ** 2 + (goal_e - east_m) ** 2) + 1e-3
+        to_n, to_e = (goal_n - north_m) / length_m, (goal_e - east_m) / length_m
+        for kind, first, used in self._zones():
+            radius_m = items[first + 2] if used == 1 else 0.0
+            was_ahead_m = was_right_m = 0.0
+            for step in range(used + 1):  # back to the first vertex, to close the polygon
+                at = first + 3 * (step % used)
+                n_m, e_m = items[at] - north_m, items[at + 1] - east_m
+                ahead_m, right_m = n_m * to_n + e_m * to_e, e_m * to_n - n_m * to_e
+                if kind == _KEEP_IN_CIRCLE:  # a way with both ends inside stays inside
+                    reach = radius_m * radius_m - right_m * right_m
+                    if (ahead_m**2 < reach) != ((length_m - ahead_m) ** 2 < reach):
+                        return _NO_ROOM
+                elif 0 < ahead_m < length_m:
+                    # The way pivots about the goal, so a gap near it is worth more out here.
+                    gap_m = (abs(right_m) - radius_m) * length_m / (length_m - ahead_m)
+                    if gap_m < least_m:
+                        least_m, side = gap_m, 1 if right_m > 0 else -1
+                if step and (right_m > 0) != (was_right_m > 0):
+                    share = right_m / (right_m - was_right_m)
+                    if 0 < ahead_m + share * (was_ahead_m - ahead_m) < length_m:
+                        return _NO_ROOM
+                was_ahead_m, was_right_m = ahead_m, right_m
+        return least_m, side * to_e, -side * to_n
+
+    def _zones(self) -> "Iterator[tuple[int, int, int]]":
+        """Each area's kind, where its numbers start, and how many items it has."""
+        index = 0
+        while index < self.count:
+            kind, used = self._kinds[index], 1
+            if kind in (_KEEP_IN_POLYGON, _KEEP_OUT_POLYGON):
+                used = int(self._items[3 * index + 2])
+                if not 3 <= used <= self.count - index:
+                    kind, used = _UNKNOWN, 1
+            if kind:
+                yield kind, 3 * index, used
+            index += used
 
     def _polygon(
         self, first: int, vertices: int, north_m: float, east_m: float

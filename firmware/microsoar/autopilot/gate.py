@@ -45,7 +45,7 @@ _AUTOPILOT = const(1)
 _ROLL_AND_THRUST = const(0xBE)
 _ABOVE_HOME = const(3)
 _STEER_MS = const(100)
-_LEVELLING_MS = const(300)  # after a release, in case AUTO is slow to come
+_SILENT_MS = const(600)
 
 
 class Gate:
@@ -55,9 +55,9 @@ class Gate:
         self._telemetry = telemetry
         self._loiter = Retry(8)
         self._speed = Retry(5)
-        self._point = (0, 0, 0.0)
+        self._place = (0.0, 0, 0, 0.0)
         self._eas_ms = 0.0
-        self._steered_ms = self._level_until_ms = 0
+        self._steered_ms = 0
         self.system = 0  # the autopilot's id, which we share; 0 until it is found
         self.claim = Claim()
         self.bank_rad = 0.0  # as last sent
@@ -82,15 +82,16 @@ class Gate:
                 return name + " stale"
         return "no loiter point" if self.claim.steering and self._loiter.gave_up else ""
 
-    def take(self, now_ms: int, point: "tuple[int, int]", height_m: float) -> bool:
+    def take(self, now_ms: int, point: "tuple[int, int]", height_m: float, radius_m: float) -> bool:
         """Ask for GUIDED, leaving the aircraft a place to loiter should this board die."""
-        if self.refusal(now_ms) or not 0 < height_m < 1e4 or not self.claim.ask(now_ms, point):
+        sane = 0 < height_m < 1e4 and 0 < radius_m < 1e4
+        if self.refusal(now_ms) or not sane or not self.claim.ask(now_ms, point):
             return False
         self._command(_DO_SET_MODE, 1, GUIDED, 0)
         # Straight behind it, or the motor blips.
         self.bank_rad, self._steered_ms = self._telemetry.sensors.bank_rad, now_ms
         self._attitude(now_ms, 0.0)
-        self._point, self._eas_ms = (point[0], point[1], height_m), 0.0
+        self._place, self._eas_ms = (radius_m, point[0], point[1], height_m), 0.0
         self._loiter.start()
         self._speed.stop()
         self._repeat(now_ms)
@@ -104,22 +105,23 @@ class Gate:
             self.release(now_ms)
             return
         self._attitude(now_ms, bank_rad)
-        if eas_ms != self._eas_ms:
+        if eas_ms != self._eas_ms and self.claim.held():  # AUTO would keep the speed
             self._eas_ms = eas_ms
             self._speed.start()
         self._repeat(now_ms)
 
     def release(self, now_ms: int) -> None:
-        if self.claim.steering:
-            self._level_until_ms = now_ms + _LEVELLING_MS
-            self.claim.release(now_ms)
+        self.claim.release(now_ms)
 
     def poll(self, now_ms: int) -> None:
-        """Carry a hand-back through."""
-        levelling = self.claim.active and now_ms < self._level_until_ms
-        if levelling and self.bank_rad and now_ms - self._steered_ms >= _STEER_MS:
+        """Carry a hand-back through, levelling the wings in case AUTO is slow to come."""
+        claim = self.claim
+        returning = claim.active and not claim.steering
+        if returning and self.bank_rad and _STEER_MS <= now_ms - self._steered_ms < _SILENT_MS:
             self._attitude(now_ms, 0.0)
-        mode = self.claim.mode_to_send(now_ms)
+        age_ms = self._telemetry.age_ms
+        quiet_ms = min(age_ms(messages.ATTITUDE, now_ms), age_ms(messages.HEARTBEAT, now_ms))
+        mode = claim.mode_to_send(now_ms, quiet_ms > _SILENT_MS)
         if mode != NO_MODE:
             self._command(_DO_SET_MODE, 1, mode, 0)
 
@@ -128,15 +130,16 @@ class Gate:
             self.claim.acknowledged(accepted)
         elif command == _DO_REPOSITION:
             self._loiter.stop(failed=not accepted)
+            if accepted:
+                self.claim.placed()
         elif command == _DO_CHANGE_SPEED:
             self._speed.stop()
 
     def _repeat(self, now_ms: int) -> None:
         if self._loiter.due(now_ms):
             # With no flags this cannot change the mode, however late it comes.
-            lat, lon, height_m = self._point
-            fields = (-1, lat, lon, height_m, _DO_REPOSITION, self.system, _AUTOPILOT, _ABOVE_HOME)
-            self._put(messages.COMMAND_INT, *fields)
+            fields = self._place + (_DO_REPOSITION, self.system, _AUTOPILOT, _ABOVE_HOME)
+            self._put(messages.COMMAND_INT, -1, *fields)
         elif self._speed.due(now_ms):
             self._command(_DO_CHANGE_SPEED, 0, self._eas_ms, -1)
 

@@ -1,15 +1,17 @@
 """Every reason not to be in control, other than the lift and the airspace."""
 
-from math import radians
+from math import cos, radians, sqrt
 
+from microsoar.autopilot.fence import MOST_ITEMS, SHAPES
+from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.link import messages
+from microsoar.maths import clamp
 from microsoar.params import Params
 
 _FIXED_WING = const(1)
 _ACTIVE = const(4)
-_IN_AIR = const(2)
 _SWITCH_ON_US = const(1700)
 _SWITCH_FRESH_MS = const(2000)
 _FENCE_FRESH_MS = const(3000)
@@ -40,10 +42,15 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     reason = vehicle.gate.refusal(now_ms)
     if reason:
         return reason
-    if telemetry.landed_state != _IN_AIR or mission.bars(telemetry.mission_item):
+    if telemetry.landed_state != IN_AIR or mission.bars(telemetry.mission_item):
         return "take-off or landing"
     if not (mission.ready or mission.unanswered):
         return "reading mission"
+    if vehicle.fence_types(now_ms) & SHAPES:
+        if vehicle.fence.count > MOST_ITEMS:
+            return "fence has over 100 points"
+        if not vehicle.fence.ready:
+            return "reading fence"
     if telemetry.system_status != _ACTIVE:
         return "failsafe"
     if telemetry.fence_breached and (
@@ -55,7 +62,8 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     if not telemetry.ekf_healthy:
         return "EKF unhealthy"
     # Two readings, so that one gust does not end a climb. TECS calls 90% an underspeed.
-    slowest_ms = max(0.9 * settings["AIRSPEED_MIN"], 1.05 * settings["AIRSPEED_STALL"])
+    in_turn = 1 / sqrt(clamp(cos(telemetry.sensors.bank_rad), 0.25, 0.9))
+    slowest_ms = max(0.9 * settings["AIRSPEED_MIN"], in_turn * settings["AIRSPEED_STALL"])
     if max(telemetry.sensors.eas_ms, telemetry.previous_eas_ms) < slowest_ms:
         return "airspeed near stall"
     return ""

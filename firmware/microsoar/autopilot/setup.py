@@ -36,7 +36,7 @@ REQUIRED = (
 )
 # Name, and the value that stands in where a build or a version lacks it.
 OPTIONAL = {
-    "ARSPD_TYPE": 1, "TECS_OPTIONS": 0, "GUIDED_TIMEOUT": 3,
+    "ARSPD_TYPE": 1, "TECS_OPTIONS": 0, "GUIDED_TIMEOUT": 3, "FLTMODE_GCSBLOCK": 0,
     "AIRSPEED_MAX": 50, "AIRSPEED_STALL": 0, "STALL_PREVENTION": 1,
     "SOAR_THML_ARSPD": 0, "SOAR_CRSE_ARSPD": 0, "SOAR_MAX_DRIFT": -1, "SOAR_MAX_RADIUS": -1,
     "FENCE_ENABLE": 0, "FENCE_AUTOENABLE": 0, "FENCE_ACTION": 1, "FENCE_TYPE": 4,
@@ -45,6 +45,8 @@ OPTIONAL = {
     "RLL_RATE_FF": 0.345, "RLL_RATE_P": 0.08, "RLL_RATE_I": 0.15,
 }
 # fmt: on
+# Speeding up in descents; refusing AUTO or GUIDED over MAVLink.
+_FORBIDDEN_BITS = (("TECS_OPTIONS", 2), ("FLTMODE_GCSBLOCK", 1 << 9 | 1 << 13))
 
 
 def current_name(name: str, value: float) -> "tuple[str, float]":
@@ -52,18 +54,23 @@ def current_name(name: str, value: float) -> "tuple[str, float]":
     return name, value * factor
 
 
-def problems(found: "dict[str, float]") -> "list[tuple[str, str, float | None]]":
+def problems(found: "dict[str, float]", old_names: bool) -> "list[tuple[str, str, float | None]]":
     """Each parameter that makes thermalling unsafe, what it needs, and a value that would do."""
     if "SOAR_ENABLE" not in found:
         return [("SOAR_ENABLE", "", None)]
     wrong: list[tuple[str, str, float | None]] = []
     for name, low, high, fix in REQUIRED:
+        shown, unit = name, 1.0
+        for old, (new, factor) in RENAMED.items():
+            if old_names and new == name:
+                shown, unit = old, 1 / factor
         if name not in found:
             # The other SOAR_ parameters are hidden until soaring is enabled.
             if found["SOAR_ENABLE"] or not name.startswith("SOAR_"):
-                wrong.append((name, "readable", None))
+                wrong.append((shown, "readable", None))
         elif not low <= found[name] <= high:
-            wrong.append((name, "%g" % low if low == high else "%g to %g" % (low, high), fix))
+            needed = "%g" % low if low == high else "%g to %g" % (low * unit, high * unit)
+            wrong.append((shown, needed, fix and fix * unit))
 
     def value(name: str) -> float:
         return found.get(name, OPTIONAL[name])
@@ -72,9 +79,10 @@ def problems(found: "dict[str, float]") -> "list[tuple[str, str, float | None]]"
         wrong.append(("SOAR_ALT_MAX", "above SOAR_ALT_MIN", None))
     if not value("ARSPD_TYPE"):
         wrong.append(("ARSPD_TYPE", "a fitted sensor", None))
-    if int(value("TECS_OPTIONS")) & 2:
-        without = int(value("TECS_OPTIONS")) & ~2
-        wrong.append(("TECS_OPTIONS", "%d" % without, without))
+    for name, bits in _FORBIDDEN_BITS:
+        without = int(value(name)) & ~bits
+        if without != int(value(name)):
+            wrong.append((name, "%d" % without, without))
     if value("FENCE_ACTION") not in (1, 8):  # RTL, or AUTOLAND and failing that RTL
         wrong.append(("FENCE_ACTION", "1", 1))
     if value("SOAR_CRSE_ARSPD") < 0:  # speed to fly would take SOAR_VSPEED for the day's climb
@@ -84,12 +92,8 @@ def problems(found: "dict[str, float]") -> "list[tuple[str, str, float | None]]"
     return wrong
 
 
-def describe(problem: "tuple[str, str, float | None]", old_names: bool = False) -> str:
+def describe(problem: "tuple[str, str, float | None]") -> str:
     name, needed, _ = problem
-    if old_names:
-        for old, (new, factor) in RENAMED.items():
-            if new == name:
-                return "%s must be %s%s" % (old, needed, "" if factor == 1 else " (x100)")
     return "%s must be %s" % (name, needed) if needed else NO_SOARING
 
 

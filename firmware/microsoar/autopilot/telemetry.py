@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 AUTO = const(10)
 GUIDED = const(15)
+IN_AIR = const(2)  # of landed_state
 
 _NEVER_MS = const(1 << 29)
 _REBOOT_MS = const(2000)  # a clock that goes back further than this has started again
@@ -91,7 +92,8 @@ class Telemetry:
         self.fix = fix
         self.origin = self.origin or Origin(lat, lon)
         now.north_m, now.east_m = self.origin.metres(lat, lon)
-        if abs(now.north_m) + abs(now.east_m) > _FAR_M:
+        # Starting afresh would disown a GUIDED that still has to be handed back.
+        if abs(now.north_m) + abs(now.east_m) > _FAR_M and self.mode != GUIDED:
             self.restarted = True
         now.altitude_m, now.height_m = alt_mm / 1000, up_mm / 1000
         now.north_ms, now.east_ms, now.climb_ms = vx / 100, vy / 100, -vz / 100

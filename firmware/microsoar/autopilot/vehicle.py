@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _AUTOPILOT = const(1)
 _LINK_MS = const(3000)
+_FENCE_MS = const(5000)
 
 
 class Vehicle:
@@ -33,6 +34,14 @@ class Vehicle:
 
     def linked(self, now_ms: int) -> bool:
         return self.telemetry.age_ms(messages.HEARTBEAT, now_ms) < _LINK_MS
+
+    def fence_types(self, now_ms: int) -> int:
+        """The bits of FENCE_TYPE that are, or may at any time be, in force."""
+        settings = self.settings
+        # A switch can enable the fence without any parameter showing it.
+        reporting = self.telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_MS
+        enabled = reporting or settings["FENCE_ENABLE"] or settings["FENCE_AUTOENABLE"]
+        return int(settings["FENCE_TYPE"]) if enabled else 0
 
     def handle(
         self, message: int, system: int, component: int, fields: "tuple[Any, ...]", now_ms: int

@@ -50,21 +50,29 @@ class Reader:
 
     def poll(self) -> bool:
         """Read and handle a bounded amount. True if more is waiting."""
-        if not self._unfinished:
-            waiting = self._uart.any()
-            if not waiting:
-                return False
-            self._fill(min(waiting, _READ_BYTES))
+        if not (self._unfinished or self._fill()):
+            return False
         self._unfinished = True  # stays so if a handler raises
         self._unfinished = self._scan()
         return self._unfinished or bool(self._uart.any())
 
-    def _fill(self, count: int) -> None:
-        buffer, kept = self._buffer, self._end - self._start
+    def _fill(self) -> bool:
+        """Reading more than `any` promises would block, and on some ports it promises only 1."""
+        uart, buffer = self._uart, self._buffer
+        waiting = uart.any()
+        if not waiting:
+            return False
+        end = kept = self._end - self._start
         if kept and self._start:
             buffer[:kept] = buffer[self._start : self._end]
-        self._start = 0
-        self._end = kept + (self._uart.readinto(buffer[kept : kept + count]) or 0)
+        self._start, self._end, full = 0, kept, kept + _READ_BYTES
+        while waiting and end < full:
+            count = uart.readinto(buffer[end : min(end + waiting, full)])
+            if not count:
+                break
+            self._end = end = end + count
+            waiting = uart.any()
+        return end > kept
 
     def _scan(self) -> bool:
         buffer, at, end = self._buffer, self._start, self._end

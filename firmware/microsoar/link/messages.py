@@ -84,8 +84,8 @@ SENT = {
     MISSION_REQUEST_LIST: "<BBB",
     # seq target_system target_component mission_type
     MISSION_REQUEST_INT: "<HBBB",
-    # param1 x y z command target_system target_component frame
-    COMMAND_INT: "<f12xiifHBBB",
+    # param1 param3 x y z command target_system target_component frame
+    COMMAND_INT: "<f4xf4xiifHBBB",
     # param1 param2 param3 command target_system target_component
     COMMAND_LONG: "<fff16xHBB",
     # time_boot_ms q thrust target_system target_component type_mask

@@ -42,7 +42,7 @@ SENT = {
     "PARAM_VALUE": "param_value param_count param_index param_id param_type",
     "MISSION_REQUEST_LIST": f"{_TO} mission_type",
     "MISSION_REQUEST_INT": f"seq {_TO} mission_type",
-    "COMMAND_INT": f"param1 x y z command {_TO} frame",
+    "COMMAND_INT": f"param1 param3 x y z command {_TO} frame",
     "COMMAND_LONG": f"param1 param2 param3 command {_TO}",
     "SET_ATTITUDE_TARGET": f"time_boot_ms q thrust {_TO} type_mask",
     "NAMED_VALUE_FLOAT": "time_boot_ms value name",

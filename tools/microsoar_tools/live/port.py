@@ -1,8 +1,10 @@
 """A serial port or a socket, with the three methods of the board's UART."""
 
+import math
 import os
 import select
 import socket
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -23,6 +25,7 @@ class Port:
         self.paused = False  # while true, `any` shows nothing
         self._device = device
         self._read = read
+        self._failure: OSError | None = None
 
     def wait(self, timeout_s: float) -> None:
         """Collect what has arrived, waiting at most this long for the first of it."""
@@ -33,7 +36,9 @@ class Port:
                 if len(self.received) > _CHUNK_BYTES:
                     break
         except OSError as error:
-            raise self._lost(error) from None
+            self._failure = error
+        if self._failure:
+            raise UserError(f"{self.name}: connection lost: {_cause(self._failure)}")
 
     def any(self) -> int:
         return 0 if self.paused else len(self.received)
@@ -48,7 +53,7 @@ class Port:
         try:
             self._send(bytes(data))
         except OSError as error:
-            raise self._lost(error) from None
+            self._failure = error  # the firmware would swallow it, so `wait` reports it
         return len(data)
 
     def close(self) -> None:
@@ -56,9 +61,6 @@ class Port:
 
     def _send(self, data: bytes) -> None:
         self._device.write(data)
-
-    def _lost(self, error: OSError) -> UserError:
-        return UserError(f"{self.name}: connection lost: {_cause(error)}")
 
 
 class _TcpPort(Port):
@@ -79,12 +81,27 @@ class _UdpPort(Port):
     def __init__(self, name: str, address: tuple[str, int], listen: bool) -> None:
         super().__init__(name, socket.socket(socket.AF_INET, socket.SOCK_DGRAM), self._receive)
         self._peer = None if listen else address
-        if listen:
-            self._device.bind(address)
-        else:
-            self._send(b"\0")  # a listener does not know of us until we speak
+        self._knock_s = math.inf if listen else 0.0
+        try:
+            if listen:
+                self._device.bind(address)
+            self._knock()
+        except OSError:
+            self.close()
+            raise
+
+    def wait(self, timeout_s: float) -> None:
+        self._knock()
+        super().wait(timeout_s)
+
+    def _knock(self) -> None:
+        """A listener, which may start after us, does not know of us until we speak."""
+        if time.monotonic() >= self._knock_s:
+            self._knock_s = time.monotonic() + 1
+            self._send(b"\0")
 
     def _receive(self) -> bytes:
+        self._knock_s = math.inf
         data, self._peer = self._device.recvfrom(_CHUNK_BYTES)
         return data
 

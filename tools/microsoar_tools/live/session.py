@@ -9,6 +9,7 @@ from microsoar_tools.live.port import Port
 _TICK_MS = 20
 _STEPS_PER_TICK = 8
 _LONGEST_JUMP_MS = 2000
+_ASLEEP_MS = 500
 _TICKS_PERIOD = 2**30
 
 
@@ -30,8 +31,10 @@ class Session:
     def pump(self) -> None:
         """Wait a moment for input, then run the firmware until it has caught up."""
         port = self.port
-        port.wait(0 if port.received else _TICK_MS / 2000)
+        port.wait(0 if port.received else _TICK_MS / 2000)  # raises if the link is lost
         due_ms = self._due_ms()
+        if due_ms - self.now_ms > _ASLEEP_MS:
+            self.now_ms = due_ms  # the firmware must see the gap, not a link that fell silent
         # Input waits while the clock catches up, so it is never handled before its time.
         port.paused = True
         while self.now_ms + _TICK_MS < due_ms:
