@@ -33,15 +33,15 @@ def _running(command, **streams):
 
 
 @contextlib.contextmanager
-def emulated_m4f(image):
-    """Its clock counts instructions: 1,000 of them to a microsecond."""
+def emulated_m4f(image, **streams):
+    """Its clock counts instructions: 1,000 of them to a microsecond. `streams` are QEMU's."""
     qemu = needs.runtime(installed("qemu-system-arm"), "qemu-system-arm")
     with socket.create_server(("127.0.0.1", 0)) as listener:
         serial = f"socket,id=repl,fd={listener.fileno()},server=on,wait=off,nodelay=on"
         command = [qemu, "-machine", "mps2-an386", "-display", "none", "-monitor", "none"]
         command += ["-semihosting", "-icount", "shift=0", "-kernel", str(image)]
         command += ["-chardev", serial, "-serial", "chardev:repl"]
-        with _running(command, pass_fds=[listener.fileno()], stderr=subprocess.DEVNULL):
+        with _running(command, pass_fds=[listener.fileno()], **streams):
             yield f"socket://127.0.0.1:{listener.getsockname()[1]}"
 
 

@@ -83,9 +83,9 @@ def install(monkeypatch):
 @functools.cache
 def _compiled_function(name):
     """The committed module's function as a board loads it, with mpy-cross's entry and exit."""
-    source = thumb.KERNELS / f"{name}_thumb.py"
-    first_words = re.findall(r"0x[0-9a-f]{8}", source.read_text())[:8]
-    compiled = mpy.compile_file(source, mpy.Target("6.3", "armv7emsp"))
+    path, target = f"microsoar/kernels/{name}_thumb.mpy", mpy.Target("6.3", "armv7emsp")
+    compiled = mpy.compile_source(mpy.firmware_sources(target)[path], path, target)
+    first_words = re.findall(r"0x[0-9a-f]{8}", (thumb.KERNELS / f"{name}_thumb.py").read_text())[:8]
     body = compiled.index(struct.pack("<8I", *(int(word, 16) for word in first_words)))
     # The function opens with a push, which is the only 0xb5 before the body.
     return compiled[compiled.rindex(b"\xb5", 0, body) - 1 :]

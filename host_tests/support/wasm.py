@@ -33,7 +33,7 @@ class MicroPython:
         return self.value("gc.mem_alloc()")
 
     def install(self, path, source):
-        self._ask("write", f"/lib/{path}", mpy.compile_file(source, _TARGET).hex())
+        self._ask("write", f"/lib/{path}", mpy.compile_source(source, path, _TARGET).hex())
 
     def _ask(self, *request):
         print(json.dumps(request), file=self._process.stdin, flush=True)
@@ -55,5 +55,5 @@ def micropython(*scripts):
         for path, source in mpy.firmware_sources(_TARGET).items():
             python.install(path, source)
         for script in scripts:
-            python.install(f"{script.stem}.mpy", script)
+            python.install(f"{script.stem}.mpy", script.read_text())
         yield python

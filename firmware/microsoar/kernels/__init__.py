@@ -4,6 +4,7 @@ A family of kernels is two modules with one interface: `<family>_ulab`, which ru
 host and is the reference, and `<family>_fpu`, which calls ARM code compiled from `<family>.c`.
 """
 
+import gc
 import sys
 
 from microsoar.compat import TYPE_CHECKING, const
@@ -30,6 +31,8 @@ def load(family: str, backend: float = FASTEST) -> "Any":
         needs = ("ulab or a Cortex-M4F", "ulab", "a Cortex-M4F")[int(backend)]
         raise ValueError("MS_BACKEND %d needs %s" % (backend, needs))
     name = "microsoar.kernels." + family + name
+    if sys.implementation.name == "micropython":
+        gc.collect()  # or the code would land beyond the garbage, and break up the free heap
     __import__(name)
     return sys.modules[name]
 

@@ -27,35 +27,60 @@ def zeros(*shape: int) -> "Array":
     return np.zeros(shape, dtype=FLOAT)
 
 
-def spare_floats(reserve_bytes: int, most_bytes: int) -> int:
-    """How many floats fit in the heap beside a reserve. A host has room for any number."""
+def free_bytes() -> int:
+    """A host has room for anything."""
     if ON_HOST:
-        return sys.maxsize
+        return 1 << 30
     gc.collect()
-    return min(gc.mem_free() - reserve_bytes, most_bytes) // zeros(1).itemsize  # type: ignore[attr-defined]
+    return gc.mem_free()  # type: ignore[attr-defined]
+
+
+def flat(values: "Array") -> "Array":
+    """A view of a contiguous array, for copying: `flat(target)[:] = flat(source)`.
+
+    ulab's own assignment and slicing are ten times slower, and allocate.
+    """
+    return values.reshape(-1) if ON_HOST else memoryview(values)
 
 
 def copy(target: "Array", source: "Array") -> None:
-    """Both must be contiguous. ulab's own assignment is ten times slower and makes a copy."""
+    flat(target)[:] = flat(source)
+
+
+def clear(values: "Array") -> None:
+    """Zero a contiguous array; on ulab, by copying ever longer runs of zeros."""
+    view, done = flat(values), 1
     if ON_HOST:
-        target[...] = source
-    else:
-        memoryview(target)[:] = memoryview(source)
+        view.fill(0.0)
+        return
+    view[0] = 0.0
+    while done < len(view):
+        count = min(done, len(view) - done)
+        view[done : done + count] = view[:count]
+        done += count
 
 
-def at_least(values: "Array", low: float) -> None:
+def at_least(values: "Array", low: float, scratch: "Array") -> None:
     if ON_HOST:
         np.maximum(values, low, out=values)
     elif np.min(values) < low:
-        copy(values, np.maximum(values, low))
+        # max(x, 0) = (x + |x|) / 2
+        values -= low
+        copy(scratch, values)
+        scratch *= scratch
+        values += np.sqrt(scratch, out=scratch)
+        values *= 0.5
+        values += low
 
 
-def limit(values: "Array", most: float) -> bool:
-    """Hold a short vector within plus and minus `most`. True if that changed it."""
-    listed = values.tolist()
-    if -most <= min(listed) and max(listed) <= most:
+def limit(view: "Array", most: float) -> bool:
+    """Hold a short `flat` view within plus and minus `most`. True if that changed it."""
+    values = view.tolist() if ON_HOST else view
+    if -most <= min(values) and max(values) <= most:
         return False
-    copy(values, np.minimum(np.maximum(values, -most), most))
+    for index, value in enumerate(values):
+        if abs(value) > most:
+            view[index] = most if value > 0 else -most
     return True
 
 

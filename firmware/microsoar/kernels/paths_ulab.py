@@ -1,7 +1,7 @@
-"""The paths of all the actions at once; plan/turn.py has the equations."""
+"""The paths of all the actions at once, a column each; plan/turn.py has the equations."""
 
 from microsoar.compat import TYPE_CHECKING, const
-from microsoar.kernels.arrays import FLOAT, accumulate, copy, limit, np, zeros
+from microsoar.kernels.arrays import accumulate, clear, copy, flat, limit, np, zeros
 from microsoar.maths import GRAVITY_MS2
 from microsoar.plan.turn import FINE_STEPS, POINT_S, STEEPEST_RAD, Turn
 
@@ -10,29 +10,31 @@ if TYPE_CHECKING:
 
     from microsoar.kernels.arrays import Array
 
-_ROLL_STEP_INSTRUCTIONS = const(50_000)
-_TURN_POINT_INSTRUCTIONS = const(500)
+SCRATCH_ROWS = const(44)
+
+_ROLL_STEP_INSTRUCTIONS = const(65_000)
+_TURN_POINT_INSTRUCTIONS = const(550)
 
 
 class Paths:
-    """A row for each point and a column for each action."""
-
-    def __init__(self, actions: int, most_points: int) -> None:
-        self._state = zeros(6, actions)
-        self._north = zeros(most_points, actions)
-        self._east = zeros(most_points, actions)
+    def __init__(self, actions: int) -> None:
+        self._coefficients = zeros(30, 1)
         self._step = zeros(2 * actions, 1)
-        self._step_north = self._step[:actions].reshape((actions,))
-        self._step_east = self._step[actions:].reshape((actions,))
 
-    def fly(self, turn: Turn, banks_rad: "Array", points: int) -> "Iterator[int]":
-        """Fill in the paths and `steepness`, yielding the instructions spent along the way."""
-        # Each buffer holds several quantities on its way to holding the steps.
-        north, east = self._north[:points], self._east[:points]
-        yield from self.roll(turn, banks_rad, north)
+    def fly(self, turn: Turn, banks_rad: "Array", memory: "Array", points: int) -> "Iterator[int]":
+        """Work out each step, and `steepness`, yielding the cost of each piece in instructions.
+
+        The steps stay in the first 2 x `points` rows of `memory`; SCRATCH_ROWS more are borrowed.
+        """
+        # Each half holds several quantities on its way to holding the steps.
+        north, east = memory[:points], memory[points : 2 * points]
+        self._north, self._east = flat(north), flat(east)
+        yield from self.roll(turn, banks_rad, self._north, self._east, memory[2 * points :])
         yield _TURN_POINT_INSTRUCTIONS * north.size
-        for bank in north:
-            limit(bank, STEEPEST_RAD)
+        north += east
+        north *= 0.5
+        if np.max(north) > STEEPEST_RAD or np.min(north) < -STEEPEST_RAD:
+            limit(self._north, STEEPEST_RAD)
         np.tan(north, out=north)
         copy(east, north)
         east *= east
@@ -50,44 +52,76 @@ class Paths:
         north *= turn.tas_ms * POINT_S
         east *= turn.tas_ms * POINT_S
 
-    def roll(self, turn: Turn, banks_rad: "Array", mean_banks: "Array") -> "Iterator[int]":
-        """Run the roll loop, and note the mean bank on the way to each point."""
-        state = self._state
-        bank, rate, integral, command, wanted, aileron = state
-        moving = state[:3]
-        state[:] = 0.0
+    def roll(
+        self, turn: Turn, banks_rad: "Array", before: "Array", after: "Array", scratch: "Array"
+    ) -> "Iterator[int]":
+        """Run the roll loop, and note in flat views the banks at the two ends of each step."""
+        yield 3 * _ROLL_STEP_INSTRUCTIONS
+        actions = len(banks_rad)
+        loop = _RollLoop(scratch)
+        bank, rate, _, command, _, _ = loop.factors
         bank += turn.bank_rad
         rate += turn.rate_rads
-        matrices = np.array(turn.matrices, dtype=FLOAT).reshape((10, 6))
-        time_s, slewing = -turn.delay_s, True
-        for point, mean_bank in enumerate(mean_banks):
-            steps, at = (FINE_STEPS, 0) if point < turn.fine_points else (1, 5)
+        time_s, slewing, banks = -turn.delay_s, True, flat(bank)
+        for point in range(len(before) // actions):
+            steps = FINE_STEPS if point < turn.fine_points else 1
+            yield _ROLL_STEP_INSTRUCTIONS * steps
             if point in (0, turn.fine_points):
-                to_wanted, to_aileron = matrices[at], matrices[at + 1]
-                to_next = matrices[at + 2 : at + 5]
-            copy(mean_bank, bank)
+                loop.load(turn, 0 if point < turn.fine_points else 30, self._coefficients)
+            before[point * actions : (point + 1) * actions] = banks
             for _ in range(steps):
                 time_s += POINT_S / steps
                 if slewing:
                     copy(command, banks_rad)
                     command -= turn.command_rad
-                    slewing = limit(command, turn.slew_rads * max(time_s - POINT_S / steps / 2, 0))
+                    reach_rad = turn.slew_rads * max(time_s - POINT_S / steps / 2, 0)
+                    slewing = limit(flat(command), reach_rad)
                     command += turn.command_rad
-                copy(wanted, np.dot(to_wanted, state))
-                limit(wanted, turn.rate_limit_rads)
-                asked = np.dot(to_aileron, state)
-                copy(aileron, asked)
-                saturated = limit(aileron, turn.aileron_limit_rads)
-                moved = np.dot(to_next, state)
-                if saturated:
-                    moved[2] = integral + (moved[2] - integral) * (aileron == asked)
-                copy(moving, moved)
-            mean_bank += bank
-            yield _ROLL_STEP_INSTRUCTIONS * steps
-        mean_banks *= 0.5
+                loop.advance(turn)
+            after[point * actions : (point + 1) * actions] = banks
 
     def step(self, point: int) -> "Array":
         """The move to a point as one column: metres north for each action, then metres east."""
-        copy(self._step_north, self._north[point])
-        copy(self._step_east, self._east[point])
+        step = flat(self._step)
+        actions = len(step) // 2
+        step[:actions] = self._north[point * actions : (point + 1) * actions]
+        step[actions:] = self._east[point * actions : (point + 1) * actions]
         return self._step
+
+
+class _RollLoop:
+    """Applies a matrix of `Turn` a column at a time, because ulab's `dot` allocates."""
+
+    def __init__(self, scratch: "Array") -> None:
+        clear(scratch[:SCRATCH_ROWS])
+        # Bank, rate, integral and command; wanted and aileron; the next bank, rate and integral.
+        self.factors = tuple(scratch[:6])
+        self._sums, self._term, self._matrix = scratch[4:9], scratch[9:14], scratch[14:44]
+        self._columns = tuple(flat(scratch[row : row + 5]) for row in range(14, 44, 5))
+        ends = ((4, 5), (5, 6), (2, 3), (8, 9), (0, 3), (6, 9), (9, 14))
+        self._views = tuple(flat(scratch[start:stop]) for start, stop in ends)
+
+    def load(self, turn: Turn, at: int, coefficients: "Array") -> None:
+        """Lay the matrix out by columns, with a copy for each action."""
+        view = flat(coefficients)
+        for index in range(30):
+            view[index % 6 * 5 + index // 6] = turn.matrices[at + index]
+        clear(self._matrix)
+        self._matrix += coefficients
+
+    def advance(self, turn: Turn) -> None:
+        wanted, aileron, integral, next_integral, state, next_state, flat_term = self._views
+        sums, term = self._sums, self._term
+        sums -= sums
+        for column in range(6):
+            if column == 4:
+                limit(wanted, turn.rate_limit_rads)
+            saturated = column == 5 and limit(aileron, turn.aileron_limit_rads)
+            flat_term[:] = self._columns[column]
+            term *= self.factors[column]
+            sums += term
+        if saturated:
+            for action, value in enumerate(aileron):
+                if abs(value) > turn.aileron_limit_rads * 0.999999:
+                    next_integral[action] = integral[action]
+        state[:] = next_state

@@ -15,7 +15,9 @@ _JOB = "<4i47f"  # the fields of Job that follow the seed
 
 
 class Scorer:
-    def __init__(self, samples: int, actions: int, most_points: int, seed: int = 1) -> None:
+    def __init__(
+        self, samples: int, actions: int, points: "tuple[int, int]", seed: int = 1
+    ) -> None:
         self._samples = samples
         self._job = bytearray(4 + calcsize(_JOB))
         pack_into("<I", self._job, 0, seed)

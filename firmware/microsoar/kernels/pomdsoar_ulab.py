@@ -6,9 +6,9 @@ actions run side by side, with as many of their samples at a time as the heap ha
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels import SLICE_INSTRUCTIONS
-from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, copy, np, spare_floats, zeros
+from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, clear, copy, np, free_bytes, zeros
 from microsoar.kernels.ekf_ulab import Beliefs
-from microsoar.kernels.paths_ulab import Paths
+from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
 from microsoar.plan.turn import POINT_S
 
 if TYPE_CHECKING:
@@ -20,8 +20,10 @@ if TYPE_CHECKING:
 _THERMAL_ROWS = const(6)
 _EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS
 _EXPLOIT_ROWS = const(_THERMAL_ROWS + 1)
-_RESERVE_BYTES = const(18 * 1024)  # left free, or collections would come too often
+_RESERVE_BYTES = const(11 * 1024)  # for the views made below, and everything that runs later
+_WHOLE_BYTES = const(2048)  # of the reserve, in one piece
 _MOST_BYTES = const(24 * 1024)  # more lanes would make one update outlast a slice
+_COLLECTING_HALF_BYTES = const(10 * 1024)  # with this much free, half the time goes on collecting
 
 
 class Thermals:
@@ -69,35 +71,31 @@ class Thermals:
 
 
 class Scorer:
-    def __init__(self, samples: int, actions: int, most_points: int, seed: int = 1) -> None:
+    """Pairs, such as `points`, hold a value for exploring and then one for exploiting."""
+
+    def __init__(
+        self, samples: int, actions: int, points: "tuple[int, int]", seed: int = 1
+    ) -> None:
         self._samples = samples
         self.random = Random(seed)
-        self.paths = Paths(actions, most_points)
-        # The two modes lay out the same memory differently.
-        room = spare_floats(_RESERVE_BYTES, _MOST_BYTES)
-        while True:
-            try:
-                explore_lanes = actions * _batch(samples, room // (_EXPLORE_ROWS * actions))
-                memory = zeros(_EXPLORE_ROWS * explore_lanes)
-                break
-            except MemoryError:  # the free heap is in pieces
-                if explore_lanes == actions:
-                    raise
-                room = _EXPLORE_ROWS * (explore_lanes - actions)
-        rows = memory.reshape((_EXPLORE_ROWS, explore_lanes))
-        self._beliefs = Beliefs(rows[_THERMAL_ROWS:], actions)
-        explored = Thermals(rows, actions)
-        lanes = actions * _batch(samples, memory.size // (_EXPLOIT_ROWS * actions))
-        rows = memory[: _EXPLOIT_ROWS * lanes].reshape((_EXPLOIT_ROWS, lanes))
-        self._lift = rows[_THERMAL_ROWS:]
-        self._thermals = explored, Thermals(rows, actions)
+        self.paths = Paths(actions)
+        # The two modes lay out the same memory differently: their paths, then their lanes.
+        self._memory = memory = _allocate(samples, actions, points)
+        explored = _lanes(memory[2 * points[0] :], _EXPLORE_ROWS, samples)
+        exploited = _lanes(memory[2 * points[1] :], _EXPLOIT_ROWS, samples)
+        self._thermals = Thermals(explored, actions), Thermals(exploited, actions)
+        self._beliefs = Beliefs(explored[_THERMAL_ROWS:], actions)
+        self._lift = exploited[_THERMAL_ROWS:]
+        # Every ulab call makes garbage, so in a full heap a slice must pay for collections too.
+        free = free_bytes()
+        self._slice = SLICE_INSTRUCTIONS * (free / (free + _COLLECTING_HALF_BYTES))
 
     def score(self, decision: "Decision") -> "Iterator[None]":
         """Fill in `decision.scores`, yielding between slices. A host needs only one."""
         spent = 0
         for instructions in self._work(decision):
             spent += instructions
-            if spent > SLICE_INSTRUCTIONS and not ON_HOST:
+            if spent > self._slice and not ON_HOST:
                 spent = instructions
                 yield
 
@@ -107,7 +105,7 @@ class Scorer:
         banks_rad = np.array(range(actions), dtype=FLOAT)
         banks_rad *= decision.bank_spacing_rad
         banks_rad += decision.first_bank_rad
-        yield from self.paths.fly(decision.turn, banks_rad, points)
+        yield from self.paths.fly(decision.turn, banks_rad, self._memory, points)
 
         thermals = self._thermals[decision.exploit]
         totals = zeros(actions)
@@ -127,7 +125,7 @@ class Scorer:
     def _explore(self, decision: "Decision") -> "Generator[int, None, Array]":
         """The trace that each lane's filter is left with."""
         thermals, beliefs = self._thermals[0], self._beliefs
-        instructions = 110_000 + 1450 * thermals.strength.size
+        instructions = 85_000 + 1450 * thermals.strength.size
         yield instructions
         beliefs.reset(decision)
         for point in range(decision.points):
@@ -141,12 +139,35 @@ class Scorer:
     def _exploit(self, decision: "Decision") -> "Generator[int, None, Array]":
         """The lift summed along each lane's path."""
         thermals, lift = self._thermals[1], self._lift
-        lift[:] = 0.0
+        clear(lift)
         for point in range(decision.points):
             yield 25_000 + 170 * lift.size
             lift += thermals.bell(self.paths.step(point))
         lift *= thermals.strength
         return lift
+
+
+def _allocate(samples: int, actions: int, points: "tuple[int, int]") -> "Array":
+    """A column for each action. More lanes mean fewer calls, but more frequent collections."""
+    free = free_bytes()
+    room = free if ON_HOST else min(free * 5 // 8, free - _RESERVE_BYTES, _MOST_BYTES)
+    batch = (room // zeros(1).itemsize // actions - 2 * points[0]) // _EXPLORE_ROWS
+    while True:
+        batch = _batch(samples, batch)
+        rows = max(2 * points[0] + _EXPLORE_ROWS * batch, 2 * points[1] + SCRATCH_ROWS)
+        try:
+            _kept_whole = bytearray(_WHOLE_BYTES)
+            return zeros(rows, actions)
+        except MemoryError:  # the free heap is in pieces
+            if batch == 1:
+                raise
+            batch, _kept_whole = batch - 1, bytearray()
+
+
+def _lanes(memory: "Array", rows: int, samples: int) -> "Array":
+    """As many lanes of so many rows as are of use and fit."""
+    batch = _batch(samples, len(memory) // rows)
+    return memory[: rows * batch].reshape((rows, batch * memory.shape[1]))
 
 
 def _batch(samples: int, most: int) -> int:

@@ -79,7 +79,7 @@ class PomdSoar(EkfStrategy):
         self._wait_s = 0.0  # until the next decision
         self._clock_s = 0.0  # since this one began
         self.scorer = kernels.load("pomdsoar", params["MS_BACKEND"]).Scorer(
-            int(params["MS_POMDP_N"]), actions, self._points[1]
+            int(params["MS_POMDP_N"]), actions, self._points
         )
 
     def cruise(self) -> bool:

@@ -78,11 +78,11 @@ def test_along_the_same_paths_it_scores_as_algorithm_1_does(situation, exploit, 
     assert scores == pytest.approx(plain, rel=1e-3, abs=0.01)
 
 
-@pytest.mark.parametrize("room", [0, 2000, 9000])
+@pytest.mark.parametrize("room", [1, 9000, 36_000])
 @MODES
 def test_the_scores_do_not_depend_on_the_room_for_lanes(monkeypatch, exploit, room):
     roomy = decide(taped("turning", exploit, 37))
-    monkeypatch.setattr(pomdsoar_ulab, "spare_floats", lambda *_: room)
+    monkeypatch.setattr(pomdsoar_ulab, "free_bytes", lambda: room)
     assert decide(taped("turning", exploit, 37)) == pytest.approx(roomy, rel=1e-4, abs=1e-4)
 
 
@@ -94,7 +94,7 @@ def test_a_heap_in_pieces_gets_fewer_lanes(monkeypatch):
 
     roomy = decide(taped("turning", False, 20))
     monkeypatch.setattr(pomdsoar_ulab, "zeros", zeros)
-    largest = 1000
+    largest = 1600
     assert decide(taped("turning", False, 20)) == pytest.approx(roomy, rel=1e-4)
     largest = 100
     with pytest.raises(MemoryError):

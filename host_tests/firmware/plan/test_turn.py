@@ -8,7 +8,8 @@ import pytest
 
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
-from microsoar.kernels.paths_ulab import Paths
+from microsoar.kernels.arrays import zeros
+from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
 from microsoar.params import TABLE, Params
 from microsoar.plan.turn import Turn
 from support import algorithm1, decisions
@@ -27,18 +28,17 @@ def turn_for(params, airframe, flight, planning_s=0.0):
 
 def positions(turn, banks_rad, points):
     """[point][action][north, east]"""
-    paths = Paths(len(banks_rad), points)
-    list(paths.fly(turn, np.array(banks_rad, np.float32), points))
+    paths, memory = Paths(len(banks_rad)), zeros(2 * points + SCRATCH_ROWS, len(banks_rad))
+    list(paths.fly(turn, np.array(banks_rad, np.float32), memory, points))
     steps = [paths.step(point).reshape(2, -1).T.copy() for point in range(points)]
     return np.cumsum(steps, axis=0)
 
 
 def banks(turn, bank_rad, points):
-    """At each point, recovered from the means between points."""
-    means = np.zeros((points, 1), np.float32)
-    list(Paths(1, points).roll(turn, np.array([bank_rad], np.float32), means))
-    at_points = itertools.accumulate(means[:, 0], lambda last, mean: 2 * mean - last, initial=0.0)
-    return np.array(list(at_points)[1:])
+    """At each point."""
+    before, after = zeros(2, points)
+    list(Paths(1).roll(turn, zeros(1) + bank_rad, before, after, zeros(SCRATCH_ROWS, 1)))
+    return after
 
 
 def test_the_plain_integration_at_the_authors_step_gives_their_table():

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from microsoar_tools.board.connection import Board, Server
-from microsoar_tools.board.mpy import compile_file, firmware_sources
+from microsoar_tools.board.mpy import compile_source, firmware_sources
 
 SCRIPTS = Path(__file__).parent / "scripts"
 
@@ -21,7 +21,7 @@ class Loader:
     def __init__(self, board: Board, scripts: Iterable[Path] = ()) -> None:
         self._board = board
         self._sources = firmware_sources(board.identity.target)
-        self._sources |= {f"{script.stem}.mpy": script for script in scripts}
+        self._sources |= {f"{script.stem}.mpy": script.read_text() for script in scripts}
         self._file = io.BytesIO()
         board.reset()
         board.run((SCRIPTS / "hostfs.py").read_text())
@@ -31,11 +31,12 @@ class Loader:
 
         def answer(request: str) -> bytes:
             verb, _, argument = request.partition(" ")
+            path = argument.strip("/")
             if verb == "stat":
-                return self._mode(argument.strip("/"))
+                return self._mode(path)
             if verb == "open":
-                source = self._sources[argument.strip("/")]
-                self._file = io.BytesIO(compile_file(source, self._board.identity.target))
+                target = self._board.identity.target
+                self._file = io.BytesIO(compile_source(self._sources[path], path, target))
                 return b""
             if verb == "read":
                 return self._file.read(int(argument))

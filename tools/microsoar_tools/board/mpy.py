@@ -8,10 +8,8 @@ from pathlib import Path
 
 import mpy_cross
 
-import microsoar
+from microsoar_tools.board.linker import link
 from microsoar_tools.errors import UserError
-
-FIRMWARE = Path(microsoar.__file__).parent
 
 # By their numbers in `sys.implementation._mpy`.
 _ARCHITECTURES = (
@@ -44,28 +42,29 @@ class Target:
         return self.architecture in ("armv7emsp", "armv7emdp")
 
 
-def firmware_sources(target: Target) -> dict[str, Path]:
-    """The source of each firmware module that the target can load, by its .mpy path."""
+def firmware_sources(target: Target) -> dict[str, str]:
+    """The linked source of each firmware module that the target can load, by its .mpy path."""
     return {
-        source.relative_to(FIRMWARE.parent).with_suffix(".mpy").as_posix(): source
-        for source in sorted(FIRMWARE.rglob("*.py"))
-        if target.has_fpu or not source.stem.endswith(("_fpu", "_thumb"))
+        path.removesuffix(".py") + ".mpy": source
+        for path, source in link().items()
+        if target.has_fpu or not path.endswith(("_fpu.py", "_thumb.py"))
     }
 
 
-def compile_file(source: Path, target: Target) -> bytes:
+def compile_source(source: str, path: str, target: Target) -> bytes:
+    """Line numbers, and the folders in `path`, are left out to save the board's heap."""
+    name = Path(path).with_suffix(".py").name
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "module.mpy"
-        # The name in tracebacks stays in the board's heap, so it has no folders.
-        args = ["-o", str(output), "-s", source.name, str(source)]
+        Path(folder, name).write_text(source, encoding="utf-8")
+        args = ["-O3", "-o", "module.mpy", name]
         if target.architecture:
             args.insert(0, f"-march={target.architecture}")
         if target.version == _VERSIONS[-1]:
-            process = mpy_cross.run(*args, stderr=subprocess.PIPE)
+            process = mpy_cross.run(*args, cwd=folder, stderr=subprocess.PIPE)
         else:
             older = [sys.executable, "-m", "mpy_cross", "-b", target.version]
-            process = subprocess.Popen([*older, *args], stderr=subprocess.PIPE)
+            process = subprocess.Popen([*older, *args], cwd=folder, stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:
-            raise UserError(f"mpy-cross cannot compile {source.name}: {complaint.decode()}")
-        return output.read_bytes()
+            raise UserError(f"mpy-cross cannot compile {path}: {complaint.decode()}")
+        return Path(folder, "module.mpy").read_bytes()
