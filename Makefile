@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: kernels sim test lint clean
+.PHONY: flash kernels sim test lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
 
 test: .venv/.dev .venv/.micropython
 	$(BIN)/pytest -n auto
+
+flash: .venv/.product
+	$(BIN)/microsoar deploy $(if $(BOARD),--board '$(BOARD)') $(if $(PORT),--port '$(PORT)') $(if $(BAUD),--baud '$(BAUD)')
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,0 +1,175 @@
+"""Board -> UART -> App, with the LEDs, the watchdog and the SD card.
+
+This is installed compiled, as `microsoar.main`. The board's own main.py is one call of `main`
+with the values from its file in boards/.
+"""
+
+import gc
+import os
+import sys
+from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
+
+import machine
+import pyb
+from micropython import kbd_intr
+
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.status import FAULT, NO_LINK
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from microsoar.app import App
+    from microsoar.params import Params
+    from microsoar.recorder import Recorder
+
+_RECEIVE_BYTES = const(2048)  # over a second of telemetry
+_LOADING_BYTES = const(4096)
+_IDLE_MS = const(5)
+# These differ only in the watchdog's prescaler, so no feed can load a stale count.
+_HANG_MS = const(2000)
+_PATIENT_MS = const(32_000)
+_HAND_BACK_MS = const(1000)  # three requests for AUTO, inside the watchdog's time
+_RESTART_MS = const(5000)
+_RECORDER_BYTES = const(12_000)  # of free heap: the recorder's share, and room left to work in
+_CTRL_C = const(3)
+
+# For each state, 16 slots of 128 ms: a blink, lit but for a gap, an even beat, a flicker.
+_PATTERNS = (0x0001, 0xFFFE, 0x0F0F, 0x5555)
+
+
+class Watchdog:
+    """It cannot be stopped, so a timer feeds it whenever the main loop does not."""
+
+    def __init__(self, feeder: "Any") -> None:
+        self._feeder = feeder or machine.Timer(-1)
+        self.timer: Any = None
+
+    def allow(self, timeout_ms: int) -> None:
+        self._feeder.deinit()
+        self.timer = machine.WDT(timeout=timeout_ms)
+        self.timer.feed()
+
+    def stand_down(self) -> None:
+        if self.timer:
+            self.allow(_PATIENT_MS)
+            self._feeder.init(period=500, callback=lambda _: self.timer.feed())
+
+
+def main(uart: int, baud: int, leds: "tuple[int, ...]", sd_card: bool, feeder: "Any") -> None:
+    """Fly until Ctrl-C. `feeder` is boot.py's timer, if there is one."""
+    lights = [pyb.LED(number) for number in leds]
+    app = None
+    try:
+        try:
+            watchdog = Watchdog(feeder)
+            app = _start(machine.UART(uart, baud, rxbuf=_RECEIVE_BYTES), watchdog)
+            recorder = None
+            # The card may be what hung, so it gets no second chance.
+            if machine.reset_cause() == machine.WDT_RESET:
+                app.announcer.warn("restarted by the watchdog")
+            elif sd_card:
+                recorder = _record(app)
+            gc.threshold(-1)  # type: ignore[attr-defined]
+            _fly(app, recorder, watchdog, lights)
+        except Exception as error:
+            sys.print_exception(error)  # type: ignore[attr-defined]
+            # A crash may not happen again, but a failure to start would.
+            failed_ms = ticks_ms()
+            while not app or ticks_diff(ticks_ms(), failed_ms) < _RESTART_MS:
+                _show(lights, FAULT)
+                sleep_ms(_IDLE_MS)
+            machine.reset()
+    except KeyboardInterrupt:
+        for light in lights:
+            light.off()
+
+
+def _start(uart: "Any", watchdog: Watchdog) -> "App":
+    # Collecting often packs what is being loaded together, and leaves the free heap in one piece.
+    gc.threshold(_LOADING_BYTES)  # type: ignore[attr-defined]
+    # Imported here, so that a failure to load shows as a fault.
+    from microsoar.app import App
+    from microsoar.storage import ParamStore
+
+    store = ParamStore("microsoar.params")
+    save = store.save
+
+    def save_patiently(params: "Params") -> None:
+        """A save erases flash several times, each of which can stop the processor for a second."""
+        watchdog.allow(_PATIENT_MS)
+        try:
+            save(params)
+        finally:
+            watchdog.allow(_HANG_MS)
+
+    store.save = save_patiently  # type: ignore[method-assign]
+    return App(uart, None, store)
+
+
+def _record(app: "App") -> "Recorder | None":
+    try:
+        card = pyb.SDCard()
+        if card.present():
+            gc.collect()
+            if gc.mem_free() < _RECORDER_BYTES:  # type: ignore[attr-defined]
+                raise MemoryError("too little memory")
+            from microsoar.recorder import Recorder
+
+            if "sd" not in os.listdir("/"):
+                os.mount(card, "/sd")  # type: ignore[attr-defined]
+            return Recorder(app, "/sd/flights", ticks_ms)
+    except Exception as error:
+        app.announcer.warn("not recording: %s" % error)
+    return None
+
+
+def _fly(app: "App", recorder: "Recorder | None", watchdog: Watchdog, lights: "list[Any]") -> None:
+    try:
+        while True:
+            busy = app.step(ticks_ms())
+            if watchdog.timer:
+                watchdog.timer.feed()
+            elif app.status.state != NO_LINK:
+                watchdog.allow(_HANG_MS)
+            if recorder:
+                recorder.poll()
+            _show(lights, app.status.state)
+            if not busy:
+                sleep_ms(_IDLE_MS)
+    finally:
+        # A second Ctrl-C must not cut this short. One that has already come is raised in the sleep.
+        kbd_intr(-1)
+        try:
+            sleep_ms(1)
+        except KeyboardInterrupt:
+            pass
+        try:
+            _hand_back(app)
+        finally:
+            watchdog.stand_down()
+            kbd_intr(_CTRL_C)
+        if recorder:
+            recorder.close()
+
+
+def _hand_back(app: "App") -> None:
+    gate, started_ms = app.vehicle.gate, ticks_ms()
+    gate.release(app.now_ms)
+    app.announcer.warn("stopping")
+    while gate.claim.active and ticks_diff(ticks_ms(), started_ms) < _HAND_BACK_MS:
+        try:
+            app.step(ticks_ms())
+        except Exception:  # if a step cannot be finished, the gate alone may still get through
+            gate.poll(app.now_ms)
+            app.writer.flush()
+        sleep_ms(_IDLE_MS)
+
+
+def _show(lights: "list[Any]", state: int) -> None:
+    lit = lights[state] if _PATTERNS[state] >> (ticks_ms() >> 7 & 15) & 1 else None
+    for light in lights:
+        if light is lit:
+            light.on()
+        else:
+            light.off()

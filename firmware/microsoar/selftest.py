@@ -1,0 +1,156 @@
+"""Checks of an install, run on the board. They use no pin and talk to no autopilot."""
+
+import gc
+from math import cos, exp, sin, tan
+
+from microsoar import plan
+from microsoar.app import App
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.ekf import ThermalEkf
+from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.link.codec import Reader, Writer
+from microsoar.link.messages import HEARTBEAT
+from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
+from microsoar.params import Params
+from microsoar.storage import ParamStore
+
+if TYPE_CHECKING:
+    from typing import Any
+
+# As pymavlink packs it, from system 7 and component 191.
+_FIELDS = (10, 1, 3, 0, 4)
+_FRAME = b"\xfd\x09\x00\x00\x00\x07\xbf\x00\x00\x00\x0a\x00\x00\x00\x01\x03\x00\x04\x03\x05\x46"
+
+_STRENGTH_MS = 3.0
+_RADIUS_M = 40.0
+_OFFSET_M = 30.0  # of the core from the track
+_SAMPLES = const(25)
+_ROLL_STEP_RAD = 0.2
+
+
+class _Loop:
+    """A UART with TX joined to RX."""
+
+    def __init__(self) -> None:
+        self.data = b""
+
+    def any(self) -> int:
+        return len(self.data)
+
+    def readinto(self, buffer: memoryview) -> int:
+        count = len(buffer)
+        buffer[:], self.data = self.data[:count], self.data[count:]
+        return count
+
+    def write(self, data: "bytes | memoryview") -> int:
+        self.data += bytes(data)
+        return len(data)
+
+
+def _require(true: bool, otherwise: str) -> None:
+    if not true:  # the optimiser removes assert statements
+        raise AssertionError(otherwise)
+
+
+def _loaded() -> None:
+    """From here on, collect only when the heap is full, as in flight."""
+    if hasattr(gc, "threshold"):
+        gc.threshold(-1)
+
+
+def _lift_ms(north_m: float, east_m: float) -> float:
+    return _STRENGTH_MS * exp(-(north_m * north_m + east_m * east_m) / _RADIUS_M**2)
+
+
+def codec() -> None:
+    uart = _Loop()
+    writer = Writer(uart)
+    writer.put(7, HEARTBEAT, 10, 1, 3, 4, 3)
+    writer.flush()
+    _require(uart.data == _FRAME, "a frame was packed wrongly")
+    uart.data = _FRAME[:12] + b"\xff" + _FRAME[13:] + _FRAME
+    heard: list[Any] = []
+    Reader(uart, lambda *message: heard.append(message)).poll()
+    _require(heard == [(HEARTBEAT, 7, 191, _FIELDS)], "a frame was read wrongly")
+
+
+def thermal_filter() -> None:
+    """A figure of eight beside a thermal must show where its core is."""
+    ekf, north_m, east_m = ThermalEkf(), 0.0, -_OFFSET_M
+    for sample in range(240):
+        heading_rad = 0.105 * min(sample % 120, 120 - sample % 120)
+        step_north_m, step_east_m = 2 * cos(heading_rad), 2 * sin(heading_rad)
+        north_m, east_m = north_m + step_north_m, east_m + step_east_m
+        ekf.update(step_north_m, step_east_m, _lift_ms(north_m, east_m))
+    missed_m = abs(ekf.north_m + north_m) + abs(ekf.east_m + east_m)
+    _require(missed_m < 8, "the core was missed by %.0f m" % missed_m)
+
+
+def scores(backend: int) -> "list[list[float]]":
+    """An explore and an exploit decision. The host makes the same two, and compares.
+
+    The belief is sharp, so that the back ends' different random numbers hardly matter.
+    """
+    from microsoar.plan.pomdsoar import PomdSoar
+
+    params, flight = Params({"MS_BACKEND": backend}), Flight()
+    flight.bank_rad = flight.command_rad = 0.2
+    strategy, found = PomdSoar(params, Airframe(), flight), []
+    _loaded()
+    for threshold, variances in ((0, (0.01, 4, 9, 9)), (1000, (0.001, 0.1, 0.1, 0.1))):
+        params.set("MS_POMDP_PTH", threshold)
+        strategy.start()
+        strategy.ekf.reset(_STRENGTH_MS, 20.0, 10.0, 15.0, variances)
+        while strategy.work():
+            pass
+        found.append(list(strategy.decision.scores))
+    return found
+
+
+def soar(number: int, backend: int) -> bool:
+    """A few seconds in a thermal with one strategy. True if the back end had a part in it."""
+    params, flight = Params({"MS_STRATEGY": number, "MS_BACKEND": backend}), Flight()
+    strategy = plan.build(params, Airframe(), flight)
+    _loaded()
+    flight.north_m, flight.east_m, flight.height_m = -_RADIUS_M, -_OFFSET_M, 100.0
+    while flight.north_m < -10:
+        _advance(flight)
+        strategy.cruise()
+    strategy.start()
+    steepest_rad = 0.0
+    for _ in range(_SAMPLES):
+        while strategy.work():
+            pass
+        _require(abs(strategy.bank_rad) < 1.5, "it asked for a bank of %s" % strategy.bank_rad)
+        flight.command_rad = clamp(strategy.bank_rad, -flight.bank_limit_rad, flight.bank_limit_rad)
+        _advance(flight)
+        strategy.observe()
+        steepest_rad = max(steepest_rad, abs(flight.bank_rad))
+    _require(steepest_rad > 0.1, "it never turned")
+    return "MS_BACKEND" in strategy.SIZED_BY
+
+
+def _advance(flight: Flight) -> None:
+    """A point that banks as it is told, in still air with the thermal at the origin."""
+    flight.time_ms += 200
+    flight.bank_rad += clamp(flight.command_rad - flight.bank_rad, -_ROLL_STEP_RAD, _ROLL_STEP_RAD)
+    turn_rad = GRAVITY_MS2 * tan(flight.bank_rad) / flight.tas_ms * SAMPLE_S
+    flight.heading_rad = wrap_rad(flight.heading_rad + turn_rad)
+    flight.step_north_m = flight.tas_ms * SAMPLE_S * cos(flight.heading_rad)
+    flight.step_east_m = flight.tas_ms * SAMPLE_S * sin(flight.heading_rad)
+    flight.north_m += flight.step_north_m
+    flight.east_m += flight.step_east_m
+    flight.lift_ms = flight.smooth_lift_ms = _lift_ms(flight.north_m, flight.east_m)
+    flight.trail.add(flight.step_north_m, flight.step_east_m, flight.lift_ms)
+
+
+def start_up(params_path: str) -> "tuple[int, str]":
+    """Start with the saved parameters. The free heap, and what the pilot would be warned of."""
+    complaint = ParamStore(params_path).load(Params())
+    app = App(_Loop(), None, ParamStore(params_path))
+    for now_ms in range(0, 600, 20):
+        app.step(now_ms)
+    _require(not app.errors, app.last_error)
+    gc.collect()
+    return gc.mem_free(), app.status.own_fault or complaint or ""  # type: ignore[attr-defined]

@@ -1,0 +1,38 @@
+"""`microsoar deploy`"""
+
+from typing import Annotated
+
+import typer
+
+from microsoar_tools.errors import UserError
+
+# ArduPlane's rates that leave room for the telemetry and that an STM32F4 can make.
+_BAUDS = (57_600, 111_100, 115_200, 230_400, 256_000, 460_800, 500_000, 921_600)
+
+
+def command(
+    port: Annotated[
+        str, typer.Option(help="The board's REPL: anything that mpremote connects to.")
+    ] = "auto",
+    board: Annotated[
+        str | None,
+        typer.Option(help="A name such as NUCLEO_F429ZI, or a board file. Default: ask the board."),
+    ] = None,
+    baud: Annotated[
+        int | None,
+        typer.Option(help="Rate of the TELEM link. Default: as installed before, or 57600."),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Install on a board that is not the one named.")
+    ] = False,
+) -> None:
+    """Install the firmware on a MicroPython board, and test it there."""
+    from microsoar_tools.board import catalogue
+    from microsoar_tools.board.connection import connect
+    from microsoar_tools.board.install import install
+
+    if baud is not None and baud not in _BAUDS:
+        raise UserError(f"--baud {baud}: expected one of {', '.join(map(str, _BAUDS))}")
+    model = catalogue.named(board) if board else None
+    with connect(port) as connected:
+        install(connected, model, baud, force, typer.echo)
