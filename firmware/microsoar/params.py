@@ -14,6 +14,9 @@ TABLE = (
     ("MS_BANK_RATE", 150.0, 20, 300),  # [deg/s] Fastest change of the bank command
     ("MS_FENCE_MARGIN", 10.0, 0, 200),  # [m] Kept from the fence, beyond turn and wind
     ("MS_VARIO_LAG", 0.3, 0, 2),  # [s] Delay from lift to its reading
+    ("MS_LEAVE_CLIMB", -0.3, -2, 5),  # [m/s] Rollout: leave when the expected climb is below this
+    ("MS_AUTO_SPEED", 1, 0, 1),  # Rollout: 1 suits the airspeed to the bank; 0 keeps SOAR_THML_ARSPD
+    ("MS_EXIT_SLACK", 0.0, 0, 5),  # [m/s] ArduSoar, POMDSoar: leave this far below MS_VSPEED
     ("MS_EKF_Q_W", 0.05, 0, 1),  # [m/s] Filter: wander of strength in 0.2 s
     ("MS_EKF_Q_POS", 1.0, 0, 10),  # [m] Filter: wander of radius and centre in 0.2 s
     ("MS_EKF_R", 0.45, 0.05, 5),  # [m/s] Filter: noise of a reading

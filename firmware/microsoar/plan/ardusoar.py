@@ -53,8 +53,7 @@ class ArduSoar(EkfStrategy):
             rising = self._mean_climb_ms >= 0 and flight.height_m >= self._entry_height_m
         self.ekf.update(north_m, east_m, flight.lift_ms, flight.dt_s / SAMPLE_S)
         self._steer()
-        strong = self.climb_ms(self._circle_rad) >= self.params["MS_VSPEED"]
-        return self.on_trial() or (rising and strong)
+        return self.on_trial() or (rising and self.strong(self._circle_rad))
 
     def thermal(self) -> "tuple[float, float, float, float]":
         ekf = self.ekf

@@ -54,11 +54,15 @@ class EkfStrategy(Strategy):
         flight = self.flight
         periods = flight.dt_s / SAMPLE_S
         self.ekf.update(flight.step_north_m, flight.step_east_m, flight.lift_ms, periods)
-        return self.on_trial() or self.climb_ms(flight.bank_limit_rad) >= self.params["MS_VSPEED"]
+        return self.on_trial() or self.strong(flight.bank_limit_rad)
 
     def on_trial(self) -> bool:
         """True while it is too soon to judge the thermal."""
         return self.flight.time_ms - self.started_ms < 1000 * self.params["MS_MIN_THML_S"]
+
+    def strong(self, bank_rad: float) -> bool:
+        """True if circling at this bank is worth staying for."""
+        return self.climb_ms(bank_rad) >= self.params["MS_VSPEED"] - self.params["MS_EXIT_SLACK"]
 
     def climb_ms(self, bank_rad: float) -> float:
         """The climb that the estimate promises on a centred circle at this bank."""
