@@ -1,0 +1,1 @@
+"""Flight logs, from bytes on disk to evenly spaced samples."""

@@ -1,0 +1,166 @@
+"""A boot's channels on one even grid of times, and when the aircraft was gliding."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from microsoar.autopilot.origin import Origin
+from microsoar.estimate.flight import SAMPLE_S
+from microsoar.estimate.vario import tas_per_eas
+from microsoar_tools.logs.log import Boot, Floats, Mask, Series, runs
+
+MAX_GAP_S = 2.5  # bridges one lost message of a 1 Hz stream
+VTOL_MODES = (17, 18, 19, 20, 21, 22, 23, 25)
+
+_SLOWEST_FLIGHT_MS = 4.0
+_PROPELLER_STOPS_S = 3.0
+# A winch, a bungee or an arm adds energy with the throttle closed.
+_LAUNCH_S = 10.0
+_GROUND_M = 10.0
+
+
+@dataclass
+class Samples:
+    """Arrays of one length, SAMPLE_S apart except across gaps. They hold no NaN."""
+
+    time_s: Floats
+    joined: Mask  # to the sample before
+    latitude_deg: Floats
+    longitude_deg: Floats
+    north_m: Floats  # of the first sample
+    east_m: Floats
+    height_m: Floats
+    altitude_m: Floats
+    north_ms: Floats
+    east_ms: Floats
+    climb_ms: Floats
+    bank_rad: Floats
+    yaw_rad: Floats  # unwrapped
+    eas_ms: Floats
+    tas_ms: Floats
+    wind_north_ms: Floats  # 0 if the log has no estimate
+    wind_east_ms: Floats
+    mode: Floats  # -1 until known
+    airborne: Mask
+    motor: Mask
+    gliding: Mask
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def stretches(self, mask: Mask) -> list[slice]:
+        """The runs of the mask, cut at every gap."""
+        return runs(mask & self.joined)
+
+    def index_at(self, time_s: float) -> int:
+        """The sample nearest this time, or the first after a gap."""
+        return min(int(np.searchsorted(self.time_s, time_s - SAMPLE_S / 2)), len(self) - 1)
+
+    def metres_from(self, other: "Samples") -> tuple[float, float]:
+        """North and east of another boot's first sample, to this one's."""
+        north_m_per_deg, east_m_per_deg = _metres_per_degree(other.latitude_deg[0])
+        east_deg = _wrap_deg(self.longitude_deg[0] - other.longitude_deg[0])
+        north_deg = self.latitude_deg[0] - other.latitude_deg[0]
+        return north_deg * north_m_per_deg, float(east_deg * east_m_per_deg)
+
+    def degrees_at(self, index: int, north_m: float, east_m: float) -> tuple[float, float]:
+        """Latitude and longitude at an offset from one sample."""
+        latitude_deg, longitude_deg = self.latitude_deg[index], self.longitude_deg[index]
+        north_m_per_deg, east_m_per_deg = _metres_per_degree(latitude_deg)
+        longitude_deg += east_m / east_m_per_deg
+        return float(latitude_deg + north_m / north_m_per_deg), float(_wrap_deg(longitude_deg))
+
+
+def resample(boot: Boot) -> Samples:
+    longitude, heading = _unwrapped(boot["longitude_deg"]), _unwrapped(boot["heading_deg"])
+    needed = [boot[name] for name in ("latitude_deg", "height_m", "bank_deg", "eas_ms")]
+    time_s = _grid(boot["latitude_deg"], [*needed, longitude, heading, boot["throttle_pct"]])
+    joined = np.diff(time_s, prepend=-np.inf) < 1.5 * SAMPLE_S
+
+    def values(series: Series) -> Floats:
+        if not len(series):
+            return np.zeros(len(time_s))
+        return np.interp(time_s, series.time_s, series.values)
+
+    def speed_ms(name: str, sign: int, position_m: Floats) -> Floats:
+        """Logged velocity; where there is none, or the field is unused, the position's slope."""
+        logged = boot[name].at(time_s, MAX_GAP_S) * (sign if boot[name].values.any() else np.nan)
+        slope = np.where(joined, np.diff(position_m, prepend=0) / SAMPLE_S, 0)
+        return np.where(np.isnan(logged), slope, logged)
+
+    latitude_deg, longitude_deg = values(boot["latitude_deg"]), values(longitude)
+    north_m_per_deg, east_m_per_deg = _metres_per_degree(np.median(boot["latitude_deg"].values))
+    north_m = (latitude_deg - latitude_deg[:1]) * north_m_per_deg
+    east_m = (longitude_deg - longitude_deg[:1]) * east_m_per_deg
+    height_m, altitude_m = values(boot["height_m"]), values(boot["altitude_m"])
+    north_ms, east_ms = speed_ms("north_ms", 1, north_m), speed_ms("east_ms", 1, east_m)
+    eas_ms = values(boot["eas_ms"])
+    mode = np.nan_to_num(boot["mode"].held(time_s), nan=-1)
+
+    # Wind on a parked aircraft's pitot must not pass for flight.
+    moving = _within(np.hypot(north_ms, east_ms) > _SLOWEST_FLIGHT_MS, 2.0)
+    airborne = (eas_ms > _SLOWEST_FLIGHT_MS) & (moving | (np.abs(height_m) > _GROUND_M))
+    motor = (values(boot["throttle_pct"]) > 0) | np.isin(mode, VTOL_MODES)
+    grounded = ~airborne & (np.abs(height_m) <= _GROUND_M)
+    gliding = airborne & ~_since(motor, _PROPELLER_STOPS_S) & ~_within(motor, 0.6)
+    gliding &= ~_since(grounded, _LAUNCH_S) & ~_since(~joined, 1.0)
+    return Samples(
+        time_s=time_s,
+        joined=joined,
+        latitude_deg=latitude_deg,
+        longitude_deg=_wrap_deg(longitude_deg),
+        north_m=north_m,
+        east_m=east_m,
+        height_m=height_m,
+        altitude_m=altitude_m,
+        north_ms=north_ms,
+        east_ms=east_ms,
+        climb_ms=speed_ms("down_ms", -1, height_m),
+        bank_rad=np.radians(values(boot["bank_deg"])),
+        yaw_rad=np.radians(values(heading)),
+        eas_ms=eas_ms,
+        tas_ms=eas_ms * np.fromiter(map(tas_per_eas, altitude_m.tolist()), float),
+        wind_north_ms=values(boot["wind_north_ms"]),
+        wind_east_ms=values(boot["wind_east_ms"]),
+        mode=mode,
+        airborne=airborne,
+        motor=motor,
+        gliding=gliding,
+    )
+
+
+def _grid(fixes: Series, needed: list[Series]) -> Floats:
+    """The multiples of SAMPLE_S at which all is known. A gap of days costs nothing."""
+    pieces = [np.empty(0)]
+    for run in runs(np.diff(fixes.time_s) <= MAX_GAP_S):
+        first, last = fixes.time_s[[run.start, run.stop]] / SAMPLE_S
+        pieces.append(np.arange(np.ceil(first), last) * SAMPLE_S)
+    time_s = np.concatenate(pieces)
+    for series in needed:
+        time_s = time_s[~np.isnan(series.at(time_s, MAX_GAP_S))]
+    return time_s
+
+
+def _unwrapped(degrees: Series) -> Series:
+    return Series(degrees.time_s, np.unwrap(degrees.values, period=360))
+
+
+def _wrap_deg(angle_deg: Floats) -> Floats:
+    return (angle_deg + 180) % 360 - 180
+
+
+def _metres_per_degree(latitude_deg: float) -> tuple[float, float]:
+    latitude, degree = round(latitude_deg * 1e7), 10**7
+    return Origin(latitude, 0).metres(latitude + degree, degree)
+
+
+def _within(mask: Mask, seconds: float) -> Mask:
+    """True where the mask is, or is this near."""
+    return maximum_filter1d(mask, 2 * round(seconds / SAMPLE_S) + 1)
+
+
+def _since(mask: Mask, seconds: float) -> Mask:
+    """True where the mask is, or was this recently."""
+    half = round(seconds / SAMPLE_S / 2)
+    return maximum_filter1d(mask, 2 * half + 1, origin=half, mode="nearest")
