@@ -1,0 +1,198 @@
+"""`microsoar fit`, against flights whose truth is known."""
+
+import json
+from dataclasses import replace
+from math import radians
+
+import numpy as np
+import pytest
+
+from microsoar.estimate.airframe import Airframe
+from microsoar.params import Params
+from microsoar_tools.cli import main
+from microsoar_tools.files.params import read_params
+from microsoar_tools.fit.polar import find_glides, fit_polar
+from microsoar_tools.logs.recording import read_recordings
+from support.browser import PHONE, browser, visit  # noqa: F401
+from support.flight_logs import (
+    FITTING,
+    GAINS,
+    POLAR,
+    ROLL_ACCEL,
+    ROLL_DAMP,
+    ROLL_DELAY_S,
+    Leg,
+    dataflash,
+    fly,
+    recorded,
+    sink_ms,
+    tlog,
+)
+from support.needs import data_file
+
+GLIDES = FITTING[:3]
+TURNS = FITTING[3:8]
+
+
+@pytest.fixture
+def fit(tmp_path, monkeypatch, capsys):
+    """The result, or the one line of refusal."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(logs, *options):
+        for number, data in enumerate(logs):
+            (tmp_path / f"{number}.log").write_bytes(data)
+        names = [f"{number}.log" for number in range(len(logs))]
+        status = main(["fit", *names, "--out", "fit.param", "--json", *options])
+        printed = capsys.readouterr()
+        assert (tmp_path / "fit.param").exists() == (status == 0)
+        if status:
+            (line,) = printed.err.splitlines()
+            return line
+        return json.loads(printed.out, parse_constant=pytest.fail)
+
+    return run
+
+
+def assert_is_the_polar(values, within=0.01):
+    airframe = Airframe()
+    airframe.polar_cd0, airframe.polar_b, airframe.polar_k = (values[name] for name in POLAR)
+    for flown in ((8, 0), (9, radians(35)), (14, 0)):
+        assert airframe.sink_ms(*flown) == pytest.approx(sink_ms(*flown), rel=within)
+
+
+def test_the_fitting_flight_gives_the_aircraft_back(fit, tmp_path, browser):  # noqa: F811
+    result = fit([dataflash(fly(FITTING), params=GAINS | {"SOAR_POLAR_K": 50})])
+    values = read_params(tmp_path / "fit.param")
+    assert values == result["parameters"]
+    assert {name: values.pop(name) for name in POLAR} == pytest.approx(POLAR, rel=0.02)
+    accel, damp, delay_s = values.values()
+    assert accel / damp == pytest.approx(ROLL_ACCEL / ROLL_DAMP, rel=0.05)
+    # Acceleration trades against delay, which the planner resolves to 0.05 s.
+    assert accel == pytest.approx(ROLL_ACCEL, rel=0.25)
+    assert delay_s == pytest.approx(ROLL_DELAY_S + 0.02, abs=0.06)
+    assert Params(values)["MS_ROLL_DAMP"] == damp
+    short, long = result["roll"]["held_out_paths"]
+    assert (short["turns"], long["turns"]) == (10, 10)
+    assert short["track_worst_m"] < 1
+    assert (result["undetermined"], result["notes"]) == ({}, [])
+
+    with visit(browser, tmp_path / result["report"], PHONE) as page:
+        assert page.locator(".figure .scatterlayer").count() == 4
+        assert f"{values['MS_ROLL_DAMP']:g}" in page.inner_text("table")
+
+
+def test_a_polar_from_half_of_the_sitl_glides_predicts_the_rest(tmp_path):
+    (tmp_path / "glides.tlog").write_bytes(recorded("polar_glides"))
+    (recording,), _ = read_recordings(tmp_path / "glides.tlog")
+    s = recording.samples
+    glide, into_s = np.divmod(s.time_s - 143.3, 22)
+    for seen, unseen in (((0, 2, 4, 7), (1, 3, 5, 6)), ((1, 3, 5, 6), (0, 2, 4, 7))):
+        part = replace(s, gliding=s.gliding & np.isin(glide, seen))
+        polar = fit_polar(find_glides([replace(recording, samples=part)]))
+        for number in unseen:
+            # Measured another way than in the fit: by the energy at the glide's two ends.
+            steady = (glide == number) & (into_s > 5)
+            energy_m = (s.height_m + s.tas_ms**2 / (2 * 9.81))[steady]
+            flown_ms = (energy_m[:5].mean() - energy_m[-5:].mean()) / (0.2 * (len(energy_m) - 5))
+            sea_level_ms = polar.sink_ms(s.eas_ms[steady], s.bank_rad[steady])
+            predicted_ms = np.mean(sea_level_ms * (s.tas_ms / s.eas_ms)[steady])
+            print(f"glide {number + 1}: {predicted_ms / flown_ms - 1:+.1%}")
+            assert predicted_ms == pytest.approx(flown_ms, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("params", "options", "source", "k"),
+    [
+        ({"SOAR_POLAR_K": 60}, ["--mass", "1.2", "--wing-area", "0.48"], "options", 40.03),
+        ({"SOAR_POLAR_K": 60}, [], "parameters", 60),
+        ({"SOAR_POLAR_K": 25.6}, [], "scale", 3 / 0.031),
+        ({}, [], "scale", 3 / 0.031),
+    ],
+)
+def test_k_has_a_named_source_and_leaves_the_sink_alone(fit, params, options, source, k):
+    result = fit([tlog(fly(GLIDES), params=params, hz=2)], *options)
+    assert result["polar"]["k_source"] == source
+    assert result["parameters"]["SOAR_POLAR_K"] == pytest.approx(k, rel=0.02)
+    assert list(result["parameters"]) == list(POLAR)
+    assert_is_the_polar(result["parameters"])
+    assert "logged at 2 Hz" in result["undetermined"]["roll"]
+
+
+def test_several_logs_add_up_and_a_patch_of_lift_does_little(fit):
+    slow = [Leg(40, 8), Leg(8, 8, tow_ms=1.5), Leg(40, 8)]
+    result = fit([tlog(fly(slow), params={}), dataflash(fly([Leg(60, 13)]), params={})])
+    assert_is_the_polar(result["parameters"], within=0.05)
+    assert "--params" in result["undetermined"]["roll"]
+
+
+def test_a_companions_commands_time_the_roll(fit, tmp_path):
+    (tmp_path / "gains.param").write_text("".join(f"{n},{v}\n" for n, v in GAINS.items()))
+    result = fit([tlog(fly(TURNS), demand_hz=1, commands=True)], "--params", "gains.param")
+    assert result["roll"]["timed_by"] == "command"
+    assert result["parameters"]["MS_ROLL_DELAY"] == pytest.approx(ROLL_DELAY_S, abs=0.05)
+    assert "SOAR_POLAR_K" not in result["parameters"]
+
+
+def test_a_slow_demand_leaves_the_delay_out(fit):
+    result = fit([tlog(fly(TURNS), params=GAINS, demand_hz=2)])
+    accel, damp = result["parameters"].values()
+    assert accel / damp == pytest.approx(ROLL_ACCEL / ROLL_DAMP, rel=0.1)
+    assert ".bin" in result["undetermined"]["delay"]
+
+
+def test_turns_flown_before_the_gains_changed_are_left_out(fit):
+    before = dataflash(fly(TURNS), params=GAINS)
+    after = dataflash(fly([Leg(10)], start_s=170), params={"RLL_RATE_FF": 0.6})
+    assert "No roll: 0 brisk changes" in fit([before + after])
+
+
+def test_a_roll_that_the_model_cannot_repeat_is_refused(fit):
+    states = list(fly(TURNS))
+    for state in states:
+        state.bank_deg *= 0.6
+    assert "no roll response repeats the turns" in fit([dataflash(states, params=GAINS)])
+
+
+def test_slipping_turns_are_reported(fit):
+    states = list(fly([*GLIDES, Leg(30, 14, 22)]))
+    for state, heading_rad in zip(states, np.unwrap([s.heading_rad for s in states]), strict=True):
+        state.heading_rad = (0.7 * heading_rad) % (2 * np.pi)
+    assert "turns at 70% of the rate" in fit([tlog(states)])["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("legs", "options", "message"),
+    [
+        ([Leg(60, throttle=30)], [], "a powered flight"),
+        ([Leg(40)], [], "60 s are needed. Glide straight"),
+        ([Leg(90)], [], "Add a straight 30 s glide with the motor off at 14 m/s"),
+        ([Leg(40, 8, tow_ms=1.5), Leg(40, 11), Leg(40, 14, tow_ms=1)], [], "rising or rough air"),
+        (GLIDES, ["--mass", "1.2"], "go together"),
+        (GLIDES, ["--mass", "1200", "--wing-area", "0.48"], "in kilograms"),
+        (GLIDES, ["--mass", "nan", "--wing-area", "0.48"], "above 0"),
+        (GLIDES, ["0.log"], "given twice"),
+        (GLIDES, ["--report", "0.log"], "would overwrite the input"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_it_says_what_is_wrong_and_does_not_guess(fit, legs, options, message):
+    assert message in fit([tlog(fly(legs), hz=5)], *options)
+
+
+def test_an_aircraft_without_a_pitot_is_refused(fit):
+    assert "without an airspeed sensor" in fit([tlog(fly(GLIDES), params={"ARSPD_TYPE": 0})])
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("flights/copter_2015_log171.bin", "not a plane"),
+        ("flights/cuav_2018_plane_auto.tlog", "a powered flight"),
+        ("flights/arduleader_2012_plane.tlog", "a powered flight"),
+        ("sitl/guided_thermal.tlog", "Add a straight 30 s glide"),
+        ("sitl/guided_thermal.sent.tlog", "only messages from 1/191"),
+    ],
+)
+def test_public_logs_that_cannot_be_fitted(fit, name, message):
+    assert message in fit([data_file(name).read_bytes()])

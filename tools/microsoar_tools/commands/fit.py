@@ -1,0 +1,74 @@
+"""`microsoar fit`: the polar and the roll response, from the pilot's logs."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.output import check_outputs, write_text
+from microsoar_tools.files.params import read_params, write_params
+
+
+def command(
+    logs: Annotated[list[Path], Argument(metavar="LOG...", help=".tlog or DataFlash .bin files.")],
+    out: Annotated[Path | None, Option(help="The parameter file to write.")] = None,
+    report: Annotated[
+        Path | None, Option(help="The page of plots.", show_default="--out, as .fit.html")
+    ] = None,
+    params: Annotated[
+        Path | None, Option(help="The aircraft's parameters, for any that the logs lack.")
+    ] = None,
+    mass: Annotated[float | None, Option(help="Flying mass in kg, for SOAR_POLAR_K.")] = None,
+    wing_area: Annotated[float | None, Option(help="In square metres, with --mass.")] = None,
+    system: Annotated[
+        int | None, Option(min=1, max=255, help="System id, where a log holds several planes.")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Fit the polar and the roll response to gliding flights."""
+    from microsoar_tools.fit import page
+    from microsoar_tools.fit.result import LOADING, fit, lift_factor
+    from microsoar_tools.logs.read import refuse_to_overwrite_logs
+    from microsoar_tools.logs.recording import read_recordings
+
+    k, inputs = lift_factor(mass, wing_area), [*logs, params]
+    check_outputs([out], inputs)
+    report = report or (out and out.with_name(f"{out.stem}.fit.html"))
+    check_outputs([out, report], inputs)
+    refuse_to_overwrite_logs([out, report])
+    for at, log in enumerate(logs):
+        if any(log.samefile(earlier) for earlier in logs[:at]):
+            raise UserError(f"{log}: given twice, which would make the fit look better than it is")
+
+    known = read_params(params) if params else {}
+    recordings, notes = [], []
+    for log in logs:
+        boots, remarks = read_recordings(log, system)
+        recordings += [boot.completed(known) for boot in boots]
+        notes += [f"{boots[0].name}: {remark}" for remark in remarks]
+    result = fit(recordings, k)
+    result.notes += notes
+
+    if out:
+        comments = [
+            f"Fitted by microsoar to {', '.join(result.logs)}",
+            *LOADING,
+            *result.findings(),
+        ]
+        write_params(out, result.parameters, comments)
+    if report:
+        write_text(report, page.render(result))
+    if as_json:
+        files = {"out": out and str(out), "report": report and str(report)}
+        print(json.dumps(result.as_json() | files, indent=2))
+        return
+    for name, value in result.parameters.items():
+        print(f"{name:16}{value:g}")
+    for finding in result.findings():
+        print(textwrap.fill(finding, 100, subsequent_indent="  "))
+    print(f"Parameters: {out}" if out else "Give --out FILE.param to save these.")
+    if report:
+        print(f"Plots: {report}")
