@@ -1,0 +1,237 @@
+"""`microsoar replay`, as a pilot runs it."""
+
+import csv
+import html
+import json
+from dataclasses import replace
+from math import cos, radians
+from xml.etree import ElementTree
+
+import pytest
+
+from microsoar_tools.cli import main
+from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
+from support.flight_logs import (
+    GUIDED,
+    LIFT_MS,
+    RADIUS_M,
+    SOARING,
+    THERMAL,
+    Leg,
+    dataflash,
+    fly,
+    recorded,
+    tlog,
+)
+from support.needs import data_file
+
+HOSTILE = (
+    "</script><script>x=1</script>",
+    "<img src=a onerror=x=1>",
+    '=1+1;=2,"]]>\x1b[2J\n%{x}',
+)
+
+
+@pytest.fixture
+def replay(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(data, *options, name="flight.tlog"):
+        (tmp_path / name).write_bytes(data)
+        capsys.readouterr()
+        assert main(["replay", name, "--json", *options]) == 0
+        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+    return run
+
+
+def events(result):
+    return [(round(e["time_s"]), e["kind"], e["source"], e["reason"]) for e in result["events"]]
+
+
+def test_the_climb_in_sitl_is_found(replay):
+    result = replay(recorded("guided_thermal"))
+    (thermal,) = result["thermals"]
+    assert 95 < thermal["start_s"] < 105
+    assert 155 < thermal["end_s"] < 170
+    assert thermal["strength_ms"] == pytest.approx(2, abs=0.4)
+    assert thermal["radius_m"] == pytest.approx(80, abs=30)
+    north_m = (thermal["latitude_deg"] + 35.362938) * 111_319
+    east_m = (thermal["longitude_deg"] - 149.165085) * 111_319 * cos(radians(35.36))
+    assert (north_m, east_m) == pytest.approx((-180, -260), abs=30)
+    assert events(result) == [(96, "entry", "mode", "AUTO to GUIDED")]
+
+
+@pytest.mark.parametrize("write", [tlog, dataflash, lambda states: tlog(states, hz=2, version=1)])
+def test_a_known_thermal_is_measured(replay, write):
+    result = replay(write(fly(SOARING)))
+    (thermal,) = result["thermals"]
+    assert thermal["strength_ms"] == pytest.approx(LIFT_MS, rel=0.15)
+    assert thermal["radius_m"] == pytest.approx(RADIUS_M, rel=0.25)
+    assert thermal["start_s"] < thermal["trigger_s"] < 148
+    assert result["wind"] == {"speed_ms": 3, "from_deg": 270}
+    assert result["motor_s"] == pytest.approx(20, abs=0.6)
+    assert events(result) == [
+        (148, "entry", "microsoar", "lift 2.1 m/s"),
+        (188, "exit", "microsoar", "ceiling"),
+    ]
+
+
+def test_a_boards_own_log_with_a_gap_in_the_climb(replay):
+    states = [state for state in fly(SOARING) if not 160 < state.time_s < 165]
+    result = replay(tlog(states, stamp=lambda time_s: time_s - 97, commands=True)[:-21])
+    (thermal,) = result["thermals"]
+    assert thermal["strength_ms"] == pytest.approx(LIFT_MS, rel=0.15)
+    assert thermal["end_s"] > 185
+    assert "Gaps in the telemetry: 1, 5 s in all." in result["notes"]
+
+
+@pytest.mark.parametrize(
+    "legs",
+    [
+        [Leg(15), Leg(30, bank_deg=30, throttle=80), Leg(15), Leg(3, throttle=100), Leg(15)],
+        [Leg(20, 20), Leg(20, 8)],
+        [Leg(60, 22)],
+    ],
+    ids=["motor", "zoom", "far from the polar"],
+)
+def test_what_is_not_a_thermal(replay, legs):
+    assert replay(tlog(fly(legs), params={}))["thermals"] == []
+
+
+def test_a_winch_launch_is_not_a_thermal(replay):
+    states = list(fly([Leg(5, tow_ms=0.77), Leg(8, tow_ms=12), Leg(30)], height_m=0))
+    for state in states[:250]:
+        state.eas_ms = 0
+    assert replay(tlog(states))["thermals"] == []
+
+
+def test_still_air_fits_its_own_polar_and_holds_no_thermal(replay):
+    result = replay(recorded("polar_glides"))
+    assert (result["thermals"], result["polar"]["source"]) == ([], "fitted")
+
+
+def test_an_aircraft_parked_in_the_wind_never_flew(replay):
+    states = list(fly([Leg(30)]))
+    for state in states:
+        state.velocity_ms, state.climb_ms, state.height_m = 0j, 0, 0
+        state.latitude, state.longitude = 47.5, 8.25
+    result = replay(tlog(states), "--csv", "a.csv", "--kml", "a.kml")
+    assert (result["flight_s"], result["notes"]) == (0, ["The aircraft never flew."])
+
+
+def test_stock_texts_and_plain_mode_changes(replay):
+    legs = [
+        Leg(10),
+        Leg(10, mode=THERMAL, text="Soaring: Thermal detected, entering THERMAL"),
+        Leg(10, text="Soaring: Reached SOAR_ALT_MAX, restoring AUTO"),
+        Leg(10, mode=GUIDED, text="Soaring: Enabled, automatic mode changes."),
+        Leg(10, mode=0),
+    ]
+    assert events(replay(dataflash(fly(legs)))) == [
+        (110, "entry", "ardusoar", "Thermal detected"),
+        (120, "exit", "ardusoar", "Reached SOAR_ALT_MAX"),
+        (130, "entry", "mode", "AUTO to GUIDED (pilot's switch)"),
+        (140, "exit", "mode", "GUIDED to MANUAL (pilot's switch)"),
+    ]
+
+
+def test_each_boot_keeps_its_own_times(replay):
+    result = replay(tlog(fly(SOARING)) + tlog(fly(SOARING, start_s=10)))
+    first, second = result["thermals"]
+    assert (first["boot"], second["boot"]) == (1, 2)
+    assert first["start_s"] - second["start_s"] == pytest.approx(90, abs=0.3)
+
+
+def test_given_parameters_replace_the_logs(replay, tmp_path):
+    (tmp_path / "mine.param").write_text("SOAR_POLAR_B,0.12\n")
+    data = tlog(fly(SOARING))
+    (usual,) = replay(data)["thermals"]
+    (draggy,) = replay(data, "--params", "mine.param", "--set", "MS_VSPEED=5")["thermals"]
+    assert draggy["peak_lift_ms"] - usual["peak_lift_ms"] == pytest.approx(0.38, abs=0.07)
+    assert draggy["trigger_s"] is None
+
+
+def test_what_the_simulator_writes(replay, tmp_path, capsys):
+    assert main(["sim", "--seed", "3", "--air", "gaussian", "--minutes", "5", "--json"]) == 0
+    flown = tmp_path / json.loads(capsys.readouterr().out)["tlog"]
+    result = replay(flown.read_bytes())
+    entry = next(event for event in result["events"] if event["kind"] == "entry")
+    assert (entry["source"], result["polar"]["source"]) == ("microsoar", "parameters")
+    assert any(abs(entry["time_s"] - (one["trigger_s"] or 0)) < 2 for one in result["thermals"])
+
+
+def hostile_log():
+    texts = [f"MS: {kind}: {text}" for text in HOSTILE for kind in ("thermal", "cruise")]
+    legs = [*SOARING[:3], *(replace(SOARING[3], seconds=6, text=text) for text in texts), Leg(9)]
+    return tlog(fly(legs))
+
+
+def test_exports_hold_the_flight_and_keep_text_as_text(replay, tmp_path):
+    result = replay(hostile_log(), "--csv", "a.csv", "--kml", "a.kml")
+    with open("a.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == pytest.approx(93 * 5, abs=2)
+    assert {row["lift_ms"] for row in rows if row["motor"] == "1"} == {""}
+    inside = [float(row["lift_ms"]) for row in rows if row["thermal"] == "1"]
+    assert 2 < max(inside) < LIFT_MS + 0.2
+    told = [row["event"] for row in rows if row["event"]]
+    assert told[:2] == [f"entry: {HOSTILE[0]}", f"exit: {HOSTILE[0]}"]
+    assert told[5] == 'exit: =1+1,=2,"]]> [2J %{x}'
+
+    kml = ElementTree.parse("a.kml")
+    described = [element.text for element in kml.iterfind(".//{*}description")]
+    assert not any("<" in text for text in described)
+    assert HOSTILE[1] in map(html.unescape, described)
+    centre = kml.find(".//{*}Point/{*}coordinates").text.split(",")
+    assert float(centre[1]) == result["thermals"][0]["latitude_deg"]
+    assert len(kml.findall(".//{*}LineString")) == 4
+
+
+@pytest.mark.parametrize("viewport", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_the_report_in_a_browser(replay, tmp_path, browser, viewport):  # noqa: F811
+    name = "<img src=b onerror=x=2>.tlog"
+    with visit(browser, tmp_path / replay(hostile_log(), name=name)["report"], viewport) as page:
+        shown = page.inner_text("body")
+        assert all(text in shown for text in (name, *HOSTILE[:2], "motor time", "wind from W"))
+        assert page.evaluate("typeof x") == "undefined"
+        assert page.locator("img").count() == 0
+        assert page.locator(".figure .scatterlayer path").count() > 10
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--out", "flight.tlog"], "would overwrite the input"),
+        (["--csv", "link"], "would overwrite the input"),
+        (["--kml", "other.tlog"], "would overwrite a flight log"),
+        (["--params", "a.param", "--csv", "a.param"], "would overwrite the input"),
+        (["--csv", "same", "--kml", "same"], "two outputs"),
+        (["--set", "MS_NONE=1"], "unknown parameter"),
+    ],
+)
+def test_nothing_is_written_after_a_mistake(tmp_path, monkeypatch, capsys, options, message):
+    monkeypatch.chdir(tmp_path)
+    for name in ("flight.tlog", "other.tlog", "a.param"):
+        (tmp_path / name).write_text("A,1")
+    (tmp_path / "link").symlink_to("flight.tlog")
+    assert main(["replay", "flight.tlog", *options]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["A,1"] * 4
+
+
+@pytest.mark.parametrize(
+    ("name", "thermals"),
+    [
+        ("sitl/stock_soaring.tlog", 1),
+        ("sitl/companion_dies.tlog", 0),
+        ("flights/cuav_2018_plane_auto.tlog", 0),
+        ("flights/arduleader_2012_plane.tlog", 0),
+        ("flights/sitl_2023_plane44.bin", 0),
+    ],
+)
+def test_public_logs(replay, name, thermals):
+    result = replay(data_file(name).read_bytes())
+    assert len(result["thermals"]) == thermals
+    assert result["motor_s"] > 20

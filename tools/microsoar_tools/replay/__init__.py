@@ -1,0 +1,1 @@
+"""Replays a recorded flight through the firmware's estimators."""

@@ -1,0 +1,172 @@
+"""Replays each boot of a log, and sums the flight up."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from math import atan2, degrees, hypot
+from typing import Any
+
+import numpy as np
+
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import SAMPLE_S
+from microsoar.params import Params
+from microsoar_tools.fit import UndeterminedError
+from microsoar_tools.fit.polar import UNSET_POLAR, find_glides, fit_polar
+from microsoar_tools.logs.log import Floats
+from microsoar_tools.logs.recording import Recording
+from microsoar_tools.logs.samples import Samples
+from microsoar_tools.replay.air import Air, sense
+from microsoar_tools.replay.events import Event, find_events, mode_name
+from microsoar_tools.replay.thermals import Thermal, find_thermals, follow, measure
+
+_POLAR_NOTES = {
+    "fitted": "The log holds no polar of this aircraft, so one was fitted to its glides.",
+    "default": "The log holds no polar of this aircraft, so lift and strength are those of a"
+    " Radian Pro's. Give --params with the values from `microsoar fit`.",
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """The replay of one boot."""
+
+    boot: int
+    samples: Samples
+    air: Air
+    thermals: list[Thermal]
+    beliefs: list[Floats]  # for each thermal; see thermals.follow
+    events: list[Event]
+
+    def modes(self) -> list[tuple[float, str]]:
+        """Each change, with the new mode's name."""
+        s = self.samples
+        changes = np.flatnonzero(np.diff(s.mode, prepend=-1))
+        return [(round(s.time_s[at], 1), mode_name(s.mode[at])) for at in changes]
+
+
+@dataclass(frozen=True)
+class Replay:
+    name: str
+    parts: list[Part]
+    polar: dict[str, Any]
+    wind: dict[str, float] | None  # the mean in flight
+    notes: list[str]
+
+    @property
+    def thermals(self) -> list[Thermal]:
+        return [thermal for part in self.parts for thermal in part.thermals]
+
+    @property
+    def events(self) -> list[Event]:
+        return [event for part in self.parts for event in part.events]
+
+    def times_s(self) -> dict[str, float]:
+        samples = [part.samples for part in self.parts]
+        counts = {
+            "flight_s": sum(s.airborne.sum() for s in samples),
+            "motor_s": sum((s.airborne & s.motor).sum() for s in samples),
+            "glide_s": sum((s.airborne & ~s.motor).sum() for s in samples),
+        }
+        return {name: round(count * SAMPLE_S, 1) for name, count in counts.items()}
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "log": self.name,
+            "thermals": [asdict(thermal) for thermal in self.thermals],
+            "events": [asdict(event) for event in self.events],
+            "modes": [
+                {"boot": part.boot, "start_s": start_s, "mode": name}
+                for part in self.parts
+                for start_s, name in part.modes()
+            ],
+            "boots": [
+                {
+                    "boot": part.boot,
+                    "start_s": round(part.samples.time_s[0], 1),
+                    "end_s": round(part.samples.time_s[-1], 1),
+                }
+                for part in self.parts
+            ],
+            **self.times_s(),
+            "highest_m": round(max(part.samples.height_m.max() for part in self.parts), 1),
+            "wind": self.wind,
+            "polar": self.polar,
+            "notes": self.notes,
+        }
+
+
+def replay(recordings: list[Recording], notes: list[str]) -> Replay:
+    polar, source = _choose_polar(recordings)
+    parts = []
+    for recording in recordings:
+        airframe, params = recording.airframe(), _firmware_params(recording.params)
+        airframe.polar_cd0, airframe.polar_b, airframe.polar_k = polar
+        boot, samples = recording.boot, recording.samples
+        air = sense(samples, airframe, params)
+        spans = find_thermals(samples, air)
+        beliefs = [follow(samples, air, span, params) for span in spans]
+        thermals = [
+            measure(boot.number, samples, air, span, belief)
+            for span, belief in zip(spans, beliefs, strict=True)
+        ]
+        parts.append(Part(boot.number, samples, air, thermals, beliefs, find_events(boot)))
+    described = {
+        name: float(f"{value:.4g}") for name, value in zip(UNSET_POLAR, polar, strict=True)
+    }
+    wind = _mean_wind(recordings)
+    notes = notes + _notes(recordings, source, wind is not None)
+    return Replay(recordings[0].name, parts, {**described, "source": source}, wind, notes)
+
+
+def _firmware_params(values: dict[str, float]) -> Params:
+    params = Params()
+    for name, value in values.items():
+        with suppress(ValueError):  # the autopilot's, or from another release
+            params.set(name, value)
+    return params
+
+
+def _choose_polar(recordings: list[Recording]) -> tuple[tuple[float, ...], str]:
+    latest = recordings[-1]
+    airframe = latest.airframe()
+    own = (airframe.polar_cd0, airframe.polar_b, airframe.polar_k)
+    accepted = own == tuple(latest.params.get(name) for name in UNSET_POLAR)
+    if accepted and not np.allclose(own, list(UNSET_POLAR.values())):
+        return own, "parameters"
+    default = Airframe()
+    with suppress(UndeterminedError):
+        fitted = fit_polar(find_glides(recordings)).parameters(default.polar_k)
+        return tuple(fitted.values()), "fitted"
+    return (default.polar_cd0, default.polar_b, default.polar_k), "default"
+
+
+def _mean_wind(recordings: list[Recording]) -> dict[str, float] | None:
+    samples = [one.samples for one in recordings if len(one.boot["wind_north_ms"])]
+    if not any(s.airborne.any() for s in samples):
+        return None
+    north_ms = np.concatenate([s.wind_north_ms[s.airborne] for s in samples]).mean()
+    east_ms = np.concatenate([s.wind_east_ms[s.airborne] for s in samples]).mean()
+    return {
+        "speed_ms": round(hypot(north_ms, east_ms), 1),
+        "from_deg": round(degrees(atan2(-east_ms, -north_ms))) % 360,
+    }
+
+
+def _notes(recordings: list[Recording], polar_source: str, has_wind: bool) -> list[str]:
+    samples, notes = [recording.samples for recording in recordings], []
+    if len(recordings) > 1:
+        notes.append(f"The log spans {len(recordings)} boots; each one's times start again.")
+    gaps_s = np.concatenate([np.diff(s.time_s)[~s.joined[1:]] for s in samples])
+    if len(gaps_s):
+        notes.append(f"Gaps in the telemetry: {len(gaps_s)}, {gaps_s.sum():.0f} s in all.")
+    if not any(s.airborne.any() for s in samples):
+        return [*notes, "The aircraft never flew."]
+    if not any(s.gliding.any() for s in samples):
+        return [*notes, "The motor never stopped for long, so no lift could be measured."]
+    if polar_source in _POLAR_NOTES:
+        notes.append(_POLAR_NOTES[polar_source])
+    if not has_wind:
+        notes.append("The log holds no wind estimate, so thermals are not followed downwind.")
+    if any(recording.lacks_pitot() for recording in recordings):
+        notes.append("The aircraft had no airspeed sensor, so lift is a rough figure.")
+    return notes
