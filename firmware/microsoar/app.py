@@ -1,7 +1,5 @@
 """Wires the parts together, and runs them in bounded steps."""
 
-import gc
-
 from microsoar import plan
 from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
@@ -181,8 +179,7 @@ class App:
         """Hand back, and start the estimate and the strategy afresh a little later."""
         now_ms = self.now_ms
         self.vehicle.gate.release(now_ms)
-        self.supervisor.strategy = None
-        gc.collect()
+        self.supervisor.strategy = None  # which frees memory for the rest
         self.errors += 1
         self.last_error = "%s %s" % (type(error).__name__, error)
         self.status.own_fault = "error: " + self.last_error

@@ -12,7 +12,7 @@ _NAMES = tuple(rule[0] for rule in setup.REQUIRED) + tuple(setup.OPTIONAL) + tup
 _PASSES = const(6)
 _WITNESS = "THR_MAX"  # asked for in every pass: silence on a dead link shows nothing
 _FIRST_SPACING_MS = const(50)
-_SPACING_MS = const(250)
+_SPACING_MS = const(500)
 
 
 class Settings:

@@ -144,9 +144,9 @@ class Writer:
         pack_into(layout, buffer, body, *fields)
         while length > 1 and not buffer[body + length - 1]:
             length -= 1
-        pack_into(
-            "<BB2xBBBB2x", buffer, at, _V2, length, self._sequence, system, COMPONENT, message
-        )
+        # The id's upper bytes are a field: MicroPython leaves trailing padding as it finds it.
+        header = (_V2, length, self._sequence, system, COMPONENT, message, 0)
+        pack_into("<BB2xBBBBH", buffer, at, *header)
         stop = body + length
         pack_into("<H", buffer, stop, crc16(buffer[at + 1 : stop], CRC_EXTRA[message]))
         self._sequence = (self._sequence + 1) & 0xFF
