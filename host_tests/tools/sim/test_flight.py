@@ -163,7 +163,7 @@ def test_a_mission_takes_off_repeats_and_lands(station):
     numbers = np.array([message.seq for message in companion.take("MISSION_CURRENT")])
     assert numbers[np.diff(numbers, prepend=0) != 0].tolist() == [1, 2, 3, 2, 3, 5]
     states = [message.landed_state for message in companion.take("EXTENDED_SYS_STATE")]
-    assert list(dict.fromkeys(states))[0] == 2
+    assert states[0] == 2
     assert not {3, 4} & set(states)  # a plain plane never reports a take-off or a landing
     assert companion.world.ended == "landed"
     assert hypot(companion.glider.north_m + 100, companion.glider.east_m - 200) < 40

@@ -49,7 +49,7 @@ class CourseName(str, Enum):
 
 
 def command(
-    seed: Annotated[int, Option(min=0, max=2**63, help="The same seed gives the same air.")] = 1,
+    seed: Annotated[int, Option(help="The same seed gives the same air.")] = 1,
     minutes: Annotated[float | None, Option(help="Longest flight.", show_default="20")] = None,
     duration: Annotated[float | None, Option(help="The same, in seconds.")] = None,
     strategy: StrategyOption = None,

@@ -6,7 +6,7 @@ from math import isfinite
 from microsoar_tools.errors import UserError
 from microsoar_tools.sim.air import Field, Weather
 
-DAYS = {"weak": Field(), "good": Field(per_km2=25, strength_ms=2.8, radius_m=38)}
+DAYS = {"weak": Field(), "good": Field(per_km2=32, strength_ms=2.4, radius_m=36)}
 _TURBULENCE_MS = 0.4
 _WIND_MS = 3.0
 _STRONGEST_WIND_MS = 25.0
