@@ -2,16 +2,32 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: flash kernels sim test lint clean
+.PHONY: bench figures campaign generate flash kernels sim test lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
 
 test: .venv/.dev .venv/.micropython
 	$(BIN)/pytest -n auto
+	$(BIN)/pytest -q host_tests/firmware/autopilot/test_gate.py --cov-branch --cov-fail-under=100 \
+		--cov=microsoar.autopilot.gate --cov=microsoar.autopilot.claim --cov-report=term-missing
+
+campaign: .venv/.dev
+	PYTHONPATH=host_tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m support.campaign $(ARGS)
+
+generate: .venv/.dev
+	$(BIN)/python -m microsoar_tools.generate.messages
+	$(BIN)/python -m microsoar_tools.generate.parameters
 
 flash: .venv/.product
 	$(BIN)/microsoar deploy $(if $(BOARD),--board '$(BOARD)') $(if $(PORT),--port '$(PORT)') $(if $(BAUD),--baud '$(BAUD)')
+
+bench: .venv/.product
+	@$(BIN)/microsoar bench $(if $(PORT),--port '$(PORT)') $(ARGS)
+
+# Needs the emulator images that docs/performance.md names.
+figures: .venv/.dev .venv/.micropython
+	$(BIN)/pytest -sv host_tests/firmware/test_on_micropython.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
