@@ -14,7 +14,9 @@ from pathlib import Path
 from support import needs
 
 # The variables that name MicroPython images for QEMU's mps2-an386, by the back end that they run.
+# These two have a 96 KiB heap, and only the second has ulab.
 IMAGES = {"fpu": "MICROPYTHON_M4F", "ulab": "MICROPYTHON_M4F_ULAB"}
+ROOMY_IMAGE = "MICROPYTHON_M4F_ULAB_128"  # with ulab and a 128 KiB heap
 
 
 def installed(name):

@@ -15,6 +15,8 @@ _TARGET = mpy.Target("6.3", None)
 class MicroPython:
     def __init__(self, process):
         self._process = process
+        # Defined once, as every function that JavaScript has called stays in the heap.
+        self.run("import gc, json\n_value = lambda text: json.dumps(eval(text, globals()))")
 
     def run(self, code):
         self._ask("run", code)
@@ -24,12 +26,10 @@ class MicroPython:
         return self._ask("call", name, *args)
 
     def value(self, expression):
-        self.run(f"import json\n_value = lambda: json.dumps({expression})")
-        return json.loads(self.call("_value"))
+        return json.loads(self.call("_value", expression))
 
     def live_bytes(self):
-        # This port collects only once a call has returned.
-        self.run("import gc\ngc.collect()")
+        self.value("gc.collect()")  # this port collects only once a call has returned
         return self.value("gc.mem_alloc()")
 
     def install(self, path, source):

@@ -73,15 +73,17 @@ def at_least(values: "Array", low: float, scratch: "Array") -> None:
         values += low
 
 
-def limit(view: "Array", most: float) -> bool:
-    """Hold a short `flat` view within plus and minus `most`. True if that changed it."""
-    values = view.tolist() if ON_HOST else view
-    if -most <= min(values) and max(values) <= most:
-        return False
-    for index, value in enumerate(values):
-        if abs(value) > most:
-            view[index] = most if value > 0 else -most
-    return True
+def limit(values: "Array", most: float) -> bool:
+    """Hold a small contiguous array within plus and minus `most`. True if that changed it."""
+    largest = (
+        max(map(abs, values.ravel().tolist())) if ON_HOST else max(np.max(values), -np.min(values))
+    )
+    if largest > most:
+        view = flat(values)
+        for index, value in enumerate(view):
+            if abs(value) > most:
+                view[index] = most if value > 0 else -most
+    return largest > most
 
 
 def accumulate(rows: "Array") -> None:

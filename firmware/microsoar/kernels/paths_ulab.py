@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
 SCRATCH_ROWS = const(44)
 
-_ROLL_STEP_INSTRUCTIONS = const(65_000)
-_TURN_POINT_INSTRUCTIONS = const(550)
+_ROLL_STEP_INSTRUCTIONS = const(60_000)
+_TURN_POINT_INSTRUCTIONS = const(750)
 
 
 class Paths:
@@ -33,8 +33,7 @@ class Paths:
         yield _TURN_POINT_INSTRUCTIONS * north.size
         north += east
         north *= 0.5
-        if np.max(north) > STEEPEST_RAD or np.min(north) < -STEEPEST_RAD:
-            limit(self._north, STEEPEST_RAD)
+        limit(north, STEEPEST_RAD)
         np.tan(north, out=north)
         copy(east, north)
         east *= east
@@ -56,7 +55,7 @@ class Paths:
         self, turn: Turn, banks_rad: "Array", before: "Array", after: "Array", scratch: "Array"
     ) -> "Iterator[int]":
         """Run the roll loop, and note in flat views the banks at the two ends of each step."""
-        yield 3 * _ROLL_STEP_INSTRUCTIONS
+        yield 7 * _ROLL_STEP_INSTRUCTIONS
         actions = len(banks_rad)
         loop = _RollLoop(scratch)
         bank, rate, _, command, _, _ = loop.factors
@@ -65,17 +64,18 @@ class Paths:
         time_s, slewing, banks = -turn.delay_s, True, flat(bank)
         for point in range(len(before) // actions):
             steps = FINE_STEPS if point < turn.fine_points else 1
-            yield _ROLL_STEP_INSTRUCTIONS * steps
             if point in (0, turn.fine_points):
+                yield 2 * _ROLL_STEP_INSTRUCTIONS
                 loop.load(turn, 0 if point < turn.fine_points else 30, self._coefficients)
             before[point * actions : (point + 1) * actions] = banks
             for _ in range(steps):
+                yield _ROLL_STEP_INSTRUCTIONS * (1 + slewing)
                 time_s += POINT_S / steps
                 if slewing:
                     copy(command, banks_rad)
                     command -= turn.command_rad
                     reach_rad = turn.slew_rads * max(time_s - POINT_S / steps / 2, 0)
-                    slewing = limit(flat(command), reach_rad)
+                    slewing = limit(command, reach_rad)
                     command += turn.command_rad
                 loop.advance(turn)
             after[point * actions : (point + 1) * actions] = banks
@@ -98,7 +98,7 @@ class _RollLoop:
         self.factors = tuple(scratch[:6])
         self._sums, self._term, self._matrix = scratch[4:9], scratch[9:14], scratch[14:44]
         self._columns = tuple(flat(scratch[row : row + 5]) for row in range(14, 44, 5))
-        ends = ((4, 5), (5, 6), (2, 3), (8, 9), (0, 3), (6, 9), (9, 14))
+        ends = ((5, 6), (2, 3), (8, 9), (0, 3), (6, 9), (9, 14))
         self._views = tuple(flat(scratch[start:stop]) for start, stop in ends)
 
     def load(self, turn: Turn, at: int, coefficients: "Array") -> None:
@@ -110,15 +110,15 @@ class _RollLoop:
         self._matrix += coefficients
 
     def advance(self, turn: Turn) -> None:
-        wanted, aileron, integral, next_integral, state, next_state, flat_term = self._views
-        sums, term = self._sums, self._term
+        aileron, integral, next_integral, state, next_state, flat_term = self._views
+        sums, term, factors = self._sums, self._term, self.factors
         sums -= sums
         for column in range(6):
             if column == 4:
-                limit(wanted, turn.rate_limit_rads)
-            saturated = column == 5 and limit(aileron, turn.aileron_limit_rads)
+                limit(factors[4], turn.rate_limit_rads)
+            saturated = column == 5 and limit(factors[5], turn.aileron_limit_rads)
             flat_term[:] = self._columns[column]
-            term *= self.factors[column]
+            term *= factors[column]
             sums += term
         if saturated:
             for action, value in enumerate(aileron):

@@ -40,7 +40,7 @@ class Scorer:
         instructions = self._samples * decision.points * (26 if decision.exploit else 115)
         actions_a_slice = max(SLICE_INSTRUCTIONS // instructions, 1)
         for action in range(len(decision.scores)):
-            if action and action % actions_a_slice == 0:
+            if action % actions_a_slice == 0:
                 yield
             if run(self._job, turn.matrices, decision.scores, action):
                 raise ValueError("a path of %d points does not fit the kernel" % decision.points)

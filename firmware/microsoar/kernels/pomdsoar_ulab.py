@@ -6,7 +6,7 @@ actions run side by side, with as many of their samples at a time as the heap ha
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels import SLICE_INSTRUCTIONS
-from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, clear, copy, np, free_bytes, zeros
+from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, clear, copy, free_bytes, np, zeros
 from microsoar.kernels.ekf_ulab import Beliefs
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
 from microsoar.plan.turn import POINT_S
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _THERMAL_ROWS = const(6)
 _EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS
 _EXPLOIT_ROWS = const(_THERMAL_ROWS + 1)
-_RESERVE_BYTES = const(11 * 1024)  # for the views made below, and everything that runs later
+_RESERVE_BYTES = const(15 * 1024)  # for the views made below, and everything that runs later
 _WHOLE_BYTES = const(2048)  # of the reserve, in one piece
 _MOST_BYTES = const(24 * 1024)  # more lanes would make one update outlast a slice
 _COLLECTING_HALF_BYTES = const(10 * 1024)  # with this much free, half the time goes on collecting
@@ -40,9 +40,9 @@ class Thermals:
         """mean + factor z, from the last row up so that each z is read before it is replaced."""
         rows, term = self._rows, self._rows[4]
         for row in range(4):
-            yield 20_000 + 450 * term.size
+            yield 15_000 + 310 * term.size
             random.normal(rows[row], term)
-        yield 70_000 + 330 * term.size
+        yield 80_000 + 300 * term.size
         for row in (3, 2, 1, 0):
             values = rows[row]
             values *= decision.factor[5 * row]
@@ -125,7 +125,7 @@ class Scorer:
     def _explore(self, decision: "Decision") -> "Generator[int, None, Array]":
         """The trace that each lane's filter is left with."""
         thermals, beliefs = self._thermals[0], self._beliefs
-        instructions = 85_000 + 1450 * thermals.strength.size
+        instructions = 60_000 + 1280 * thermals.strength.size
         yield instructions
         beliefs.reset(decision)
         for point in range(decision.points):
@@ -141,7 +141,7 @@ class Scorer:
         thermals, lift = self._thermals[1], self._lift
         clear(lift)
         for point in range(decision.points):
-            yield 25_000 + 170 * lift.size
+            yield 15_000 + 145 * lift.size
             lift += thermals.bell(self.paths.step(point))
         lift *= thermals.strength
         return lift

@@ -8,7 +8,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from microsoar import kernels
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.params import Params
-from microsoar_tools.board.bench_flight import BenchFlight, start
+from microsoar_tools.board.bench_flight import COMPANION, BenchFlight, run
 from microsoar_tools.board.connection import Board
 from microsoar_tools.board.loader import SCRIPTS, Loader
 
@@ -46,21 +46,20 @@ def measure(board: Board, seconds: int, say: Callable[[str], object]) -> Figures
     for name, params in (runs or {"ardusoar": {"MS_STRATEGY": 0}}).items():
         say(f"{_NAMES[name]}: flying for {seconds} simulated seconds")
         flight = BenchFlight(seconds)
-        start(board, params).value("print(companion.fly(ask))", flight.serve)
+        run(board, params, "companion.fly(ask)", flight.serve)
         figures["flights"][name] = flight.figures()
         if runs:
             say(f"{_NAMES[name]}: timing decisions")
             figures["kernels"][name] = time_decisions(board, params)
     say("Timing the filter and the link")
-    figures["filter_update_us"], figures["parse_frame_us"] = Loader(board, [_TIMINGS]).value(
-        f"from timings import *\nprint((filter_update_us(), parse_frame_us({_FRAME!r})))"
-    )
+    loader = Loader(board, [COMPANION, _TIMINGS])
+    for key, call in (("filter_update_us", "()"), ("parse_frame_us", f"({_FRAME!r})")):
+        figures[key] = loader.value(f"import timings\nprint(timings.{key}{call})")
     return figures
 
 
 def time_decisions(board: Board, params: dict[str, float]) -> dict[str, int]:
-    loader = start(board, params, _TIMINGS)
-    return loader.value("print(timings.decisions(companion.app))", patience_s=120)
+    return run(board, params, "timings.decisions(companion.app)", scripts=[_TIMINGS])
 
 
 def _budget() -> dict[str, int]:

@@ -1,11 +1,12 @@
 """A simulated flight with the whole firmware on a real MicroPython, measured as it goes."""
 
 import ast
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from microsoar_tools.board.connection import Board
+from microsoar_tools.board.connection import Board, Server
 from microsoar_tools.board.loader import SCRIPTS, Loader
 from microsoar_tools.errors import UserError
 from microsoar_tools.sim.air import Weather
@@ -24,6 +25,17 @@ _SETUP = Setup(
     start=Start(north_m=-140.0, height_m=100.0),
     keep_sent=False,
 )
+
+# It loads as main.py does, collecting often so that the free heap is left in one piece.
+_START = """\
+import gc
+gc.threshold(1024)
+import {names}
+companion = companion.Companion({params!r})
+if companion.app.status.own_fault:
+    raise RuntimeError(companion.app.status.own_fault)
+print({expression})
+"""
 
 
 class Leg(NamedTuple):
@@ -51,7 +63,9 @@ class BenchFlight:
         if verb == "leg":
             self.legs.append(Leg(*ast.literal_eval(argument)))
             return b"" if self.legs[-1].fault or world.time_s >= self._seconds else b"+"
-        world.uart.write(bytes.fromhex(argument))
+        if verb == "send":
+            world.uart.write(bytes.fromhex(argument))
+            return b""
         world.step()
         received = bytes(world.uart.received)
         world.uart.received.clear()
@@ -75,15 +89,15 @@ class BenchFlight:
         }
 
 
-def start(board: Board, params: dict[str, float], *scripts: Path) -> Loader:
-    """Reset the board and start the firmware on it, as `companion`, with `scripts` imported."""
-    loader = Loader(board, [COMPANION, *scripts])
+def run(
+    board: Board,
+    params: dict[str, float],
+    expression: str,
+    serve: Server | None = None,
+    scripts: Sequence[Path] = (),
+    patience_s: float = 120,
+) -> Any:
+    """Reset the board, start the firmware as `companion`, and return the expression's value."""
     names = ", ".join(script.stem for script in (COMPANION, *scripts))
-    fault = loader.value(
-        f"import {names}\n"
-        f"companion = companion.Companion({params!r})\n"
-        "print(repr(companion.app.status.own_fault))"
-    )
-    if fault:
-        raise UserError(f"{board.port}: {fault}")
-    return loader
+    code = _START.format(names=names, params=params, expression=expression)
+    return Loader(board, [COMPANION, *scripts]).value(code, serve, patience_s)

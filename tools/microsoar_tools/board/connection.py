@@ -25,6 +25,8 @@ _REPLY_S = 5
 _END = b"\x04"
 _IDENTIFY = """\
 import gc, sys
+if "/host" in sys.path:  # left by a Loader, whose host has gone
+    sys.path.remove("/host")
 try:
     import ulab
 except ImportError:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import mpy_cross
 
+from microsoar_tools.board.bundle import bundle
 from microsoar_tools.board.linker import link
 from microsoar_tools.errors import UserError
 
@@ -46,7 +47,7 @@ def firmware_sources(target: Target) -> dict[str, str]:
     """The linked source of each firmware module that the target can load, by its .mpy path."""
     return {
         path.removesuffix(".py") + ".mpy": source
-        for path, source in link().items()
+        for path, source in bundle(link()).items()
         if target.has_fpu or not path.endswith(("_fpu.py", "_thumb.py"))
     }
 

@@ -47,6 +47,10 @@ class Files:
         return File()
 
 
+try:  # noqa: SIM105
+    os.umount("/host")  # type: ignore[attr-defined]
+except (OSError, ValueError):
+    pass
+os.mount(Files(), "/host")  # type: ignore[attr-defined]
 if "/host" not in sys.path:
-    os.mount(Files(), "/host")  # type: ignore[attr-defined]
     sys.path.insert(0, "/host")

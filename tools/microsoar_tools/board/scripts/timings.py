@@ -2,7 +2,9 @@
 
 import gc
 from io import BytesIO
-from time import ticks_diff, ticks_us  # type: ignore[attr-defined]
+from time import ticks_diff  # type: ignore[attr-defined]
+
+from companion import now_us
 
 from microsoar.app import App
 from microsoar.estimate.ekf import ThermalEkf
@@ -25,10 +27,10 @@ def decisions(app: App) -> "dict[str, int]":
         for _ in range(_DECISIONS):
             strategy.start()  # type: ignore[union-attr]
             strategy.ekf.reset(north_m=5.0, east_m=8.0)  # type: ignore[union-attr]
-            started = ticks_us()
+            started = now_us()
             while strategy.work():  # type: ignore[union-attr]
                 pass
-            total_us += ticks_diff(ticks_us(), started)
+            total_us += ticks_diff(now_us(), started)
         figures[name] = total_us // _DECISIONS
     return figures
 
@@ -36,10 +38,10 @@ def decisions(app: App) -> "dict[str, int]":
 def filter_update_us() -> int:
     ekf = ThermalEkf()
     gc.collect()
-    started = ticks_us()
+    started = now_us()
     for _ in range(_REPEATS):
         ekf.update(1.8, 0.3, 1.5)
-    return ticks_diff(ticks_us(), started) // _REPEATS
+    return ticks_diff(now_us(), started) // _REPEATS
 
 
 class _Wire:
@@ -55,8 +57,8 @@ def parse_frame_us(frame: bytes) -> int:
     found = []
     reader = Reader(_Wire(frame * _REPEATS), lambda message, *_: found.append(message))
     gc.collect()
-    started = ticks_us()
+    started = now_us()
     for _ in range(_REPEATS):
         if len(found) < _REPEATS:
             reader.poll()
-    return ticks_diff(ticks_us(), started) // len(found)
+    return ticks_diff(now_us(), started) // len(found)
