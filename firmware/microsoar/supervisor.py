@@ -103,7 +103,9 @@ class Supervisor:
             self.hand_back(now_ms, gate.claim.lost, _TAKEOVER_REST_MS)
             return
         trouble = self.hazard or self._disobeyed(now_ms)
-        if trouble or not gate.claim.steering:
+        if trouble and self._vehicle.telemetry.mode == AUTO:  # the request was lost: try again soon
+            self.hand_back(now_ms, trouble, 0)
+        elif trouble or not gate.claim.steering:
             self.hand_back(now_ms, trouble or "command out of range")
         elif sampled:
             limit = self._airspace.limit(now_ms, thermalling=True)

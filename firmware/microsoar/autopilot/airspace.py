@@ -19,9 +19,9 @@ from microsoar.params import Params
 _UNION = const(2)  # of FENCE_OPTIONS
 
 _ESCAPE_TAN_BANK = 0.5  # AUTO is trusted to turn away at 27 degrees
-_HAND_BACK_S = 1.0
+_HAND_BACK_S = 2.0  # to decide, change mode, and roll from one bank to the other
 _VERTICAL_S = 2.0
-_LEAVING_S = 8.0  # more climb after a hand-back, in the widest thermals
+_LEAVING_S = 10.0  # more climb after a hand-back, in the widest thermals
 _FENCE_HEIGHT_MARGIN_M = 10.0
 _ENTRY_HEIGHT_MARGIN_M = 10.0
 _ENTRY_ROOM_M = 15.0
@@ -91,12 +91,13 @@ class Airspace:
     def _sideways(self, fences: int, thermalling: bool) -> str:
         vehicle, flight = self._vehicle, self._flight
         settings, telemetry = vehicle.settings, vehicle.telemetry
-        # Whichever way AUTO turns, half a circle stays inside a disc that drifts with the wind.
+        # It flies on, then turns up to half a circle either way: all within a disc that drifts.
         turn_m = flight.tas_ms * flight.tas_ms / (GRAVITY_MS2 * _ESCAPE_TAN_BANK)
         half_s = (_HAND_BACK_S + 3.14 * turn_m / flight.tas_ms) / 2
         north_ms, east_ms = flight.wind_north_ms, flight.wind_east_ms
         north_m, east_m = flight.north_m + north_ms * half_s, flight.east_m + east_ms * half_s
-        needed_m = self._params["MS_FENCE_MARGIN"] + turn_m + flight.tas_ms * _HAND_BACK_S
+        on_m = flight.tas_ms * _HAND_BACK_S
+        needed_m = self._params["MS_FENCE_MARGIN"] + turn_m + sqrt(turn_m * turn_m + on_m * on_m)
         needed_m += sqrt(north_ms * north_ms + east_ms * east_ms) * half_s
         self._turn_m, self._needed_m = turn_m, needed_m
 

@@ -13,6 +13,7 @@ _RETURNING = const(3)
 _JUST_HEARD_MS = const(120)  # a mode change is sent only on so recent a heartbeat
 _BLIND_MS = const(150)  # except one request for AUTO, when the whole link has just gone silent
 _BLIND_LIMIT_MS = const(1800)
+_ROUND_TRIP_MS = const(60)
 _ANSWER_MS = const(1000)
 _RETRY_MS = const(400)
 _BLACKOUT_MS = const(1100)  # long enough for a pilot to have left GUIDED and come back
@@ -54,8 +55,7 @@ class Claim:
         return True
 
     def release(self, now_ms: int) -> None:
-        if self.steering:
-            self._state, self._released_ms, self.steering = _RETURNING, now_ms, False
+        self._state, self._released_ms, self.steering = _RETURNING, now_ms, False
 
     def heartbeat(self, mode: int, now_ms: int) -> None:
         silence_ms = now_ms - self._heard_ms
@@ -114,7 +114,7 @@ class Claim:
             return NO_MODE
         # What made us let go may also make a failsafe act, so the heartbeat must be newer.
         waited_ms = now_ms - self._released_ms
-        sure = self._mode == GUIDED and age_ms < min(waited_ms, _JUST_HEARD_MS)
+        sure = self._mode == GUIDED and age_ms < min(waited_ms - _ROUND_TRIP_MS, _JUST_HEARD_MS)
         if self._asked == AUTO:
             due = sure and now_ms - self._asked_ms >= _RETRY_MS
         else:

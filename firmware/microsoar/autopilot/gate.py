@@ -111,7 +111,10 @@ class Gate:
         self._repeat(now_ms)
 
     def release(self, now_ms: int) -> None:
-        self.claim.release(now_ms)
+        if self.claim.steering:
+            self.claim.release(now_ms)
+            # A "fly to here" since the last report must show before AUTO overrules it.
+            self.request(REQUEST_MESSAGE, messages.POSITION_TARGET_GLOBAL_INT, 0)
 
     def poll(self, now_ms: int) -> None:
         """Carry a hand-back through, levelling the wings in case AUTO is slow to come."""
