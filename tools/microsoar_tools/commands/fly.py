@@ -12,7 +12,7 @@ import typer
 from microsoar.app import App
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs
-from microsoar_tools.live.port import FORMS, open_port
+from microsoar_tools.live.port import FORMS, no_heartbeat, open_port
 from microsoar_tools.live.session import Session
 from microsoar_tools.options import SetOption, StrategyOption, assignments, firmware_params
 
@@ -50,10 +50,7 @@ def _find_autopilot(session: Session, timeout_s: float) -> None:
     deadline_s = time.monotonic() + timeout_s
     while not session.app.vehicle.gate.system:
         if time.monotonic() > deadline_s:
-            raise UserError(
-                f"{session.port.name}: no ArduPilot heartbeat in {timeout_s:g} s; "
-                "check the port, its baud rate and SERIALn_PROTOCOL"
-            )
+            raise no_heartbeat(session.port, timeout_s)
         session.pump()
 
 

@@ -128,6 +128,13 @@ def open_port(name: str, baud: int = 57_600) -> Port:
         raise UserError(f"{name}: cannot open: {_cause(error)}") from None
 
 
+def no_heartbeat(port: Port, waited_s: float) -> UserError:
+    return UserError(
+        f"{port.name}: no ArduPilot heartbeat in {waited_s:g} s; "
+        "check the port, its baud rate and SERIALn_PROTOCOL"
+    )
+
+
 def _cause(error: Exception) -> str:
     number = getattr(error, "errno", None)
     return os.strerror(number) if number and number > 0 else str(error)

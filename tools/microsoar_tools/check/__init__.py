@@ -1,0 +1,1 @@
+"""What is wrong with an autopilot's set-up, and what could be better."""

@@ -1,0 +1,94 @@
+"""`microsoar check`: is this autopilot set up for microsoar?"""
+
+import json
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from microsoar_tools.check import advice
+from microsoar_tools.check.findings import NAMES, NOT_A_PLANE, Finding, errors
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.output import check_outputs
+from microsoar_tools.files.params import read_params, write_params
+from microsoar_tools.live.port import FORMS, open_port
+
+_OTHER_VEHICLES = {"FRAME_CLASS", "ATC_RAT_RLL_P", "ATC_STR_RAT_P"}
+
+
+def command(
+    file: Annotated[Path | None, typer.Argument(help="A saved parameter file.")] = None,
+    connect: Annotated[str | None, typer.Option(help=f"Or the autopilot: {FORMS}.")] = None,
+    baud: Annotated[int, typer.Option(min=1200, help="Speed of a serial port.")] = 57_600,
+    system_id: Annotated[
+        int | None, typer.Option(min=1, max=255, help="Which vehicle, if the link has several.")
+    ] = None,
+    timeout: Annotated[float, typer.Option(min=0, help="Seconds to wait for the autopilot.")] = 15,
+    serial: Annotated[
+        int, typer.Option(min=1, max=9, help="The n of the SERIALn that the board is wired to.")
+    ] = 2,
+    out: Annotated[Path | None, typer.Option(help="Write the corrections to this .param.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+) -> None:
+    """List what is wrong with an aircraft's set-up, by the firmware's own rules."""
+    check_outputs([out], [file])
+    if file and not connect:
+        values = _from_file(file)
+    elif connect and not file:
+        values = _from_autopilot(connect, baud, system_id, timeout, serial)
+    else:
+        raise UserError("give either a parameter file or --connect")
+
+    wrong = errors(values) if values else [Finding(NOT_A_PLANE)]
+    better = advice.advice(values, serial) if "SOAR_ENABLE" in values else []
+    corrections = {
+        f.parameter: f.correction for f in wrong if f.parameter and f.correction is not None
+    }
+    if out:
+        notes = [f"By hand: {f.message}" for f in wrong if f.correction is None]
+        notes += [f"Advice: {f.message}" for f in better]
+        write_params(out, corrections, ["Corrections from microsoar check", *notes])
+    if as_json:
+        lists = {"errors": list(map(asdict, wrong)), "advice": list(map(asdict, better))}
+        print(json.dumps({"ok": not wrong, **lists}, indent=2))
+    else:
+        _print(wrong, better)
+        if out:
+            print(f"Wrote {len(corrections)} of {len(wrong)} corrections to {out}")
+    if wrong:
+        raise typer.Exit(1)
+
+
+def _from_file(file: Path) -> dict[str, float]:
+    """Empty for a vehicle that is not a plane."""
+    values = read_params(file)
+    if "TECS_SPDWEIGHT" not in values and _OTHER_VEHICLES & set(values):
+        return {}
+    if not {"TECS_SPDWEIGHT", "THR_MAX"} <= set(values):
+        raise UserError(f"{file}: is not a plane's full parameter list; save all of them")
+    return values
+
+
+def _from_autopilot(
+    connect: str, baud: int, system_id: int | None, timeout_s: float, serial: int
+) -> dict[str, float]:
+    from microsoar_tools.live.parameters import ParameterReader
+
+    with closing(open_port(connect, baud)) as port:
+        reader = ParameterReader(port, timeout_s, system_id)
+        if reader.is_plane:
+            reader.read([*NAMES, *advice.names(serial)])
+            reader.read(advice.channel_names(reader.values, serial))
+    return reader.values
+
+
+def _print(wrong: list[Finding], better: list[Finding]) -> None:
+    print("microsoar will not engage:" if wrong else "No errors: microsoar accepts this set-up.")
+    for finding in wrong:
+        print(" ", finding.message)
+    if better:
+        print("Advice:")
+    for finding in better:
+        print(" ", finding.message)
