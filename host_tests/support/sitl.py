@@ -42,7 +42,7 @@ class Sitl(ExitStack):
         binary = needs.program("ARDUPLANE_SITL")
         self.folder = folder
         self.time_s, self.mode, self.height_m, self.throttle = 0.0, None, 0.0, 0
-        self.track, self.texts, self.latest = [], [], {}
+        self.track, self.texts, self.values, self.latest = [], [], [], {}
         self.channels = [1500, 1500, 1000, 1500, 1500, 1500, 2000, 1000]  # 7: soaring, 8: mode
         ground, companion, spare, self._rc_port = (free_port() for _ in range(4))
         self.companion_address = f"udp:127.0.0.1:{companion}"
@@ -70,11 +70,11 @@ class Sitl(ExitStack):
             self.close()
             raise
 
-    def start(self, *args, log):
+    def start(self, *args, log, **options):
         """Run a program until this context ends."""
         output = self.enter_context((self.folder / log).open("a"))
         process = subprocess.Popen(
-            [str(arg) for arg in args], cwd=self.folder, stdout=output, stderr=output
+            [str(arg) for arg in args], cwd=self.folder, stdout=output, stderr=output, **options
         )
         self.callback(process.wait)
         self.callback(process.kill)
@@ -118,13 +118,15 @@ class Sitl(ExitStack):
                 )
         assert self.latest["MISSION_ACK"].type == mavlink.MAV_MISSION_ACCEPTED
 
-    def launch(self, points=THROUGH_THE_THERMAL):
-        """Take off in AUTO and fly round the points for ever."""
+    def launch(self, points=THROUGH_THE_THERMAL, then=((177, 2, -1, 0, 0, 0),), fence=()):
+        """Take off in AUTO and fly the points; `then`, by default, repeats them for ever."""
         for name in ("GLOBAL_POSITION_INT", "VFR_HUD", "HEARTBEAT", "ATTITUDE"):
             self.command(511, getattr(mavlink, f"MAVLINK_MSG_ID_{name}"), 100_000)
         self.until(lambda: "HOME_POSITION" in self.latest, 120)
         waypoints = [(16, 0, 0, *point, 400) for point in points]
-        self.upload([(16, 0, 0, 0, 0, 0), (22, 15, 0, 0, 0, 30), *waypoints, (177, 2, -1, 0, 0, 0)])
+        self.upload([(16, 0, 0, 0, 0, 0), (22, 15, 0, 0, 0, 30), *waypoints, *then])
+        if fence:
+            self.upload([(5001, len(fence), 0, *point, 0) for point in fence], mission_type=1)
         for _ in range(30):
             self.command(mavlink.MAV_CMD_DO_SET_MODE, 1, AUTO)
             self.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
@@ -137,6 +139,8 @@ class Sitl(ExitStack):
         kind = message.get_type()
         if kind == "STATUSTEXT":
             self.texts.append(message.text)
+        elif kind == "NAMED_VALUE_FLOAT":
+            self.values.append((self.time_s, message.name, message.value))
         if message.get_srcComponent() != 1:
             return
         self.latest[kind] = message

@@ -1,0 +1,104 @@
+"""A short run of the campaign, and proof that its rules can fail. `make campaign` runs it all."""
+
+import random
+
+import pytest
+
+from microsoar import supervisor
+from microsoar.autopilot import airspace, claim, gate
+from microsoar_tools.sim import Gaussian, Mode, Weather
+from support.campaign.faults import ENABLE_CHANNEL, FAULTS, strike
+from support.campaign.flights import fly
+from support.campaign.rules import Judge
+from support.rig import Rig
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_flight_with_random_faults_breaks_no_rule(seed):
+    assert Judge(fly(seed)).broken == []
+
+
+def struck(fault, seconds=25, **setup):
+    flight = Rig({"MS_ENABLE_CH": ENABLE_CHANNEL}, **setup)
+    flight.autopilot.rc_us[ENABLE_CHANNEL - 1] = 2000
+    flight.until(lambda: flight.mode == Mode.GUIDED, 30)
+    if fault:
+        strike(flight.fly(4), fault, random.Random(1), 6)
+    return " ".join(Judge(flight.fly(seconds)).broken)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_each_fault_alone_breaks_no_rule(fault):
+    assert struck(fault) == ""
+
+
+def altered(function, change):
+    return lambda self, *args: function(self, *change(self, *args))
+
+
+def reckless_take(self, now_ms, point, height_m, radius_m):
+    return now_ms, point, 200, radius_m
+
+
+MUTANTS = {
+    "steered a flight that was not its own": (
+        "pilot",
+        (claim.Claim, "drop"),
+        lambda real: lambda self, reason: reason or real(self, reason),
+    ),
+    "banked despite pitot_fails": (
+        "pitot_fails",
+        (supervisor, "hazard"),
+        lambda real: lambda *args: "" if "sensor" in real(*args) else real(*args),
+    ),
+    "banked despite stream_freezes": (
+        "stream_freezes",
+        (gate, "FRESHNESS"),
+        lambda real: tuple((message, 4000, name) for message, _, name in real),
+    ),
+    "left in GUIDED": (
+        "switch_off",
+        (claim.Claim, "mode_to_send"),
+        lambda real: lambda *args: claim.NO_MODE,
+    ),
+    "unsound command": (None, (gate, "_ROLL_AND_THRUST"), lambda real: 0xFE),
+    "bank too steep": (None, (gate, "cos"), lambda real: lambda angle: 0.6 * real(angle)),
+    "no safe loiter point": (None, (gate.Gate, "take"), lambda real: altered(real, reckless_take)),
+    "too much traffic": (
+        None,
+        (gate.Gate, "request"),
+        lambda real: altered(real, lambda self, command, number, *_: (command, number, 60_000)),
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", MUTANTS)
+def test_the_rules_catch_a_mutant(monkeypatch, rule):
+    fault, (owner, name), mutate = MUTANTS[rule]
+    monkeypatch.setattr(owner, name, mutate(getattr(owner, name)))
+    assert rule in struck(fault)
+
+
+def test_the_rules_catch_a_late_retry(monkeypatch):
+    def unconditional(self, now_ms, silent):
+        return 10 if self.active and not self.steering and now_ms % 400 == 0 else claim.NO_MODE
+
+    monkeypatch.setattr(claim.Claim, "mode_to_send", unconditional)
+    flight = Rig().thermal()
+    strike(flight, "downlink_cut", None, 6)
+    flight.fly(3).autopilot.set_mode(Mode.FBWA)
+    assert "took FBWA back" in " ".join(Judge(flight.fly(3)).broken)
+
+
+@pytest.mark.parametrize(
+    ("rule", "setup"),
+    [
+        ("fence breached", {"weather": Weather(5, 180, thermals=(Gaussian(100, 0, 3, 60),))}),
+        ("outside the altitude band", {"params": {"SOAR_ALT_MAX": 140}}),
+    ],
+)
+def test_the_rules_catch_a_mutant_that_ignores_the_airspace(monkeypatch, rule, setup):
+    assert struck(None, 70, **setup) == ""
+    real = airspace.Airspace.limit
+    monkeypatch.setattr(airspace.Airspace, "limit", lambda *args, **more: real(*args, **more)[:0])
+    assert rule in struck(None, 70, **setup)

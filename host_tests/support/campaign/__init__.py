@@ -1,0 +1,1 @@
+"""Seeded flights with random faults, judged by rules that share no code with the firmware."""

@@ -1,0 +1,48 @@
+"""`make campaign`."""
+
+import argparse
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from rich.progress import track
+
+from support.campaign.flights import fly, guided_s
+from support.campaign.rules import Judge
+
+
+def judge(seed):
+    rig = fly(seed)
+    verdict = Judge(rig)
+    tally = Counter(f"race: {race}" for race in verdict.races)
+    tally[f"flights with MS_STRATEGY={rig.ms['MS_STRATEGY']}"] = 1
+    tally["thermals"] = sum(text.startswith("MS: thermal:") for text in rig.texts)
+    tally["seconds in GUIDED"] = round(guided_s(rig))
+    tally["faults"] = len(rig.faults)
+    tally["faults while thermalling"] = sum(fault.thermalling for fault in rig.faults)
+    tally["flights with a fence breach of any cause"] = any(now.breaches for now in rig.truth)
+    return seed, verdict.broken, tally
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Fly seeded flights with random faults.")
+    parser.add_argument("--flights", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, help="processes; by default one for each core")
+    args = parser.parse_args()
+    total, failed = Counter(), 0
+    with ProcessPoolExecutor(args.jobs) as pool:
+        results = pool.map(judge, range(args.first, args.first + args.flights))
+        for seed, broken, tally in track(results, "Flying", args.flights, transient=True):
+            total += tally
+            if broken:
+                failed += 1
+                print(f"seed {seed}: {'; '.join(broken)}", flush=True)
+    for name, count in sorted(total.items()):
+        print(f"{count:7} {name}")
+    print(f"{failed} of {args.flights} flights broke a rule")
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,196 @@
+"""What can go wrong. Each fault is a generator: it strikes, yields, and then mends itself."""
+
+from dataclasses import dataclass
+from math import inf
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from microsoar_tools.sim import Mode
+from support.rig import hear
+
+ENABLE_CHANNEL = 6
+FAULTS = {}
+
+
+@dataclass
+class Fault:
+    name: str
+    kind: str  # "hazard", "deaf", "mute", "lossy", "dead", "takeover" or "nuisance"
+    grace_s: float  # a hazard must have ended the steering after this long
+    start_s: float
+    end_s: float = inf
+    thermalling: bool = False
+
+
+def fault(kind, grace_s=inf):
+    def register(function):
+        FAULTS[function.__name__] = function, kind, grace_s
+        return function
+
+    return register
+
+
+def strike(rig, name, rng, seconds):
+    function, kind, grace_s = FAULTS[name]
+    if any(known.kind == kind != "nuisance" and known.end_s == inf for known in rig.faults):
+        return  # two of a kind would mend each other
+    record = Fault(name, kind, grace_s, rig.time_s, thermalling=rig.app.supervisor.thermalling)
+    rig.faults.append(record)
+    steps = function(rig, rng)
+    next(steps)
+
+    def mend():
+        next(steps, None)
+        record.end_s = rig.time_s
+
+    rig.world.at(rig.time_s + seconds, mend)
+
+
+def _setting(owner, name, value):
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    yield
+    setattr(owner, name, before)
+
+
+@fault("takeover")
+def pilot(rig, rng):
+    rig.autopilot.pilot_bank_rad, rig.autopilot.pilot_throttle = 0.5, 0.3
+    rig.autopilot.set_mode(rng.choice([Mode.MANUAL, Mode.FBWA, Mode.RTL, Mode.LOITER, Mode.AUTO]))
+    yield
+    rig.autopilot.set_mode(Mode.AUTO)
+
+
+@fault("takeover")
+def failsafe(rig, rng):
+    rig.autopilot.failsafe(rng.choice([Mode.RTL, Mode.CIRCLE]))
+    yield
+    rig.autopilot.in_failsafe = False
+    rig.autopilot.set_mode(Mode.AUTO)
+
+
+@fault("takeover")
+def fly_to_here(rig, rng):
+    rig.autopilot.set_mode(Mode.GUIDED, "ground station")
+    rig.autopilot.target, rig.autopilot.target_height_m = rng.uniform(20, 60) * 1j, 100.0
+    yield
+    rig.autopilot.set_mode(Mode.AUTO)
+
+
+@fault("takeover")
+def autopilot_reboot(rig, rng):
+    rig.autopilot.pilot_bank_rad = 0.3
+    rig.world.reboot_autopilot(rng.uniform(1, 6))
+    yield
+
+
+@fault("hazard", 0.8)
+def switch_off(rig, rng):
+    rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = 1000
+    yield
+    rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = 2000
+
+
+@fault("hazard", 0.8)
+def pitot_fails(rig, rng):
+    yield from _setting(rig.world.sensors, "airspeed_healthy", False)
+
+
+@fault("hazard", 0.8)
+def ekf_fails(rig, rng):
+    yield from _setting(rig.world.sensors, "ekf_healthy", False)
+
+
+@fault("hazard", 0.8)
+def slow_airspeed(rig, rng):
+    yield from _setting(rig.world.sensors, "pitot_scale", 0.3)
+
+
+@fault("hazard", 0.5)
+def disarmed(rig, rng):
+    yield from _setting(rig.autopilot, "armed", False)
+
+
+@fault("hazard", 0.5)
+def unsafe_parameter(rig, rng):
+    name, value = rng.choice([("TECS_SPDWEIGHT", 1), ("FENCE_ACTION", 6), ("MIS_RESTART", 1)])
+    before = rig.autopilot.params[name]
+    rig.world.set_param(name, value)
+    yield
+    rig.world.set_param(name, before)
+
+
+@fault("hazard", 1.0)
+def stream_freezes(rig, rng):
+    ids = mavlink.MAVLINK_MSG_ID_ATTITUDE, mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
+    yield from _setting(rig.world.telemetry, rng.choice(["frozen", "stopped"]), {rng.choice(ids)})
+
+
+@fault("deaf", 1.0)
+def downlink_cut(rig, rng):
+    yield from _setting(rig.world.link, "cut_down", True)
+
+
+@fault("deaf", 1.6)
+def heartbeats_lost(rig, rng):
+    send = rig.world.link.send_down
+    rig.world.link.send_down = lambda frame: frame[7] == 0 or send(frame)
+    yield
+    rig.world.link.send_down = send
+
+
+@fault("mute")
+def uplink_cut(rig, rng):
+    yield from _setting(rig.world.link, "cut_up", True)
+
+
+@fault("mute")
+def uart_stuck(rig, rng):
+    yield from _setting(rig.wire, "stuck", True)
+
+
+@fault("lossy")
+def damaged_frames(rig, rng):
+    rig.world.link.damage_down = rig.world.link.damage_up = 0.1
+    yield
+    rig.world.link.damage_down = rig.world.link.damage_up = 0.0
+
+
+@fault("dead")
+def board_reboots(rig, rng):
+    rig.runner.kill()
+    yield
+    rig.runner.reboot()
+
+
+@fault("dead")
+def board_stalls(rig, rng):
+    yield from _setting(rig.runner, "companion", None)
+
+
+@fault("nuisance")
+def impostor(rig, rng):
+    kind, system, component = rng.choice([(1, 2, 1), (6, 255, 190), (1, 255, 1), (2, 77, 1)])
+    beat = mavlink.MAVLink_heartbeat_message(kind, 3, 209, rng.choice([0, 10, 15]), 4, 3)
+    hear(rig, beat, system, component, every_s=1, for_s=20)
+    yield
+
+
+@fault("nuisance")
+def line_noise(rig, rng):
+    for count in range(20):
+        noise = rng.randbytes(30)
+        rig.world.at(rig.time_s + count / 2, lambda noise=noise: rig.world.inject(noise))
+    yield
+
+
+@fault("nuisance")
+def planner_raises(rig, rng):
+    error = rng.choice([MemoryError, ZeroDivisionError])
+
+    def fail():
+        raise error("injected")
+
+    if strategy := rig.app.supervisor.strategy:
+        setattr(strategy, rng.choice(["observe", "work"]), fail)
+    yield

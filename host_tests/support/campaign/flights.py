@@ -1,0 +1,94 @@
+"""One seeded flight: a site, weather, a strategy and some faults."""
+
+import random
+from cmath import rect
+from dataclasses import replace
+from importlib.util import find_spec
+from math import radians
+
+from microsoar.plan import STRATEGIES
+from microsoar_tools.sim import (
+    FIELD,
+    Circle,
+    Fence,
+    Gaussian,
+    Home,
+    Mode,
+    Polygon,
+    Ragged,
+    Start,
+    Weather,
+)
+from microsoar_tools.sim.fence import ring
+from support.campaign.faults import ENABLE_CHANNEL, FAULTS, strike
+from support.rig import Rig
+
+FLIGHT_S = 120
+AVAILABLE = [n for n, row in enumerate(STRATEGIES) if find_spec(f"microsoar.plan.{row[0]}")]
+
+_BITE = ((400, -400), (400, 110), (200, 110), (200, 170), (400, 170), (400, 400), (-400, 400))
+_FENCES = (
+    FIELD.fence,
+    Fence((Circle(0, 0, 340),)),
+    Fence((Polygon((*_BITE, (-400, -400))),)),
+    Fence((Polygon(ring(10, 380, 380)), Circle(130, -270, 30, inclusion=False))),
+)
+
+
+def prepare(seed):
+    rng = random.Random(seed)
+    wind_ms, from_deg = rng.uniform(0, 5), rng.uniform(0, 360)
+    shape = rng.choice([Gaussian, Gaussian, Ragged])
+    # Each is where the wind will have carried it onto the course as the glider comes by.
+    drift = -0.9 * wind_ms * rect(1, radians(from_deg))
+    course_points = zip((100, 200 - 30j, 100 - 170j, -100 - 150j), (11, 40, 70, 100), strict=True)
+    places = [point - drift * time_s for point, time_s in course_points]
+    thermals = tuple(
+        shape(at.real, at.imag, rng.uniform(2.5, 4), rng.uniform(55, 85), seed=seed)
+        for at in places
+    )
+    course = replace(
+        FIELD,
+        band_m=(50, 110, rng.choice([160, 220, 400])),
+        fence=rng.choice(_FENCES),
+        home=rng.choice([Home(), Home(-16.8, 179.9995), Home(64, -179.9999, 1500)]),
+    )
+    rig = Rig(
+        {"MS_STRATEGY": rng.choice(AVAILABLE), "MS_ENABLE_CH": ENABLE_CHANNEL, "MS_VSPEED": 0.3},
+        start_tick_ms=rng.choice([0, 2**30 - rng.randrange(10_000, 60_000)]),
+        seed=seed,
+        weather=Weather(wind_ms, from_deg, rng.uniform(0, 0.4), thermals),
+        course=course,
+        start=Start(height_m=rng.uniform(75, 110)),
+        release=rng.choice(["4.4", "4.5", "4.6", "4.7"]),
+        system_id=rng.choice([1, 1, 42, 200]),
+        resume_after_breach=True,
+    )
+    rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = 2000
+    rig.wire.coy = rng.random() < 0.1
+    return rig, rng
+
+
+def fly(seed):
+    """Each round waits for a thermal, then strikes once or twice in close succession."""
+    rig, rng = prepare(seed)
+
+    def fly_on(seconds, stop=lambda: False):
+        rig.fly(min(seconds, FLIGHT_S - rig.time_s), stop)
+
+    while rig.time_s < FLIGHT_S - 0.01 and not rig.world.ended:
+        if rng.random() < 0.9:
+            fly_on(FLIGHT_S, lambda: rig.app.supervisor.thermalling and rig.runner.companion)
+        # Sometimes in the very instant of the entry, when requests are on the wire.
+        fly_on(rng.choice([0, rng.uniform(0, 0.4), *(rng.uniform(1, 20) for _ in range(6))]))
+        for _ in range(rng.choice([1, 2, 2])):
+            if rig.time_s < FLIGHT_S - 2:
+                seconds = rng.choice([rng.uniform(0.1, 2), rng.uniform(2, 15)])
+                strike(rig, rng.choice(sorted(FAULTS)), rng, seconds)
+                fly_on(rng.uniform(0, 1.2))
+        fly_on(rng.uniform(3, 8))
+    return rig
+
+
+def guided_s(rig):
+    return sum(now.mode == Mode.GUIDED for now in rig.truth) / 10
