@@ -91,7 +91,7 @@ class Supervisor:
         return self._lift_found and settled and now_ms >= self._rest_until_ms
 
     def _take(self, strategy: Strategy, now_ms: int) -> None:
-        if self._vehicle.gate.take(now_ms, *self._airspace.enter(now_ms)):
+        if self._vehicle.gate.take(now_ms, *self._airspace.loiter()):
             self.thermalling = True
             self._bank_watch.start(self._flight.bank_rad, now_ms)
             self._announcer.say("thermal: " + strategy.reason())

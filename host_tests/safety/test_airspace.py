@@ -101,7 +101,7 @@ def test_the_room_that_it_keeps_is_enough_for_autos_turn_from_any_heading(rig, h
     kept_m = 900 - abs(start) - flight.app.flight.room_m
     flight.app.params.set("MS_ENABLE", 0)
     flight.fly(12, lambda: strayed.append(place(flight) - start))
-    assert 30 < kept_m < 55
+    assert 30 < kept_m < 60
     assert max(max(abs(offset.real), -offset.imag) for offset in strayed) < kept_m
 
 

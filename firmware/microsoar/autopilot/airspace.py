@@ -19,7 +19,7 @@ from microsoar.params import Params
 _UNION = const(2)  # of FENCE_OPTIONS
 
 _ESCAPE_TAN_BANK = 0.5  # AUTO is trusted to turn away at 27 degrees
-_HAND_BACK_S = 2.0  # to decide, change mode, and roll from one bank to the other
+_HAND_BACK_S = 2.4  # to notice, change mode, and roll from one bank to the other
 _VERTICAL_S = 2.0
 _LEAVING_S = 10.0  # more climb after a hand-back, in the widest thermals
 _FENCE_HEIGHT_MARGIN_M = 10.0
@@ -27,7 +27,6 @@ _ENTRY_HEIGHT_MARGIN_M = 10.0
 _ENTRY_ROOM_M = 15.0
 _LOITER_ABOVE_FLOOR_M = 5.0
 _LOITER_BEYOND_TURN_M = 20.0  # less than the room at entry, so that the circle fits there
-_MEASURE_EVERY_M = 10.0
 
 
 class Airspace:
@@ -36,35 +35,32 @@ class Airspace:
         self._vehicle = vehicle
         self._flight = flight
         self._entry = (0.0, 0.0)
-        self._goals: tuple[tuple[int, int], ...] = ()  # where it flies when we let go, or die
-        self._item = 0
+        self._item = self._way = 0
         self._turn_m = self._needed_m = 0.0
-        self._shapes = UNBOUNDED  # the last clearance, and where it was measured
-        self._measured_at = (1e9, 1e9)
+        self._goals = [(0, 0), (0, 0)]  # where it flies if we let go, and if we die
+        self._goal_clear_m = [1e6, 1e6]
+        self._rooms = [UNBOUNDED] * 3  # on the way to each goal, and around us
 
-    def enter(self, now_ms: int) -> "tuple[tuple[int, int], float, float]":
-        """Note where a thermal starts. Returns an orphan's loiter point, height and radius.
+    def loiter(self) -> "tuple[tuple[int, int], float, float]":
+        """Choose where an orphaned aircraft should circle: its point, height and radius.
 
         That is home, if the fence leaves room and a way there, and otherwise here. It is low, so
         that the aircraft does not race to climb.
         """
-        telemetry, flight = self._vehicle.telemetry, self._flight
-        self._entry, self._item = (flight.north_m, flight.east_m), telemetry.mission_item
-        point, radius_m = telemetry.home or telemetry.fix[:2], self._turn_m + _LOITER_BEYOND_TURN_M
-        if self._vehicle.fence_types(now_ms) & SHAPES and (
-            self._clearance(*self._metres(point))[0] < radius_m + _ENTRY_ROOM_M
-            or self._leeway(*self._entry, point)[0] < self._needed_m + _ENTRY_ROOM_M
-        ):
-            point = telemetry.fix[:2]
-        self._goals = (telemetry.target, point)
-        return point, flight.floor_m + _LOITER_ABOVE_FLOOR_M, radius_m
+        radius_m = self._turn_m + _LOITER_BEYOND_TURN_M
+        spare_m = min(self._goal_clear_m[1] - radius_m, self._rooms[1][0] - self._needed_m)
+        if spare_m < _ENTRY_ROOM_M:
+            self._goals[1] = self._vehicle.telemetry.fix[:2]
+            self._goal_clear_m[1], self._rooms[1] = radius_m, UNBOUNDED
+        return self._goals[1], self._flight.floor_m + _LOITER_ABOVE_FLOOR_M, radius_m
 
     def limit(self, now_ms: int, thermalling: bool) -> str:
         """The limit that is too near, if any. Also tells the flight how much room is left."""
         telemetry = self._vehicle.telemetry
         if not thermalling:
             self._entry = (self._flight.north_m, self._flight.east_m)
-            self._goals = (telemetry.target,)
+            self._item = telemetry.mission_item
+            self._goals = [telemetry.target, telemetry.home or telemetry.fix[:2]]
         elif telemetry.mission_item != self._item:
             return "new waypoint"  # GUIDED does not show where it is
         fences = self._vehicle.fence_types(now_ms)
@@ -103,7 +99,9 @@ class Airspace:
 
         nearest, reason = UNBOUNDED, "fence"
         if fences & SHAPES:
-            nearest = self._room_in_shapes(north_m, east_m)
+            nearest = self._room_in_shapes(north_m, east_m, thermalling)
+        else:
+            self._goal_clear_m[1], self._rooms[1] = 1e6, UNBOUNDED
         radius_m = settings["FENCE_RADIUS"] if fences & HOME_CIRCLE else 1e6
         if settings["SOAR_MAX_RADIUS"] > 0:
             radius_m = min(radius_m, settings["SOAR_MAX_RADIUS"])
@@ -123,28 +121,23 @@ class Airspace:
         _, flight.inward_north, flight.inward_east = nearest
         return reason if flight.room_m <= (0 if thermalling else _ENTRY_ROOM_M) else ""
 
-    def _room_in_shapes(self, north_m: float, east_m: float) -> "tuple[float, float, float]":
-        """Room shrinks no faster than we move, so far from an edge it is measured less often."""
-        moved_m = abs(north_m - self._measured_at[0]) + abs(east_m - self._measured_at[1])
-        if moved_m > min((self._shapes[0] - self._needed_m) / 4, _MEASURE_EVERY_M):
-            nearest = self._clearance(north_m, east_m)
-            for goal in self._goals:
-                nearest = min(nearest, self._leeway(north_m, east_m, goal))
-            self._shapes, self._measured_at = nearest, (north_m, east_m)
-        return self._shapes
-
-    def _clearance(self, north_m: float, east_m: float) -> "tuple[float, float, float]":
-        union = bool(int(self._vehicle.settings["FENCE_OPTIONS"]) & _UNION)
-        return self._vehicle.fence.clearance(north_m, east_m, union)
-
-    def _leeway(
-        self, north_m: float, east_m: float, goal: "tuple[int, int]"
+    def _room_in_shapes(
+        self, north_m: float, east_m: float, thermalling: bool
     ) -> "tuple[float, float, float]":
-        goal_n, goal_e = self._metres(goal)
-        found = self._vehicle.fence.leeway(north_m, east_m, goal_n, goal_e)
-        # A waypoint beyond the fence leads to a breach from anywhere; that is not our doing.
-        hopeless = found[0] < self._needed_m * 2 and self._clearance(goal_n, goal_e)[0] < 0
-        return UNBOUNDED if hopeless else found
+        """The three rooms are measured in turn, since a big fence makes each a step's work."""
+        fence, rooms = self._vehicle.fence, self._rooms
+        union = bool(int(self._vehicle.settings["FENCE_OPTIONS"]) & _UNION)
+        self._way = way = (self._way + 1) % 3
+        if way == 2:
+            rooms[2] = fence.clearance(north_m, east_m, union)
+        else:
+            goal_n, goal_e = self._metres(self._goals[way])
+            if not thermalling:
+                self._goal_clear_m[way] = fence.clearance(goal_n, goal_e, union)[0]
+            # A waypoint beyond the fence leads to a breach from anywhere; that is not our doing.
+            inside = self._goal_clear_m[way] > 0
+            rooms[way] = fence.leeway(north_m, east_m, goal_n, goal_e) if inside else UNBOUNDED
+        return min(rooms) if thermalling else min(rooms[0], rooms[2])
 
     def _metres(self, point: "tuple[int, int]") -> "tuple[float, float]":
         origin = self._vehicle.telemetry.origin
