@@ -18,7 +18,7 @@ ULAB = const(1)
 FPU = const(2)
 
 # The work between two yields of a kernel, in Cortex-M4 instructions.
-SLICE_INSTRUCTIONS = const(500_000)
+SLICE_INSTRUCTIONS = const(400_000)
 
 
 def load(family: str, backend: float = FASTEST) -> "Any":

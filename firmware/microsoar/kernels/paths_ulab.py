@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 SCRATCH_ROWS = const(44)
 
 _ROLL_STEP_INSTRUCTIONS = const(60_000)
-_TURN_POINT_INSTRUCTIONS = const(750)
+_TURN_POINT_INSTRUCTIONS = const(420)
 
 
 class Paths:
@@ -26,6 +26,7 @@ class Paths:
 
         The steps stay in the first 2 x `points` rows of `memory`; SCRATCH_ROWS more are borrowed.
         """
+        yield _ROLL_STEP_INSTRUCTIONS
         # Each half holds several quantities on its way to holding the steps.
         north, east = memory[:points], memory[points : 2 * points]
         self._north, self._east = flat(north), flat(east)
@@ -40,6 +41,7 @@ class Paths:
         self.steepness = np.sum(east, axis=0)  # tan^2(bank), summed along each path
 
         # A step is flown on the heading halfway through it.
+        yield _TURN_POINT_INSTRUCTIONS * north.size
         north *= GRAVITY_MS2 * POINT_S / turn.tas_ms
         copy(east, north)
         accumulate(east)
@@ -55,7 +57,7 @@ class Paths:
         self, turn: Turn, banks_rad: "Array", before: "Array", after: "Array", scratch: "Array"
     ) -> "Iterator[int]":
         """Run the roll loop, and note in flat views the banks at the two ends of each step."""
-        yield 7 * _ROLL_STEP_INSTRUCTIONS
+        yield 5 * _ROLL_STEP_INSTRUCTIONS
         actions = len(banks_rad)
         loop = _RollLoop(scratch)
         bank, rate, _, command, _, _ = loop.factors
@@ -97,9 +99,11 @@ class _RollLoop:
         # Bank, rate, integral and command; wanted and aileron; the next bank, rate and integral.
         self.factors = tuple(scratch[:6])
         self._sums, self._term, self._matrix = scratch[4:9], scratch[9:14], scratch[14:44]
-        self._columns = tuple(flat(scratch[row : row + 5]) for row in range(14, 44, 5))
+        matrix, count = flat(self._matrix), self._term.size
+        self._columns = tuple(matrix[at : at + count] for at in range(0, 6 * count, count))
         ends = ((5, 6), (2, 3), (8, 9), (0, 3), (6, 9), (9, 14))
-        self._views = tuple(flat(scratch[start:stop]) for start, stop in ends)
+        rows, count = flat(scratch), count // 5
+        self._views = tuple(rows[start * count : stop * count] for start, stop in ends)
 
     def load(self, turn: Turn, at: int, coefficients: "Array") -> None:
         """Lay the matrix out by columns, with a copy for each action."""

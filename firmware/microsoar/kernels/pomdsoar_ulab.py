@@ -22,7 +22,7 @@ _EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS
 _EXPLOIT_ROWS = const(_THERMAL_ROWS + 1)
 _RESERVE_BYTES = const(15 * 1024)  # for the views made below, and everything that runs later
 _WHOLE_BYTES = const(2048)  # of the reserve, in one piece
-_MOST_BYTES = const(24 * 1024)  # more lanes would make one update outlast a slice
+_MOST_BYTES = const(21 * 1024)  # more lanes would lengthen each update and each collection
 _COLLECTING_HALF_BYTES = const(10 * 1024)  # with this much free, half the time goes on collecting
 
 
@@ -101,6 +101,7 @@ class Scorer:
 
     def _work(self, decision: "Decision") -> "Iterator[int]":
         """Yields the cost of each piece of work, in instructions, before doing it."""
+        yield SLICE_INSTRUCTIONS  # posing the question has used this slice
         actions, points = len(decision.scores), decision.points
         banks_rad = np.array(range(actions), dtype=FLOAT)
         banks_rad *= decision.bank_spacing_rad
