@@ -1,0 +1,120 @@
+"""The rollout strategy's filters and flights, with a column for each guess or policy."""
+
+from microsoar.compat import TYPE_CHECKING
+from microsoar.estimate.mixture import BELIEF_SIZE, GUESSES, STATES, WANDER
+from microsoar.kernels.arrays import ON_HOST, np, zeros
+from microsoar.kernels.rollout_plan import CENTRE_AHEAD, PLAN_SIZE, POLICIES, STEPS
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+# The law of plan/circle.py, gentler because these steps are longer.
+_OPENING_PER_M = 0.15
+_PURSUIT_PER_M = 0.3
+
+
+class Kernels:
+    def __init__(self) -> None:
+        belief, plan = zeros(BELIEF_SIZE), zeros(PLAN_SIZE)
+        self.belief, self.plan = memoryview(belief), memoryview(plan)
+        self._rows = belief.reshape((BELIEF_SIZE // GUESSES, GUESSES))
+        self._guesses = plan[:CENTRE_AHEAD].reshape((5, GUESSES))
+        self._policies = plan[CENTRE_AHEAD:].reshape((8, POLICIES))
+        self._wander = zeros(STATES, 1)
+        for row in range(STATES):
+            self._wander[row, 0] = WANDER[row] ** 2
+        self._lifts, self._scratch = zeros(POLICIES, GUESSES), zeros(POLICIES, GUESSES)
+
+    def update(self, *reading: float) -> None:
+        """Move every guess on by one sample and take in its reading."""
+        dt_s, north_m, east_m, lag_north_m, lag_east_m, lift_ms, decay, noise, evidence = reading
+        x, weight, p = self._rows[:STATES], self._rows[STATES], self._rows[STATES + 1 :]
+        strength, log_radius, north, east, north_speed, east_speed, offset = x
+
+        # x = F x - step, P = F P F' + Q dt. F adds speed to place, and decays the offset.
+        north += north_speed * dt_s - north_m
+        east += east_speed * dt_s - east_m
+        offset *= decay
+        for place, speed in ((p[14:28], p[28:42]), (p[2::7], p[4::7]), (p[3::7], p[5::7])):
+            place += speed * dt_s
+        for part in (p[42:], p[6::7]):
+            part *= decay
+        diagonal = p[::8]
+        diagonal += self._wander * dt_s
+
+        # H = d reading / d (W, ln R, north, east), and 1 for the offset
+        north, east, falloff = north + lag_north_m, east + lag_east_m, np.exp(log_radius * -2.0)
+        spread = (north * north + east * east) * falloff
+        bell = np.exp(-spread)
+        expected = strength * bell
+        slope = expected * falloff * -2.0
+        h = (bell, expected * spread * 2.0, slope * north, slope * east)
+
+        # u = P H', S = H u + r
+        u = p[42:] * 1.0
+        for row in range(4):
+            u += p[7 * row : 7 * row + 7] * h[row]
+        total = (
+            np.maximum(u[0] * h[0] + u[1] * h[1] + u[2] * h[2] + u[3] * h[3] + u[6], 0.0) + noise
+        )
+
+        # x += u y / S, P -= u u' / S; with v = u / sqrt(S) that stays exactly symmetric.
+        root = np.sqrt(total)
+        surprise = (-(expected + offset) + lift_ms) / root
+        u /= root
+        x += u * surprise
+        for row in range(STATES):
+            block = p[7 * row : 7 * row + 7]
+            block -= u * u[row]
+        strength[:] = np.minimum(np.maximum(strength, 0.0), 20.0)
+        log_radius[:] = np.minimum(np.maximum(log_radius, 2.1), 4.8)  # 8 to 120 m
+
+        misfit = np.minimum(surprise * surprise + np.log(total / noise), 40.0)
+        weight *= np.exp(misfit * (-evidence / 2))
+        weight /= np.sum(weight)
+        weight += 1e-9
+
+    def fly(self, turn_rad: float, slew_rad: float) -> "Iterator[None]":
+        """Fly every policy past every guess, from a turn of `turn_rad` a step."""
+        centre_ahead, centre_inside, sense, radius, stride, lift, doubt, turning = self._policies
+        guess_ahead, guess_right, peak, falloff, weight = self._guesses
+        lifts, scratch, column = self._lifts, self._scratch, (POLICIES, 1)
+        tightest, half, diameter, fading = stride / radius, stride * 0.5, radius * 2.0, -falloff
+        widest, opening, pursuing = -tightest, tightest * _OPENING_PER_M, stride * _PURSUIT_PER_M
+        turn = sense * turn_rad
+        heading, ahead, inside, nose_inside = (zeros(POLICIES) for _ in range(4))
+        nose_ahead = heading + 1.0
+        self._policies[5:] = 0.0
+        for _ in range(STEPS):
+            to_ahead, to_inside = centre_ahead - ahead, centre_inside - inside
+            front = to_ahead * nose_ahead + to_inside * nose_inside
+            beside = to_inside * nose_ahead - to_ahead * nose_inside - radius
+            pursuit = pursuing * beside / (abs(front) + abs(beside) + diameter)
+            wanted = np.maximum(np.maximum(tightest - opening * front, pursuit), widest)
+            turn += np.maximum(np.minimum(np.minimum(wanted, tightest) - turn, slew_rad), -slew_rad)
+            heading += turn
+            before_ahead, before_inside = nose_ahead, nose_inside
+            nose_ahead, nose_inside = np.cos(heading), np.sin(heading)
+            ahead += half * (before_ahead + nose_ahead)
+            inside += half * (before_inside + nose_inside)
+            turning += turn * turn
+
+            # Rows are policies and columns guesses: lift = peak exp(-distance^2 falloff).
+            for out, place, guess in (
+                (lifts, ahead * 1.0, guess_ahead),
+                (scratch, inside * sense, guess_right),
+            ):
+                out *= 0.0
+                out += guess
+                out -= place.reshape(column)
+                out *= out
+            lifts += scratch
+            lifts *= fading
+            np.exp(lifts, out=lifts)
+            lifts *= peak
+            mean = np.dot(lifts, weight)
+            lifts *= lifts
+            lift += mean
+            doubt += np.dot(lifts, weight) - mean * mean
+            if not ON_HOST:
+                yield

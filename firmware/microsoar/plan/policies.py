@@ -1,0 +1,207 @@
+"""Choosing among whole policies by flying each through the belief.
+
+A policy is a circle: where, how tight and which way. Its worth is the expected mean climb over the
+flight on to it and round it, and then over a tail:
+
+    tail = blind + learnt (informed - blind)
+
+`blind` is the climb of staying on that circle, `informed` that of circling whichever guess is
+true, and either may leave instead. `learnt` grows with how much the guesses disagree along the
+flight. So information counts for just the height that it would bring.
+"""
+
+from math import cos, exp, pi, radians, sin, sqrt, tan
+
+from microsoar.compat import TYPE_CHECKING
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import Flight
+from microsoar.estimate.mixture import EAST, GUESSES, NORTH, OFFSET, WEIGHT, Mixture
+from microsoar.kernels.rollout_plan import (
+    CENTRE_AHEAD,
+    CENTRE_INSIDE,
+    DOUBT,
+    GUESS_AHEAD,
+    GUESS_FALLOFF,
+    GUESS_PEAK,
+    GUESS_RIGHT,
+    GUESS_WEIGHT,
+    LIFT,
+    POLICIES,
+    RADIUS,
+    SENSE,
+    STEP_S,
+    STEPS,
+    STRIDE,
+    TURNING,
+)
+from microsoar.maths import GRAVITY_MS2, clamp
+from microsoar.params import Params
+from microsoar.plan.circle import turn_radius_m
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    Point = tuple[float, float]
+    # Radius, true airspeed, bank, sink, and the sink added by each unit of tan^2(bank).
+    Circle = tuple[float, float, float, float, float]
+
+_BANK_SHARES = (1.0, 0.83, 0.63)  # of the steepest allowed
+_STALL_MARGIN = 1.02
+_FLOWN_S = STEPS * STEP_S
+_TAIL_S = 10.0
+_LEARNING = 1.0  # per (m/s)^2 of disagreement
+_LASTING = 0.7  # the share of the offset that is expected to last
+_ROLL_RADS = 0.8
+_REVERSAL_MS = 0.03  # what a change of direction must gain
+
+
+class Policies:
+    """Policy `at` has centre `at // 6` and bank `at // 2 % 3`, and turns left if `at` is odd."""
+
+    def __init__(
+        self, params: Params, airframe: Airframe, flight: Flight, belief: Mixture, kernels: "Any"
+    ) -> None:
+        self._params = params
+        self._airframe = airframe
+        self._flight = flight
+        self._belief = belief
+        self._kernels = kernels
+        self.forget()
+
+    def forget(self) -> None:
+        # The choice. Its centre is measured from the belief's mean, and so moves with it.
+        self.shift_m = (0.0, 0.0)
+        self.bank_rad = 0.5
+        self.sense = 1
+        self.worth_ms = -9.0
+        self.promise_ms = -9.0  # the expected climb once the thermal is centred
+
+    def eas_ms(self, bank_rad: float) -> float:
+        """As slow as stall prevention allows at this bank, but not below the least sink."""
+        airframe = self._airframe
+        if not self._params["MS_AUTO_SPEED"]:
+            return airframe.thermal_eas_ms
+        best_lift = sqrt(3 * airframe.polar_cd0 / airframe.polar_b)
+        least_sink_ms = sqrt(airframe.polar_k / (best_lift * cos(bank_rad)))
+        return max(_STALL_MARGIN * airframe.turn_eas_ms(bank_rad), least_sink_ms)
+
+    def choose(self, turning: bool) -> "Iterator[None]":
+        """One decision, yielding between slices."""
+        flight, belief = self._flight, self._belief
+        circles = self._circles()
+        mean = belief.mean(NORTH), belief.mean(EAST)
+        shifts = (0.0, 0.0), self._other_centre(mean, circles[0][0])
+        centres = [(mean[0] + north_m, mean[1] + east_m) for north_m, east_m in shifts]
+        self._pose(centres, circles)
+        turn_per_tan = GRAVITY_MS2 * STEP_S / flight.tas_ms
+        turn_rad = turn_per_tan * tan(clamp(flight.bank_rad, -1.2, 1.2))
+        yield
+        yield from self._kernels.fly(turn_rad, turn_per_tan * _ROLL_RADS * STEP_S)
+
+        leave_ms, merits = self._params["MS_LEAVE_CLIMB"], []
+        promise_ms, informed_ms = self._centred_climbs(circles, leave_ms)
+        for at in range(POLICIES):
+            circle = circles[at // 2 % 3]
+            if not at % 2:  # these are the same either way round
+                yield
+                blind_ms = max(self._lift_round(at) - circle[3], leave_ms)
+                left_s = self._time_left_s(centres[at // 6], circle[0])
+            merit_ms = self._worth(at, circle, blind_ms, informed_ms)
+            if merit_ms > leave_ms:  # from the fence on, it earns what leaving does
+                merit_ms = leave_ms + (merit_ms - leave_ms) * min(left_s / (_FLOWN_S + _TAIL_S), 1)
+            if turning and self._kernels.plan[SENSE + at] != self.sense:
+                merit_ms -= _REVERSAL_MS
+            merits.append(merit_ms)
+        if not abs(sum(merits)) < 1e9:
+            raise ValueError("the belief has diverged")
+        at = merits.index(max(merits))
+        self.shift_m, self.bank_rad = shifts[at // 6], circles[at // 2 % 3][2]
+        self.sense, self.worth_ms, self.promise_ms = 1 - 2 * (at % 2), merits[at], promise_ms
+
+    def _circles(self) -> "list[Circle]":
+        airframe, params, flight = self._airframe, self._params, self._flight
+        fastest_ms = airframe.max_eas_ms if params["MS_AUTO_SPEED"] else airframe.thermal_eas_ms
+        steepest_rad = min(radians(params["MS_MAX_BANK"]), airframe.bank_limit_rad(fastest_ms))
+        ratio, circles = flight.tas_ms / flight.eas_ms, []
+        offset_ms = _LASTING * self._belief.mean(OFFSET)
+        for share in _BANK_SHARES:
+            bank_rad = share * steepest_rad
+            eas_ms = self.eas_ms(bank_rad)
+            sink_ms = airframe.sink_ms(eas_ms, bank_rad) * ratio - offset_ms
+            turn_ms = (airframe.sink_ms(eas_ms, pi / 4) - airframe.sink_ms(eas_ms, 0.0)) * ratio
+            tas_ms = eas_ms * ratio
+            circles.append((turn_radius_m(tas_ms, bank_rad), tas_ms, bank_rad, sink_ms, turn_ms))
+        return circles
+
+    def _other_centre(self, mean: "Point", radius_m: float) -> "Point":
+        """From the mean to a circle further from the fence, or else to the chief dissenter."""
+        flight, table = self._flight, self._belief.table
+        if self._time_left_s(mean, radius_m) < _TAIL_S:
+            return radius_m * flight.inward_north, radius_m * flight.inward_east
+        most, shift_m = -1.0, (0.0, 0.0)
+        for guess in range(GUESSES):
+            north_m, east_m = table[NORTH + guess] - mean[0], table[EAST + guess] - mean[1]
+            dissent = table[WEIGHT + guess] * sqrt(north_m * north_m + east_m * east_m)
+            if dissent > most:
+                most, shift_m = dissent, (north_m, east_m)
+        return shift_m
+
+    def _time_left_s(self, centre: "Point", radius_m: float) -> float:
+        """Until the wind has carried this circle to where the fence ends the climb."""
+        flight = self._flight
+        north, east = flight.inward_north, flight.inward_east
+        room_m = flight.room_m + centre[0] * north + centre[1] * east - radius_m
+        closing_ms = -(flight.wind_north_ms * north + flight.wind_east_ms * east)
+        return max(room_m - min(closing_ms, 0.0) * _TAIL_S, 0.0) / max(closing_ms, 0.1)
+
+    def _pose(self, centres: "list[Point]", circles: "list[Circle]") -> None:
+        """Copy the guesses and the policies into the plan, as seen from the cockpit."""
+        plan, belief, table = self._kernels.plan, self._belief, self._belief.table
+        nose_north, nose_east = cos(self._flight.heading_rad), sin(self._flight.heading_rad)
+        for guess in range(GUESSES):
+            north_m, east_m = table[NORTH + guess], table[EAST + guess]
+            plan[GUESS_AHEAD + guess] = north_m * nose_north + east_m * nose_east
+            plan[GUESS_RIGHT + guess] = east_m * nose_north - north_m * nose_east
+            plan[GUESS_PEAK + guess], plan[GUESS_FALLOFF + guess] = belief.blurred(guess)
+            plan[GUESS_WEIGHT + guess] = table[WEIGHT + guess]
+        for at in range(POLICIES):
+            (north_m, east_m), circle = centres[at // 6], circles[at // 2 % 3]
+            plan[SENSE + at] = sense = -1.0 if at % 2 else 1.0
+            plan[CENTRE_AHEAD + at] = north_m * nose_north + east_m * nose_east
+            plan[CENTRE_INSIDE + at] = sense * (east_m * nose_north - north_m * nose_east)
+            plan[RADIUS + at], plan[STRIDE + at] = circle[0], circle[1] * STEP_S
+
+    def _centred_climbs(self, circles: "list[Circle]", leave_ms: float) -> "tuple[float, float]":
+        """The expected climb if the true guess were known: circling, and free to leave."""
+        plan, circling_ms, free_ms = self._kernels.plan, 0.0, 0.0
+        for guess in range(GUESSES):
+            peak_ms, falloff, climb_ms = plan[GUESS_PEAK + guess], plan[GUESS_FALLOFF + guess], -9.0
+            for radius_m, _, _, sink_ms, _ in circles:
+                climb_ms = max(climb_ms, peak_ms * exp(-radius_m * radius_m * falloff) - sink_ms)
+            circling_ms += plan[GUESS_WEIGHT + guess] * climb_ms
+            free_ms += plan[GUESS_WEIGHT + guess] * max(climb_ms, leave_ms)
+        return circling_ms, free_ms
+
+    def _lift_round(self, at: int) -> float:
+        """The expected lift round the circle of a right-hand policy."""
+        plan, total_ms = self._kernels.plan, 0.0
+        ahead_m, right_m = plan[CENTRE_AHEAD + at], plan[CENTRE_INSIDE + at]
+        squared_m2 = plan[RADIUS + at] * plan[RADIUS + at]
+        for guess in range(GUESSES):
+            along_m = plan[GUESS_AHEAD + guess] - ahead_m
+            across_m = plan[GUESS_RIGHT + guess] - right_m
+            mean_square_m2 = along_m * along_m + across_m * across_m + squared_m2
+            bell = exp(-mean_square_m2 * plan[GUESS_FALLOFF + guess])
+            total_ms += plan[GUESS_WEIGHT + guess] * plan[GUESS_PEAK + guess] * bell
+        return total_ms
+
+    def _worth(self, at: int, circle: "Circle", blind_ms: float, informed_ms: float) -> float:
+        plan = self._kernels.plan
+        _, tas_ms, bank_rad, sink_ms, turn_ms = circle
+        tan_per_turn = tas_ms / (GRAVITY_MS2 * STEP_S)
+        steeper = plan[TURNING + at] / STEPS * tan_per_turn * tan_per_turn - tan(bank_rad) ** 2
+        flown_ms = plan[LIFT + at] / STEPS - sink_ms - turn_ms * steeper
+        learnt = 1 - exp(-_LEARNING * max(plan[DOUBT + at], 0.0))
+        tail_ms = blind_ms + learnt * max(informed_ms - blind_ms, 0.0)
+        return (flown_ms * _FLOWN_S + tail_ms * _TAIL_S) / (_FLOWN_S + _TAIL_S)

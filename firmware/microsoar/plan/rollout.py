@@ -1,0 +1,116 @@
+"""The rollout strategy. One number, the best policy's expected climb, steers, enters and exits."""
+
+from math import exp
+
+from microsoar import kernels
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import Flight
+from microsoar.estimate.mixture import (
+    EAST,
+    EAST_SPEED,
+    LOG_RADIUS,
+    NORTH,
+    NORTH_SPEED,
+    STRENGTH,
+    Mixture,
+)
+from microsoar.params import Params
+from microsoar.plan.circle import circle_bank_rad, turn_radius_m
+from microsoar.plan.policies import Policies
+from microsoar.plan.strategy import Strategy
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_WAKING = 1.2  # lift, as a share of the glide's sink, that starts a belief
+_SLEEPING = 0.7  # and the share of that which ends it
+_ENTRY_ADVANTAGE_MS = 0.2  # so that a climb does not end as it begins
+_DOUBTING_MS = const(2000)  # of poor prospects before leaving
+_SPEED_TAU_S = 6.0
+_SPEED_STEP_MS = 0.3  # the autopilot announces each change, so they are few
+
+
+class Rollout(Strategy):
+    SIZED_BY = ("MS_BACKEND",)
+    WORKS_IN_CRUISE = True
+
+    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
+        super().__init__(params, airframe, flight)
+        self.kernels = kernels.load("rollout", params["MS_BACKEND"]).Kernels()
+        self.belief = Mixture(self.kernels, flight)
+        self.policies = Policies(params, airframe, flight, self.belief, self.kernels)
+        self._deciding: Iterator[None] | None = None
+        self._awake = self._due = self._circling = False
+        self._sample_ms = self._hopeful_ms = 0
+        self._eas_ms = self._smooth_eas_ms = 0.0
+
+    def cruise(self) -> bool:
+        flight = self.flight
+        waking_ms = _WAKING * self.airframe.sink_ms(flight.eas_ms, 0.0)
+        unbroken = flight.time_ms - self._sample_ms < 1500 * flight.dt_s and not self._circling
+        self._sample_ms, self._circling = flight.time_ms, False
+        if self._awake and unbroken and flight.smooth_lift_ms > _SLEEPING * waking_ms:
+            self.belief.unread += 1
+        else:
+            self._awake, self._due, self._deciding = flight.smooth_lift_ms > waking_ms, False, None
+            self.policies.forget()
+            self.belief.restart()
+        strong = self.policies.promise_ms > self.params["MS_VSPEED"]
+        return strong and self._advantage_ms() > _ENTRY_ADVANTAGE_MS
+
+    def start(self) -> None:
+        self._circling, self._hopeful_ms = True, self.flight.time_ms
+        self._eas_ms = self._smooth_eas_ms = self.policies.eas_ms(self.policies.bank_rad)
+
+    def observe(self) -> bool:
+        flight = self.flight
+        self.belief.unread += 1
+        wanted_ms = self.policies.eas_ms(self.policies.bank_rad)
+        self._smooth_eas_ms += (wanted_ms - self._smooth_eas_ms) * flight.dt_s / _SPEED_TAU_S
+        if abs(self._smooth_eas_ms - self._eas_ms) > _SPEED_STEP_MS:
+            self._eas_ms = self._smooth_eas_ms = wanted_ms
+        if self._advantage_ms() >= 0:
+            self._hopeful_ms = flight.time_ms
+        return flight.time_ms - self._hopeful_ms < _DOUBTING_MS
+
+    def work(self) -> bool:
+        """Readings come first, so that a slow decision never delays the steering."""
+        if not self._awake:
+            return False
+        if self.belief.unread > 0:
+            self.belief.read(self.params["MS_VARIO_LAG"])
+            self._due = True
+            if self._circling:
+                self._steer()
+            return True
+        if self._deciding is None and self._due:
+            self._deciding, self._due = self.policies.choose(self._circling), False
+        if self._deciding is not None:
+            for _ in self._deciding:
+                return True
+            self._deciding = None
+            self._steer()
+        return self._due
+
+    def eas_ms(self) -> float:
+        return self._eas_ms
+
+    def thermal(self) -> "tuple[float, float, float, float]":
+        mean = self.belief.mean
+        return mean(STRENGTH), exp(mean(LOG_RADIUS)), mean(NORTH), mean(EAST)
+
+    def _advantage_ms(self) -> float:
+        """Of the best policy over flying on."""
+        return self.policies.worth_ms - self.params["MS_LEAVE_CLIMB"]
+
+    def _steer(self) -> None:
+        flight, mean, policies = self.flight, self.belief.mean, self.policies
+        self.bank_rad = circle_bank_rad(
+            flight,
+            mean(NORTH) + policies.shift_m[0],
+            mean(EAST) + policies.shift_m[1],
+            turn_radius_m(flight.tas_ms, policies.bank_rad),
+            policies.sense,
+            (mean(NORTH_SPEED) - flight.wind_north_ms, mean(EAST_SPEED) - flight.wind_east_ms),
+        )
