@@ -110,6 +110,27 @@ def test_real_ulab_agrees_with_numpy(micropython, situation, exploit):
     assert micropython.value("decide(strategy)") == pytest.approx(on_numpy, rel=1e-3, abs=1e-3)
 
 
+@MODES
+@pytest.mark.parametrize(("actions", "horizon_s", "times"), [(2, 1, 1), (15, 8, 4)])
+def test_real_ulab_agrees_at_the_ends_of_the_ranges_in_a_full_heap(
+    micropython, exploit, actions, horizon_s, times
+):
+    values = {"MS_POMDP_N": 11, "MS_POMDP_N_ACT": actions}
+    values |= {"MS_POMDP_HORI": horizon_s, "MS_POMDP_EXT": times}
+    draws = np.random.default_rng(7).standard_normal((actions, 11, 4))
+    micropython.run(
+        "from microsoar.kernels import pomdsoar_ulab as kernel\n"
+        "free_bytes, kernel.free_bytes = kernel.free_bytes, lambda: 5000\n"
+        f"strategy = planner('turning', {exploit}, **{values})\n"
+        "kernel.free_bytes = free_bytes\n"
+        f"strategy.scorer.random = Tape({draws.tolist()})"
+    )
+    on_numpy = planner("turning", exploit, **values)
+    on_numpy.scorer.random = Tape(draws)
+    scores = micropython.value("decide(strategy)")
+    assert scores == pytest.approx(decide(on_numpy), rel=2e-3, abs=2e-3)
+
+
 def test_the_normals_are_normal_on_numpy_and_on_ulab(micropython):
     code = "values = zeros(1, 20000)\nRandom(1).normal(values, zeros(1, 20000))"
     micropython.run(f"from microsoar.kernels.arrays import *\n{code}")
