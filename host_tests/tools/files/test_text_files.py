@@ -206,6 +206,7 @@ def test_fence_items_and_plans_agree(saved):
         (fence_items(*[(5001, 4, corner) for corner in CORNERS]), "line 4: .* 3 of 4 corners"),
         (fence_items((5003, 0, CORNERS[0])), "line 2: .* radius of 0 m"),
         (point_list(*CORNERS[:2]), "at least 3 corners"),
+        (point_list(*CORNERS, ("#REF!", 8)), "line 5: '#REF!' is not a number"),
         ("47,5,8,25", "line 1: expected a fence point"),
         (WAYPOINTS, "holds no fence"),
         (plan(), "holds no fence"),

@@ -3,13 +3,17 @@
 import csv
 import html
 import json
+import random
 from dataclasses import replace
 from math import cos, radians
 from xml.etree import ElementTree
 
 import pytest
 
+from microsoar.app import App
+from microsoar_tools import sim
 from microsoar_tools.cli import main
+from microsoar_tools.sim.sortie import recorder
 from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
 from support.flight_logs import (
     GUIDED,
@@ -99,6 +103,14 @@ def test_what_is_not_a_thermal(replay, legs):
     assert replay(tlog(fly(legs), params={}))["thermals"] == []
 
 
+def test_damage_that_no_checksum_catches_is_not_a_thermal(replay):
+    chance, data = random.Random(0), bytearray(dataflash(fly([Leg(200)])))
+    for _ in range(3000):
+        data[chance.randrange(2000, len(data))] = chance.randrange(256)
+    result = replay(data)
+    assert (result["thermals"], round(result["flight_s"], -1)) == ([], 200)
+
+
 def test_a_winch_launch_is_not_a_thermal(replay):
     states = list(fly([Leg(5, tow_ms=0.77), Leg(8, tow_ms=12), Leg(30)], height_m=0))
     for state in states[:250]:
@@ -152,13 +164,15 @@ def test_given_parameters_replace_the_logs(replay, tmp_path):
     assert draggy["trigger_s"] is None
 
 
-def test_what_the_simulator_writes(replay, tmp_path, capsys):
-    assert main(["sim", "--seed", "3", "--air", "gaussian", "--minutes", "5", "--json"]) == 0
-    flown = tmp_path / json.loads(capsys.readouterr().out)["tlog"]
-    result = replay(flown.read_bytes())
-    entry = next(event for event in result["events"] if event["kind"] == "entry")
-    assert (entry["source"], result["polar"]["source"]) == ("microsoar", "parameters")
-    assert any(abs(entry["time_s"] - (one["trigger_s"] or 0)) < 2 for one in result["thermals"])
+def test_the_firmwares_own_flight_in_the_simulator(replay):
+    weather = sim.Weather(thermals=(sim.Gaussian(300, 10, 3, 50),))
+    setup = sim.Setup(1, weather, sim.OPEN, sim.Start(height_m=120), keep_frames=True)
+    result = replay(recorder.tlog(sim.Runner(sim.World(setup), App).run(until_s=90)))
+    (thermal,), entry = result["thermals"], result["events"][0]
+    assert (entry["kind"], entry["source"]) == ("entry", "microsoar")
+    assert thermal["trigger_s"] == pytest.approx(entry["time_s"], abs=2)
+    assert thermal["strength_ms"] == pytest.approx(3, rel=0.25)
+    assert result["polar"]["source"] == "parameters"
 
 
 def hostile_log():

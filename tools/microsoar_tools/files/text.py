@@ -18,7 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"#|//|^\s*;\s*[^\s;]|^\s*sep=.\s*$")
+# A spreadsheet's error, such as #N/A, is a bad value and not a comment.
+_COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NUM|REF|VALUE)!)|//|^\s*;\s*[^\s;]|^\s*sep=.\s*$")
 _FIELD_BETWEEN_COMMAS = re.compile(r'"[^"]*"|[^,"]+')
 # Where something else parts the fields, a comma between two digits belongs to the number.
 _FIELD = re.compile(r'"[^"]*"|(?:[^\s;=|,"]|(?<=\d),(?=\d))+')

@@ -16,7 +16,9 @@ from microsoar_tools.logs.log import CHANNELS, Boot, Floats, Mask, Series, Text,
 MAX_HOURS = 24
 _MAX_ROWS = 6_000_000
 _MAX_EVENTS = 200_000
-_SHORTEST_PERIOD_S = 0.035  # faster streams are thinned
+# Faster streams are thinned. Only the roll fit needs more than ten samples a second.
+_SHORTEST_PERIOD_S = 0.075
+_OTHER_PERIODS_S = {"bank_deg": 0.035, "demand_deg": 0.035, "wind_north_ms": 0.35}
 _REBOOT_S = 5.0  # a smaller step back in time is a late packet
 _TIME_SPIKE_S = 2.0
 
@@ -36,6 +38,7 @@ class Table:
         self.clocked = clocked
         self.cells = array("d")
         self.latest_s = -np.inf
+        self.shortest_period_s = _OTHER_PERIODS_S.get(channels[0], _SHORTEST_PERIOD_S)
 
     def rows(self) -> Floats:
         rows = np.frombuffer(self.cells).reshape(-1, _VALUES + len(self.channels))
@@ -65,7 +68,7 @@ class Collector:
         if table is None:
             table = self.tables[kind] = Table(channels, time_s is not None)
         if time_s is not None:
-            if 0 <= time_s - table.latest_s < _SHORTEST_PERIOD_S:
+            if 0 <= time_s - table.latest_s < table.shortest_period_s:
                 return
             table.latest_s = time_s
         table.cells.extend((offset, file_s, time_s or 0.0, *values))

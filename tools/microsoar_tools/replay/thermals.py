@@ -7,7 +7,7 @@ a wrong one cannot invent a thermal.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from microsoar.estimate.ekf import ThermalEkf
 from microsoar.estimate.flight import SAMPLE_S
@@ -49,7 +49,7 @@ def find_thermals(samples: Samples, air: Air) -> list[slice]:
         for span in _encounters(samples, air)
         if samples.time_s[span.stop - 1] - samples.time_s[span.start] >= _SHORTEST_S
         and _largest_rise(np.nancumsum(air.energy_climb_ms[span]) * SAMPLE_S) >= _LEAST_GAIN_M
-        and _largest_rise(samples.height_m[span]) >= _LEAST_GAIN_M
+        and _largest_rise(median_filter(samples.height_m[span], 5)) >= _LEAST_GAIN_M
     ]
 
 

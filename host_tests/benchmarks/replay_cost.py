@@ -1,0 +1,54 @@
+"""Time and memory of `microsoar replay` on long logs. docs/replay.md has the command."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from support.flight_logs import Leg, dataflash_records, fly, record, tlog_records
+
+# Four minutes that end near the height at which they began.
+CYCLE = (Leg(23, throttle=70), Leg(109), Leg(8, thermal=True), Leg(60, bank_deg=25), Leg(40))
+# Real logs are mostly records that replay does not want.
+UNWANTED_FRAME = bytes(8) + mavlink.MAVLink_raw_imu_message(*range(1, 11)).pack(
+    mavlink.MAVLink(None, 1, 1)
+)
+FORMATS = {
+    "tlog": (tlog_records, UNWANTED_FRAME * 2),
+    "bin": (dataflash_records, record("IMU", *range(9)) * 5),
+}
+
+
+def measure(log):
+    """Thermals found, seconds of CPU and peak megabytes."""
+    command = [sys.executable, "-m", "microsoar_tools", "replay", log.name, "--json"]
+    with subprocess.Popen(command, cwd=log.parent, stdout=subprocess.PIPE) as process:
+        result = json.load(process.stdout)
+        _, _, usage = os.wait4(process.pid, 0)
+    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return len(result["thermals"]), usage.ru_utime + usage.ru_stime, peak_mb
+
+
+def main():
+    print("| Log | Hours | Size | Thermals | CPU | Peak memory |\n|---|---|---|---|---|---|")
+    for suffix, (write, unwanted) in FORMATS.items():
+        for hours in (1, 10):
+            with tempfile.TemporaryDirectory() as folder:
+                log = Path(folder) / f"long.{suffix}"
+                with log.open("wb") as file:
+                    for count, wanted in enumerate(write(fly(CYCLE * 15 * hours))):
+                        file.write(wanted + unwanted * (count > 20))
+                thermals, cpu_s, peak_mb = measure(log)
+                print(
+                    f"| .{suffix} | {hours} | {log.stat().st_size >> 20} MB | {thermals}"
+                    f" | {cpu_s:.1f} s | {peak_mb:.0f} MB |",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main()
