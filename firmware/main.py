@@ -56,7 +56,7 @@ class Watchdog:
             self._feeder.init(period=500, callback=lambda _: self.timer.feed())
 
 
-def main(uart: int, baud: int, leds: "tuple[int, ...]", sd_card: bool, feeder: "Any") -> None:
+def main(*, uart: int, baud: int, leds: "tuple[int, ...]", sd_card: bool, feeder: "Any") -> None:
     """Fly until Ctrl-C. `feeder` is boot.py's timer, if there is one."""
     lights = [pyb.LED(number) for number in leds]
     app = None
@@ -167,9 +167,9 @@ def _hand_back(app: "App") -> None:
 
 
 def _show(lights: "list[Any]", state: int) -> None:
-    lit = lights[state] if _PATTERNS[state] >> (ticks_ms() >> 7 & 15) & 1 else None
+    lit = _PATTERNS[state] >> (ticks_ms() >> 7 & 15) & 1
     for light in lights:
-        if light is lit:
+        if lit and light is lights[state]:
             light.on()
         else:
             light.off()

@@ -16,6 +16,7 @@ _BUFFER_BYTES = const(1280)
 _SYNC_MS = const(2000)
 _REST_FACTOR = const(4)  # so the card gets at most a fifth of the time
 _TOO_SLOW_MS = const(300)
+_ENOSPC = const(28)  # which MicroPython has no name for
 _TICKS_MASK = const((1 << 30) - 1)
 
 
@@ -64,7 +65,7 @@ class Recorder:
                     self._write_sector()
                     self._sync_ms = self._sync_ms or now_ms + _SYNC_MS
             except Exception as error:
-                self._stop(error)
+                self._stop("card full" if error.args == (_ENOSPC,) else error)
                 return
             took_ms = (self._ticks_ms() - started_ms) & _TICKS_MASK
             self._rest_until_ms = now_ms + (1 + _REST_FACTOR) * took_ms

@@ -7,7 +7,6 @@ from microsoar import plan
 from microsoar.app import App
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.ekf import ThermalEkf
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import HEARTBEAT
@@ -77,6 +76,8 @@ def codec() -> None:
 
 def thermal_filter() -> None:
     """A figure of eight beside a thermal must show where its core is."""
+    from microsoar.estimate.ekf import ThermalEkf
+
     ekf, north_m, east_m = ThermalEkf(), 0.0, -_OFFSET_M
     for sample in range(240):
         heading_rad = 0.105 * min(sample % 120, 120 - sample % 120)

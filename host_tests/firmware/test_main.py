@@ -95,19 +95,17 @@ def test_ctrl_c_hands_back_and_leaves_mpremote_in_peace(flown):
 
 
 def test_a_crash_hands_back_then_restarts(flown):
-    crash = "sys.modules['microsoar.main']._show = lambda *_, show=sys.modules['microsoar.main']"
-    crash += "._show: show(*_) if _[1] != 2 else 1 / 0"
-    flown.when(flown.after_s_in_guided(3), crash)
+    flown.when(flown.after_s_in_guided(3), f"hardware.leds[{BLUE}].on = lambda: 1 / 0")
     assert flown.run(60) == "reset"
     assert modes(flown) == [Mode.AUTO, Mode.GUIDED, Mode.AUTO]
     assert "ZeroDivisionError" in flown.printed
     assert shown(flown) == ({RED}, 8, 0.5)
 
 
-def test_a_failure_to_start_shows_as_a_fault(flown, tmp_path):
-    (tmp_path / "microsoar/app.mpy").write_bytes(b"rubbish")
-    flown.when(lambda: flown.world.time_s > 8, "ctrl_c()")
-    assert flown.run(10) == "prompt"
+@pytest.mark.parametrize("module", ["app", "main"])
+def test_a_failure_to_start_shows_as_a_fault(flown, tmp_path, module):
+    (tmp_path / f"microsoar/{module}.mpy").write_bytes(b"rubbish")
+    assert flown.run(8) == "time"
     assert shown(flown) == ({RED}, 8, 0.5)
     assert "incompatible .mpy" in flown.printed
 
@@ -154,7 +152,7 @@ def test_a_bad_card_does_not_end_the_climb(flown, trouble, text):
 @pytest.mark.parametrize(
     ("card", "text"),
     [
-        ("hardware.card = RamDisk(50)", "recording stopped: 28"),
+        ("hardware.card = RamDisk(50)", "recording stopped: card full"),
         (CARD + "\nhardware.card.data[:] = bytes(1024000)", "not recording: [Errno 19] ENODEV"),
     ],
 )
@@ -162,3 +160,10 @@ def test_a_full_or_unformatted_card_is_reported(flown, card, text):
     flown.board.run(card)
     assert flown.run(12) == "time"
     assert {f"MS: {text}", "MS: ready"} <= set(flown.texts())
+
+
+def test_a_card_that_stalls_for_a_second_causes_a_hand_back(flown):
+    flown.board.run(CARD)
+    flown.when(flown.after_s_in_guided(1), "hardware.card.on_write = lambda: hardware.wait(1000)")
+    assert flown.run(28) == "time"
+    assert modes(flown) == [Mode.AUTO, Mode.GUIDED, Mode.AUTO]

@@ -100,10 +100,10 @@ class Files:
 
     def mkdir(self, path, size=_FOLDER):
         try:
-            self.remove(path)
+            slot = _find(path)
         except OSError:
-            pass
-        return _label(_find(""), path.strip("/"), size)
+            slot = _find("")
+        return _label(slot, path.strip("/"), size)
 
     def remove(self, path):
         _label(_find(path), "", 0)

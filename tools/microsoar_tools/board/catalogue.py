@@ -44,7 +44,7 @@ def known() -> list[Model]:
 
 def named(name: str) -> Model:
     """One of ours, or the user's own file."""
-    if name.endswith(".py"):
+    if name.lower().endswith(".py"):
         return _read(Path(name))
     for model in known():
         if model.name == name.upper().replace("-", "_"):

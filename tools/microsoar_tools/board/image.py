@@ -6,11 +6,14 @@ import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path, PurePosixPath
+from textwrap import indent
 
 import microsoar
 from microsoar.plan import STRATEGIES
 from microsoar.status import FAULT
+from microsoar_tools.board.bundle import bundle
 from microsoar_tools.board.catalogue import START_FILES, Model
 from microsoar_tools.board.linker import link
 from microsoar_tools.board.mpy import Target, compile_source
@@ -21,16 +24,21 @@ DEFAULT_BAUD = 57_600
 
 _HEADER = "# Written by microsoar deploy, with checksum %08x\n"
 _MAIN = """\
-from microsoar.main import main
-main(uart={uart}, baud={baud}, leds={leds}, sd_card={sd_card},
+try:
+    from microsoar.main import main
+except Exception as error:
+    print("microsoar cannot load:", error)
+{fault}main(uart={uart}, baud={baud}, leds={leds}, sd_card={sd_card},
      feeder=globals().get("watchdog_feeder"))
 """
-# It needs no other file, as any of them may be missing.
 _UNFINISHED = """\
-import pyb
 print("microsoar is half installed: run microsoar deploy again")  # baud={baud}
+{fault}"""
+# The fault pattern again, for when the files that hold it cannot be relied on.
+_FLICKER = """\
+import pyb
 while True:
-    pyb.LED({led}).toggle()
+    pyb.LED({}).toggle()
     pyb.delay(128)
 """
 _BEGIN, _END = b"# microsoar begins\n", b"# microsoar ends\n"
@@ -40,8 +48,9 @@ _BOOT_BLOCK = re.compile(rb"# microsoar begins\r?\n.*?# microsoar ends\r?\n", re
 def modules(target: Target, ulab: bool) -> dict[str, bytes]:
     """What this board can load, compiled. A file takes a cluster, so unused ones stay behind."""
     sources = _linked()
+    families = [path.removesuffix("_fpu.py") for path in sources if path.endswith("_fpu.py")]
     back_ends = ("_fpu.py",) * target.has_fpu + ("_ulab.py",) * ulab
-    wanted = [path for path in sources if path.endswith(back_ends)]
+    wanted = [family + back_end for family in families for back_end in back_ends]
     wanted += [f"{PACKAGE}/plan/{module}.py" for module, _ in STRATEGIES]
     wanted += [f"{PACKAGE}/main.py", f"{PACKAGE}/selftest.py"]
     found = set()
@@ -58,11 +67,12 @@ def modules(target: Target, ulab: bool) -> dict[str, bytes]:
 
 
 def main_py(model: Model, baud: int) -> bytes:
-    return _sealed(_MAIN.format(uart=model.uart, baud=baud, leds=model.leds, sd_card=model.sd_card))
+    fault = indent(_FLICKER.format(model.leds[FAULT]), "    ")
+    return _sealed(_MAIN.format(fault=fault, baud=baud, **asdict(model)))
 
 
 def unfinished_main_py(model: Model, baud: int) -> bytes:
-    return _sealed(_UNFINISHED.format(led=model.leds[FAULT], baud=baud))
+    return _sealed(_UNFINISHED.format(fault=_FLICKER.format(model.leds[FAULT]), baud=baud))
 
 
 def is_ours(main: bytes) -> bool:
@@ -91,7 +101,7 @@ def _linked() -> dict[str, str]:
         package = Path(folder, PACKAGE)
         shutil.copytree(Path(microsoar.__file__).parent, package)
         shutil.copy(START_FILES / "main.py", package)
-        return link(package)
+        return bundle(link(package))
 
 
 def _imports(source: str) -> Iterator[str]:
