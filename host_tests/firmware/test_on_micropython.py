@@ -22,6 +22,8 @@ IMAGES = {
     "ulab_96": boards.IMAGES["ulab"],
     "ulab_128": boards.ROOMY_IMAGE,
 }
+# An hour ends 4 km up, where the thin air would otherwise make the thermal not worth staying in.
+STAY = {"MS_EXIT_SLACK": 1.0}
 # What is live after a collection varies by this much with the point that planning has reached.
 HEAP_JITTER_BYTES = 1024
 
@@ -40,7 +42,7 @@ def check_flight(figures):
 @pytest.mark.parametrize("strategy", WRITTEN)
 def test_with_real_ulab_it_climbs_in_128_kib(strategy):
     seconds = FLIGHT_S if strategy == POMDSOAR else min(FLIGHT_S, 300)
-    figures = flights.on_webassembly({"MS_STRATEGY": strategy}, seconds)
+    figures = flights.on_webassembly({"MS_STRATEGY": strategy} | STAY, seconds)
     check_flight(figures)
     assert figures["peak_heap_bytes"] <= 128 * 1024
 
@@ -50,7 +52,7 @@ def test_with_real_ulab_it_climbs_in_128_kib(strategy):
 def test_on_a_cortex_m4f_it_climbs_in_real_time(strategy, image):
     path = needs.program(IMAGES[image])
     params = {"MS_STRATEGY": strategy, "MS_BACKEND": backend(image)}
-    figures = flights.on_cortex_m4f(path, params, FLIGHT_S)
+    figures = flights.on_cortex_m4f(path, params | STAY, FLIGHT_S)
     check_flight(figures)
     # A microsecond is 1,000 instructions.
     assert figures["planning_us_per_s"] + figures["other_us_per_s"] < 168_000 / 1.5

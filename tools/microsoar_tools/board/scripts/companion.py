@@ -16,9 +16,9 @@ _LEG_TICKS = 250
 
 
 def now_us() -> int:
-    """On QEMU a reading that races the tick interrupt is 1 ms early; the next one is not."""
+    """On QEMU a reading that races the tick interrupt is 1 ms out, but never two in a row."""
     first, second = ticks_us(), ticks_us()
-    return second if ticks_diff(second, first) >= 0 else first
+    return second if -500 < ticks_diff(second, first) < 500 else ticks_us()
 
 
 class Companion:
