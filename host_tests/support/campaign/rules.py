@@ -44,6 +44,14 @@ class Judge:
             if mode == Mode.GUIDED and (why == "command" or crossed):
                 self._spells.append((start_s, end_s, cause))
                 self.races += ["crossed a fly-to-here"] * crossed
+        # A loiter point that is repeated, its answer having been lost, replaces a "fly to here".
+        points_s = [time_s for time_s, _ in rig.sent("COMMAND_INT")]
+        for taken in self._during(["fly_to_here"], 0, inf):
+            if self._asked(taken.start_s - 1, taken.start_s) and any(
+                0 < time_s - taken.start_s < 0.6 for time_s in points_s
+            ):
+                self._faults = [fault for fault in self._faults if fault is not taken]
+                self.races.append("crossed a fly-to-here")
         self.broken = [
             f"{rule} at {time_s:.2f} s"
             for check in (
@@ -167,8 +175,9 @@ class Judge:
             if time_s > end_s + _AFTERMATH_S or self._during(["takeover"], start_s, time_s):
                 continue
             breached = now.breaches and not before.breaches and cause in ("command", "fence")
-            # Without a link the last bank holds for 3 s, and the fence is the backstop.
-            if breached and not self._during(_LINK_FAULTS, start_s, time_s):
+            # Without a link the last bank holds for 3 s, and the fence is the backstop. With a
+            # pitot that reads low, AUTO dives to twice its speed and turns far wider.
+            if breached and not self._during([*_LINK_FAULTS, "slow_airspeed"], start_s, time_s):
                 yield "fence breached", time_s
             if time_s < end_s and self._steered(max(start_s + 1, time_s - 0.15), time_s):
                 if not params["SOAR_ALT_MIN"] < now.height_m < params["SOAR_ALT_MAX"]:
