@@ -155,7 +155,7 @@ def _fly(app: "App", recorder: "Recorder | None", watchdog: Watchdog, lights: "l
 
 def _hand_back(app: "App") -> None:
     gate, started_ms = app.vehicle.gate, ticks_ms()
-    gate.release(app.now_ms)
+    app.supervisor.hand_back(app.now_ms, "stopped")
     app.announcer.warn("stopping")
     while gate.claim.active and ticks_diff(ticks_ms(), started_ms) < _HAND_BACK_MS:
         try:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from microsoar.storage import ParamStore
 
 _TICKS_MASK = const((1 << 30) - 1)
+_SPEAK_MS = const(10)  # the steps in between only listen and plan
 _SUPERVISE_MS = const(50)
 _HOUSEKEEP_MS = const(250)
 _STALL_MS = const(500)  # between steps; what queued up meanwhile is too old to steer by
@@ -53,7 +54,7 @@ class App:
         self._store = store
         self._ticks_ms = -1
         self.now_ms = 0  # since the first step; it does not wrap
-        self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
+        self._speak_ms = self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
         self._turn = self._save_ms = self._heard_ms = self._drained_ms = 0
         self._sampled = self._stalled = False
         self._built_for: list[float] = []
@@ -94,7 +95,9 @@ class App:
         backlog = self._listen(now_ms)
         if backlog and not self._sampled and now_ms < self._supervise_ms + _SUPERVISE_MS:
             return True  # the pilot's mode change may be in what is still unread
-        if not backlog:
+        speaking = not backlog and now_ms >= self._speak_ms
+        if speaking:
+            self._speak_ms = now_ms + _SPEAK_MS
             gate.poll(now_ms)
 
         sampled, self._sampled = self._sampled, False
@@ -103,11 +106,11 @@ class App:
             supervisor.update(now_ms, sampled, may_take=not backlog)
         # A sample is a step's worth of work; planning waits for the next step.
         planning = sampled or supervisor.plan()
-        if not backlog:
+        if speaking:
             supervisor.steer(now_ms)
-        # UART writes wait for the wire, so the rest goes a frame at a time.
-        if not self.writer.queued_bytes:
-            self._chores(now_ms)
+            # UART writes wait for the wire, so the rest goes a frame at a time.
+            if not self.writer.queued_bytes:
+                self._chores(now_ms)
         return planning or backlog
 
     def _listen(self, now_ms: int) -> bool:

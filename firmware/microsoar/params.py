@@ -5,7 +5,7 @@
 TABLE = (
     ("MS_ENABLE", 1, 0, 1),  # 0 only watches and reports
     ("MS_ENABLE_CH", 0, 0, 16),  # RC channel that must be above 1700 us; 0 for none
-    ("MS_STRATEGY", 1, 0, 2),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
+    ("MS_STRATEGY", 2, 0, 2),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
     ("MS_BACKEND", 0, 0, 2),  # Kernels: 0 fastest available, 1 ulab, 2 FPU
     ("MS_VSPEED", 0.7, 0, 10),  # [m/s] Climb that is worth circling for
     ("MS_MIN_THML_S", 15.0, 0, 600),  # [s] ArduSoar, POMDSoar: shortest try at a thermal
@@ -15,7 +15,7 @@ TABLE = (
     ("MS_FENCE_MARGIN", 10.0, 0, 200),  # [m] Kept from the fence, beyond turn and wind
     ("MS_VARIO_LAG", 0.3, 0, 2),  # [s] Delay from lift to its reading
     ("MS_LEAVE_CLIMB", -0.3, -2, 5),  # [m/s] Rollout: leave when the expected climb is below this
-    ("MS_AUTO_SPEED", 1, 0, 1),  # Rollout: 1 suits the airspeed to the bank; 0 keeps SOAR_THML_ARSPD
+    ("MS_AUTO_SPEED", 1, 0, 1),  # Rollout: 1 suits the airspeed to the bank
     ("MS_EXIT_SLACK", 0.0, 0, 5),  # [m/s] ArduSoar, POMDSoar: leave this far below MS_VSPEED
     ("MS_EKF_Q_W", 0.05, 0, 1),  # [m/s] Filter: wander of strength in 0.2 s
     ("MS_EKF_Q_POS", 1.0, 0, 10),  # [m] Filter: wander of radius and centre in 0.2 s
@@ -61,7 +61,8 @@ class Params:
             raise ValueError("unknown parameter %s" % name)
         _, default, low, high = TABLE[index]
         # A limit that has been through a 32-bit float is still that limit.
-        if not (isinstance(value, (int, float)) and low * 0.999999 <= value <= high * 1.000001):
+        slack = high * 1e-7
+        if not (isinstance(value, (int, float)) and low - slack <= value <= high + slack):
             raise ValueError("%s must be %g to %g" % (name, low, high))
         if isinstance(default, int) and value != int(value):
             raise ValueError("%s must be a whole number" % name)

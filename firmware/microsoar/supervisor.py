@@ -53,7 +53,8 @@ class Supervisor:
             return
         if self.thermalling:
             self._thermal(self.strategy, now_ms, sampled)
-        elif self._worth_taking(self.strategy, now_ms, sampled) and may_take:
+        elif self._worth_taking(self.strategy, now_ms, sampled) and may_take and not sampled:
+            # Not on top of a sample: together they would make too long a step.
             self._take(self.strategy, now_ms)
 
     def plan(self) -> bool:

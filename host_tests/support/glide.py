@@ -20,13 +20,15 @@ class Glide:
     def sample(self, bank_rad=0.0):
         flight = self.flight
         flight.time_ms += 200
-        flight.bank_rad += 0.3 * (max(-0.7, min(bank_rad, 0.7)) - flight.bank_rad)
+        flight.command_rad = max(-0.7, min(bank_rad, 0.7))
+        flight.bank_rad += 0.3 * (flight.command_rad - flight.bank_rad)
         flight.heading_rad += 0.2 * 9.81 * tan(flight.bank_rad) / 9
         flight.step_north_m = 1.8 * cos(flight.heading_rad)
         flight.step_east_m = 1.8 * sin(flight.heading_rad)
         self.north_m -= flight.step_north_m
         self.east_m += 0.2 * self.drift_ms - flight.step_east_m
         flight.lift_ms = self.strength_ms * exp(-(self.north_m**2 + self.east_m**2) / 30**2)
+        flight.climb_ms = flight.lift_ms - self.strategy.airframe.sink_ms(9, flight.bank_rad)
         flight.smooth_lift_ms += 0.25 * (flight.lift_ms - flight.smooth_lift_ms)
         flight.trail.add(flight.step_north_m, flight.step_east_m, flight.lift_ms)
 

@@ -37,6 +37,7 @@ class Settings:
         """An answer, or the broadcast that follows anyone's change."""
         name = text_of(field)
         if name in _NAMES and -1e9 < value < 1e9:
+            name = _NAMES[_NAMES.index(name)]  # so that the decoded copy is not kept as a key
             self._answered = True
             self._old_names = self._old_names or name == "LIM_ROLL_CD"
             name, value = setup.current_name(name, value)

@@ -1,7 +1,7 @@
 """One sample of the flight, as the strategies see it."""
 
 from microsoar.compat import const
-from microsoar.maths import floats
+from microsoar.maths import GRAVITY_MS2, floats
 
 SAMPLE_S = 0.2
 TRAIL_SAMPLES = const(50)
@@ -25,6 +25,7 @@ class Flight:
         self.roll_rate_rads = 0.0
         self.eas_ms = 9.0  # indicated: sets lift, drag and the stall
         self.tas_ms = 9.0  # true: sets the path and the energy
+        self.turn_ms2 = GRAVITY_MS2  # sideways acceleration over tan(bank); less if it slips
         self.climb_ms = 0.0
         self.lift_ms = 0.0  # netto variometer: the air's own rise
         self.smooth_lift_ms = 0.0

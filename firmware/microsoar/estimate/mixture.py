@@ -4,6 +4,9 @@ Each guess is a Gaussian thermal that moves at its own velocity, seen through a 
 offset that stands for gusts, neighbouring cores and the polar's error:
 
     reading = W exp(-d^2 / R^2) + offset + noise,  d measured from where the aircraft was
+
+Half of the guesses are bubbles, which go with the wind. The others are columns that lean from a
+source on the ground, and so move downwind only as the aircraft climbs: at wind x climb / W.
 """
 
 from math import cos, exp, log, sin
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 GUESSES = const(8)
+_COLUMNS = const(4)  # the first so many
 STATES = const(7)
 # The belief is a table with a column for each guess. These are where its rows start.
 STRENGTH = const(0)
@@ -31,26 +35,23 @@ _DIAGONAL = const(64)  # from one variance to the next
 
 REPLAYED_SAMPLES = const(15)
 # Standard deviation that each state gains in a second.
-WANDER = (0.13, 0.015, 1.1, 1.1, 0.1, 0.1, 0.28)
-_READING_MS = 0.35
+WANDER = (0.19, 0.012, 0.8, 0.8, 0.07, 0.07, 0.25)
+_READING_MS = 0.48
 _OFFSET_S = 10.0
 # Successive readings share their errors, so each is given only part of its say in the weights.
-_EVIDENCE = 0.2
+_EVIDENCE = 0.5
 
-_STRENGTH_MS = 2.5
-_STRENGTH_SD_MS = 0.9
-_RADII_M = (20.0, 45.0)
-_LOG_RADIUS_SD = 0.15
-_AHEAD = 0.6  # the first guesses, in radii
-_ASIDE = (-0.94, -0.4, 0.4, 0.94)
-_PLACE_SD = 0.25
-_SPEED_SD_MS = 0.5
-_OFFSET_SD_MS = 0.43
+# The first guesses, and the standard deviation of each state of a new one. Places are in radii.
+_STRENGTH_MS = 2.6
+_RADII_M = (25, 55)
+_AHEAD = 0.6
+_ASIDE = 0.4
+_DOUBT = (0.9, 0.37, 0.35, 0.35, 0.6, 0.6, 0.43)
 
 _SETTLING_SAMPLES = const(25)
 _REBIRTH_SAMPLES = const(10)
 _NEWBORN_WEIGHT = 0.02
-_NEWBORN_SD_M = 5.0
+_NEWBORN_RADII = 0.6
 _GOLDEN_ANGLE_RAD = 2.4
 
 
@@ -77,6 +78,10 @@ class Mixture:
         self.unread -= 1
         north_m, east_m, lift_ms = flight.trail.back(self.unread)
         dt_s = SAMPLE_S if self.unread else flight.dt_s
+        for guess in range(_COLUMNS):
+            carried_s = self._lean(guess) * dt_s
+            self.table[NORTH + guess] += flight.wind_north_ms * carried_s
+            self.table[EAST + guess] += flight.wind_east_ms * carried_s
         # fmt: off
         self._kernels.update(
             dt_s, north_m + flight.wind_north_ms * dt_s, east_m + flight.wind_east_ms * dt_s,
@@ -93,6 +98,14 @@ class Mixture:
             total += table[WEIGHT + guess] * table[row + guess]
         return total
 
+    def drift_ms(self) -> "tuple[float, float]":
+        """The thermal's mean velocity through the air."""
+        flight, share = self._flight, -1.0
+        for guess in range(_COLUMNS):
+            share += self.table[WEIGHT + guess] * self._lean(guess)
+        north_ms, east_ms = share * flight.wind_north_ms, share * flight.wind_east_ms
+        return north_ms + self.mean(NORTH_SPEED), east_ms + self.mean(EAST_SPEED)
+
     def blurred(self, guess: int) -> "tuple[float, float]":
         """Peak lift, and 1 / R^2, of the guess averaged over the doubt about where it is."""
         table = self.table
@@ -104,7 +117,7 @@ class Mixture:
     def _place(self, guess: int) -> None:
         """Ahead and to one side, measured from where the unread samples begin."""
         flight = self._flight
-        radius_m, aside = _RADII_M[guess // 4], _ASIDE[guess % 4]
+        radius_m, aside = _RADII_M[guess // 2 % 2], _ASIDE if guess % 2 else -_ASIDE
         nose_north, nose_east = cos(flight.heading_rad), sin(flight.heading_rad)
         north_m = radius_m * (_AHEAD * nose_north - aside * nose_east)
         east_m = radius_m * (_AHEAD * nose_east + aside * nose_north)
@@ -112,37 +125,35 @@ class Mixture:
             step = flight.trail.back(age)
             north_m += step[0]
             east_m += step[1]
-        wind_north_ms, wind_east_ms = flight.wind_north_ms, flight.wind_east_ms
-        # A thermal that leans falls behind the wind.
-        speed_ms = _SPEED_SD_MS + 0.1 * (abs(wind_north_ms) + abs(wind_east_ms))
-        place_m = _PLACE_SD * radius_m
-        self._set(
-            guess,
-            1 / GUESSES,
-            (_STRENGTH_MS, log(radius_m), north_m, east_m, wind_north_ms, wind_east_ms, 0.0),
-            (_STRENGTH_SD_MS, _LOG_RADIUS_SD, place_m, place_m, speed_ms, speed_ms, _OFFSET_SD_MS),
-        )
+        self._set(guess, 1 / GUESSES, _STRENGTH_MS, radius_m, north_m, east_m)
+
+    def _lean(self, guess: int) -> float:
+        """A column's speed at our height, as a share of the wind."""
+        return self._flight.climb_ms / max(self.table[STRENGTH + guess], 1.5)
 
     def _rebirth(self, number: int) -> None:
         """Put the worst guess beside the best, on a new side each time, in case the core moves."""
         table = self.table
-        ranked = sorted(range(GUESSES), key=lambda guess: table[WEIGHT + guess])
-        worst, best = ranked[0], ranked[-1]
-        state = [table[row * GUESSES + best] for row in range(STATES)]
-        spread = [abs(table[COVARIANCE + row * _DIAGONAL + best]) ** 0.5 for row in range(STATES)]
-        radius_m, bearing_rad = exp(state[1]), number % 1000 * _GOLDEN_ANGLE_RAD
-        state[1] += 0.5 * (number % 3 - 1)
-        state[2] += radius_m * cos(bearing_rad)
-        state[3] += radius_m * sin(bearing_rad)
-        spread[:4] = [_STRENGTH_SD_MS, _LOG_RADIUS_SD, _NEWBORN_SD_M, _NEWBORN_SD_M]
+        weights = list(table[WEIGHT:COVARIANCE])
+        worst, best = weights.index(min(weights)), weights.index(max(weights))
+        radius_m, bearing_rad = exp(table[LOG_RADIUS + best]), number % 1000 * _GOLDEN_ANGLE_RAD
+        north_m = table[NORTH + best] + _NEWBORN_RADII * radius_m * cos(bearing_rad)
+        east_m = table[EAST + best] + _NEWBORN_RADII * radius_m * sin(bearing_rad)
         table[WEIGHT + best] += table[WEIGHT + worst] - _NEWBORN_WEIGHT
-        self._set(worst, _NEWBORN_WEIGHT, state, spread)
+        radius_m *= 1.6 ** (number % 3 - 1)
+        self._set(worst, _NEWBORN_WEIGHT, table[STRENGTH + best], radius_m, north_m, east_m)
 
-    def _set(self, guess: int, weight: float, state: "Any", spread: "Any") -> None:
-        table = self.table
+    def _set(
+        self, guess: int, weight: float, strength_ms: float, radius_m: float, *centre_m: float
+    ) -> None:
+        """Make a new guess, with all the doubt of one."""
+        table, flight = self.table, self._flight
+        speed_ms = (0.0, 0.0) if guess < _COLUMNS else (flight.wind_north_ms, flight.wind_east_ms)
+        state = (strength_ms, log(radius_m)) + centre_m + speed_ms + (0.0,)
         table[WEIGHT + guess] = weight
         for at in range(COVARIANCE + guess, BELIEF_SIZE, GUESSES):
             table[at] = 0.0
         for row in range(STATES):
+            spread = _DOUBT[row] * (radius_m if row in (2, 3) else 1)
             table[row * GUESSES + guess] = state[row]
-            table[COVARIANCE + row * _DIAGONAL + guess] = spread[row] * spread[row]
+            table[COVARIANCE + row * _DIAGONAL + guess] = spread * spread

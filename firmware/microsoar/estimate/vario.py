@@ -5,12 +5,14 @@ from math import atan2, cos, sin, sqrt, tan
 from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
-from microsoar.maths import GRAVITY_MS2, clamp
+from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
 
 _SAMPLE_MS = const(150)  # every second fix of a 10 Hz stream, whatever its jitter
 _GAP_MS = const(1500)
 _PITOT_TAU_S = 1.0
 _SMOOTH_TAU_S = 0.65
+_EAS_TAU_S = 0.5
+_TURN_TAU_S = 5.0
 _SLOWEST_MS = 3.0
 
 
@@ -69,7 +71,7 @@ class Variometer:
         if continuous:
             self._integrate(elapsed_ms / 1000, pitot_ms, ratio)
         else:
-            self._tas_ms = pitot_ms
+            self._tas_ms, flight.eas_ms = pitot_ms, pitot_ms / ratio
             self._start_sample()
             flight.smooth_lift_ms = 0.0
             flight.trail.count = 0
@@ -78,6 +80,7 @@ class Variometer:
         if not continuous or now.time_ms - flight.time_ms < _SAMPLE_MS:
             return False
         self._finish_sample(ratio)
+        self._learn_turn()
         self._start_sample()
         return True
 
@@ -87,7 +90,7 @@ class Variometer:
         # The nose at the middle of the interval, which a turn's acceleration is square to.
         ahead_s = clamp((now.time_ms - now.attitude_ms) / 1000, -1.0, 1.0) - dt_s / 2
         bank_rad = clamp(now.bank_rad, -1.3, 1.3)
-        yaw_rad = now.yaw_rad + ahead_s * GRAVITY_MS2 * tan(bank_rad) / before_ms
+        yaw_rad = now.yaw_rad + ahead_s * self._flight.turn_ms2 * tan(bank_rad) / before_ms
         mean_climb_ms = (now.climb_ms + climb_ms) / 2
         gained_ms = (now.north_ms - north_ms) * cos(yaw_rad) + (now.east_ms - east_ms) * sin(
             yaw_rad
@@ -106,6 +109,16 @@ class Variometer:
         flight.time_ms = now.time_ms
         flight.north_m, flight.east_m, flight.height_m = now.north_m, now.east_m, now.height_m
         self._rise_m = 0.0
+        self._attitude = (now.attitude_ms, now.yaw_rad, now.bank_rad)
+
+    def _learn_turn(self) -> None:
+        """A glider that slips turns more slowly than its bank says; steady turns show how much."""
+        now, flight = self._sensors, self._flight
+        time_ms, yaw_rad, bank_rad = self._attitude
+        dt_s = (now.attitude_ms - time_ms) / 1000
+        if 0 < dt_s < 1 and 0.3 < abs(bank_rad) < 1.1 and abs(now.bank_rad - bank_rad) < 0.2 * dt_s:
+            seen_ms2 = wrap_rad(now.yaw_rad - yaw_rad) / dt_s * flight.tas_ms / tan(bank_rad)
+            flight.turn_ms2 += (clamp(seen_ms2, 4.0, 14.0) - flight.turn_ms2) * dt_s / _TURN_TAU_S
 
     def _finish_sample(self, ratio: float) -> None:
         now, flight = self._sensors, self._flight
@@ -117,7 +130,9 @@ class Variometer:
         moving = sqrt(north_ms * north_ms + east_ms * east_ms) > _SLOWEST_MS
         flight.heading_rad = atan2(east_ms, north_ms) if moving else now.yaw_rad
         flight.bank_rad, flight.roll_rate_rads = now.bank_rad, now.roll_rate_rads
-        flight.tas_ms, flight.eas_ms = self._tas_ms, self._tas_ms / ratio
+        # From the pitot alone: in a slipping turn the acceleration along the nose is biased.
+        flight.eas_ms += (max(now.eas_ms, _SLOWEST_MS) - flight.eas_ms) * dt_s / (_EAS_TAU_S + dt_s)
+        flight.tas_ms = flight.eas_ms * ratio
         flight.climb_ms = now.climb_ms
         # A glitch in the autopilot's estimate must not wreck a belief.
         flight.lift_ms = lift_ms = clamp(self._rise_m / dt_s, -15.0, 15.0)

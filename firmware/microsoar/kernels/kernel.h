@@ -11,7 +11,6 @@
 
 #define PI 3.14159265f
 #define LOG2_E 1.44269504f
-#define GRAVITY_MS2 9.80665f
 
 typedef union {
     float value;

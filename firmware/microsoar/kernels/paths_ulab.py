@@ -2,7 +2,6 @@
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels.arrays import accumulate, clear, copy, flat, limit, np, zeros
-from microsoar.maths import GRAVITY_MS2
 from microsoar.plan.turn import FINE_STEPS, POINT_S, STEEPEST_RAD, Turn
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ class Paths:
 
         # A step is flown on the heading halfway through it.
         yield _TURN_POINT_INSTRUCTIONS * north.size
-        north *= GRAVITY_MS2 * POINT_S / turn.tas_ms
+        north *= turn.turn_rads * POINT_S
         copy(east, north)
         accumulate(east)
         north *= -0.5

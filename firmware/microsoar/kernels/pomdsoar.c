@@ -24,7 +24,7 @@ typedef struct {
     uint32_t seed;
     int32_t exploit, samples, points, fine_points;
     float first_bank_rad, bank_spacing_rad, level_sink_ms, turn_sink_ms;
-    float bank_rad, rate_rads, heading_rad, tas_ms;
+    float bank_rad, rate_rads, heading_rad, tas_ms, turn_rads;
     float command_rad, delay_s, slew_rads, rate_limit_rads, aileron_limit_rads;
     float mean[4];
     float strength_noise, position_noise, reading_noise, min_radius_m;
@@ -69,7 +69,7 @@ static float fly(const Job *job, const Matrix *matrices, float target_rad, Step 
         }
         float bank_rad = limit((before_rad + state[BANK]) / 2, STEEPEST_RAD);
         float tangent = sine(bank_rad) / cosine(bank_rad);
-        float turn_rad = tangent * (GRAVITY_MS2 * POINT_S) / job->tas_ms;
+        float turn_rad = tangent * POINT_S * job->turn_rads;
         steepness += tangent * tangent;
         path[point].n = job->tas_ms * POINT_S * cosine(heading_rad + turn_rad / 2);
         path[point].e = job->tas_ms * POINT_S * sine(heading_rad + turn_rad / 2);

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from microsoar.plan.pomdsoar import Decision
 
-_JOB = "<4i47f"  # the fields of Job that follow the seed
+_JOB = "<4i48f"  # the fields of Job that follow the seed
 
 
 class Scorer:
@@ -31,7 +31,7 @@ class Scorer:
             decision.exploit, self._samples, decision.points, turn.fine_points,
             decision.first_bank_rad, decision.bank_spacing_rad,
             decision.level_sink_ms, decision.turn_sink_ms,
-            turn.bank_rad, turn.rate_rads, turn.heading_rad, turn.tas_ms,
+            turn.bank_rad, turn.rate_rads, turn.heading_rad, turn.tas_ms, turn.turn_rads,
             turn.command_rad, turn.delay_s, turn.slew_rads,
             turn.rate_limit_rads, turn.aileron_limit_rads,
             *(decision.mean + decision.filter + tuple(decision.covariance + decision.factor)),

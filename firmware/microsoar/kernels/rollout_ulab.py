@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 # The law of plan/circle.py, gentler because these steps are longer.
-_OPENING_PER_M = 0.15
-_PURSUIT_PER_M = 0.3
+_OPENING_PER_M = 0.14
+_PURSUIT_PER_M = 0.16
 
 
 class Kernels:

@@ -3,13 +3,13 @@
 from math import cos, pi, radians, sin
 
 from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.ekf import MIN_RADIUS_M
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.params import Params
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.ekf_strategy import EkfStrategy
 
-_BANK_SHARES = (0.55, 0.7, 0.85, 0.95)  # of the limit; the rest is kept for steering
+_BANK_SHARES = (0.55, 0.7, 0.85, 1.0)  # of the limit
+_MIN_RADIUS_M = 20.0
 _STOCK_BANK_RAD = radians(30)
 _STOCK_STEPS = 10  # ArduPilot's filter runs at 50 Hz
 
@@ -27,14 +27,19 @@ class ArduSoar(EkfStrategy):
 
     def start(self) -> None:
         super().start()
-        flight, ekf = self.flight, self.ekf
+        flight = self.flight
         self._stock = bool(self.params["MS_CIRCLE_STOCK"])
         self._sense = -1 if flight.bank_rad < -0.1 and not self._stock else 1
         self._lag = self._lag_offset()
-        ekf.min_radius_m = MIN_RADIUS_M
         if self._stock:
             self._start_stock()
         self._steer()
+
+    def set_prior(self) -> None:
+        """Ahead, where rising lift puts it. A filter that may shrink further loses ragged cores."""
+        heading_rad, ekf = self.flight.heading_rad, self.ekf
+        ekf.reset(2.2, 42.0, 12 * cos(heading_rad), 12 * sin(heading_rad), (0.05, 350, 250, 250))
+        ekf.min_radius_m = _MIN_RADIUS_M
 
     def observe(self) -> bool:
         flight = self.flight
@@ -44,7 +49,7 @@ class ArduSoar(EkfStrategy):
         rising = True
         if self._stock:
             # It expects a leaning thermal, which follows the wind only as fast as we climb.
-            circle_s = 2 * pi * turn_radius_m(flight.tas_ms, _STOCK_BANK_RAD) / flight.tas_ms
+            circle_s = 2 * pi * turn_radius_m(flight, _STOCK_BANK_RAD) / flight.tas_ms
             blend = flight.dt_s / (3 * circle_s / (2 * pi) + flight.dt_s)
             self._mean_climb_ms += (flight.climb_ms - self._mean_climb_ms) * blend
             behind_s = flight.dt_s * (1 - self._mean_climb_ms / max(self.ekf.strength_ms, 0.5))
@@ -83,5 +88,5 @@ class ArduSoar(EkfStrategy):
             banks = [share * flight.bank_limit_rad for share in _BANK_SHARES]
             self._circle_rad = max(banks, key=self.climb_ms)
         _, _, north_m, east_m = self.thermal()
-        radius_m = turn_radius_m(flight.tas_ms, self._circle_rad)
+        radius_m = turn_radius_m(flight, self._circle_rad)
         self.bank_rad = circle_bank_rad(flight, north_m, east_m, radius_m, self._sense)

@@ -1,13 +1,13 @@
 """What ArduSoar and POMDSoar share, as in the paper: the filter, the entry and the exit."""
 
-from math import exp, radians, tan
+from math import exp, radians
 
 from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.ekf import ThermalEkf
 from microsoar.estimate.flight import SAMPLE_S, Flight
-from microsoar.maths import GRAVITY_MS2
 from microsoar.params import Params
+from microsoar.plan.circle import turn_radius_m
 from microsoar.plan.strategy import Strategy
 
 _REPLAYED_SAMPLES = const(5)
@@ -35,12 +35,12 @@ class EkfStrategy(Strategy):
         return triggered(self.params, self.airframe, self.flight)
 
     def start(self) -> None:
-        """Put the prior at the aircraft, then replay the last second of readings into it."""
+        """Set the prior, then replay the last second of readings into it."""
         ekf, params, trail = self.ekf, self.params, self.flight.trail
         ekf.strength_noise = params["MS_EKF_Q_W"] ** 2
         ekf.position_noise = params["MS_EKF_Q_POS"] ** 2
         ekf.reading_noise = params["MS_EKF_R"] ** 2
-        ekf.reset()
+        self.set_prior()
         count = min(trail.count, _REPLAYED_SAMPLES)
         for age in range(count):
             step_north_m, step_east_m, _ = trail.back(age)
@@ -49,6 +49,9 @@ class EkfStrategy(Strategy):
         for age in range(count - 1, -1, -1):
             ekf.update(*trail.back(age))
         self.bank_rad, self.started_ms = self.flight.bank_rad, self.flight.time_ms
+
+    def set_prior(self) -> None:
+        self.ekf.reset()
 
     def observe(self) -> bool:
         flight = self.flight
@@ -67,7 +70,7 @@ class EkfStrategy(Strategy):
     def climb_ms(self, bank_rad: float) -> float:
         """The climb that the estimate promises on a centred circle at this bank."""
         flight, ekf = self.flight, self.ekf
-        ratio = flight.tas_ms * flight.tas_ms / (GRAVITY_MS2 * tan(bank_rad) * ekf.radius_m)
+        ratio = turn_radius_m(flight, bank_rad) / ekf.radius_m
         return ekf.strength_ms * exp(-ratio * ratio) - sink_now_ms(self.airframe, flight, bank_rad)
 
     def thermal(self) -> "tuple[float, float, float, float]":

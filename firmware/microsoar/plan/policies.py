@@ -34,7 +34,7 @@ from microsoar.kernels.rollout_plan import (
     STRIDE,
     TURNING,
 )
-from microsoar.maths import GRAVITY_MS2, clamp
+from microsoar.maths import clamp
 from microsoar.params import Params
 from microsoar.plan.circle import turn_radius_m
 
@@ -77,6 +77,11 @@ class Policies:
         self.worth_ms = -9.0
         self.promise_ms = -9.0  # the expected climb once the thermal is centred
 
+    def steepest_rad(self) -> float:
+        airframe, params = self._airframe, self._params
+        fastest_ms = airframe.max_eas_ms if params["MS_AUTO_SPEED"] else airframe.thermal_eas_ms
+        return min(radians(params["MS_MAX_BANK"]), airframe.bank_limit_rad(fastest_ms))
+
     def eas_ms(self, bank_rad: float) -> float:
         """As slow as stall prevention allows at this bank, but not below the least sink."""
         airframe = self._airframe
@@ -90,11 +95,12 @@ class Policies:
         """One decision, yielding between slices."""
         flight, belief = self._flight, self._belief
         circles = self._circles()
+        yield
         mean = belief.mean(NORTH), belief.mean(EAST)
         shifts = (0.0, 0.0), self._other_centre(mean, circles[0][0])
         centres = [(mean[0] + north_m, mean[1] + east_m) for north_m, east_m in shifts]
         self._pose(centres, circles)
-        turn_per_tan = GRAVITY_MS2 * STEP_S / flight.tas_ms
+        turn_per_tan = flight.turn_ms2 * STEP_S / flight.tas_ms
         turn_rad = turn_per_tan * tan(clamp(flight.bank_rad, -1.2, 1.2))
         yield
         yield from self._kernels.fly(turn_rad, turn_per_tan * _ROLL_RADS * STEP_S)
@@ -120,9 +126,7 @@ class Policies:
         self.sense, self.worth_ms, self.promise_ms = 1 - 2 * (at % 2), merits[at], promise_ms
 
     def _circles(self) -> "list[Circle]":
-        airframe, params, flight = self._airframe, self._params, self._flight
-        fastest_ms = airframe.max_eas_ms if params["MS_AUTO_SPEED"] else airframe.thermal_eas_ms
-        steepest_rad = min(radians(params["MS_MAX_BANK"]), airframe.bank_limit_rad(fastest_ms))
+        airframe, flight, steepest_rad = self._airframe, self._flight, self.steepest_rad()
         ratio, circles = flight.tas_ms / flight.eas_ms, []
         offset_ms = _LASTING * self._belief.mean(OFFSET)
         for share in _BANK_SHARES:
@@ -131,7 +135,9 @@ class Policies:
             sink_ms = airframe.sink_ms(eas_ms, bank_rad) * ratio - offset_ms
             turn_ms = (airframe.sink_ms(eas_ms, pi / 4) - airframe.sink_ms(eas_ms, 0.0)) * ratio
             tas_ms = eas_ms * ratio
-            circles.append((turn_radius_m(tas_ms, bank_rad), tas_ms, bank_rad, sink_ms, turn_ms))
+            circles.append(
+                (turn_radius_m(flight, bank_rad, tas_ms), tas_ms, bank_rad, sink_ms, turn_ms)
+            )
         return circles
 
     def _other_centre(self, mean: "Point", radius_m: float) -> "Point":
@@ -199,7 +205,7 @@ class Policies:
     def _worth(self, at: int, circle: "Circle", blind_ms: float, informed_ms: float) -> float:
         plan = self._kernels.plan
         _, tas_ms, bank_rad, sink_ms, turn_ms = circle
-        tan_per_turn = tas_ms / (GRAVITY_MS2 * STEP_S)
+        tan_per_turn = tas_ms / (self._flight.turn_ms2 * STEP_S)
         steeper = plan[TURNING + at] / STEPS * tan_per_turn * tan_per_turn - tan(bank_rad) ** 2
         flown_ms = plan[LIFT + at] / STEPS - sink_ms - turn_ms * steeper
         learnt = 1 - exp(-_LEARNING * max(plan[DOUBT + at], 0.0))

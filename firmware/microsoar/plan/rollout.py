@@ -6,15 +6,7 @@ from microsoar import kernels
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
-from microsoar.estimate.mixture import (
-    EAST,
-    EAST_SPEED,
-    LOG_RADIUS,
-    NORTH,
-    NORTH_SPEED,
-    STRENGTH,
-    Mixture,
-)
+from microsoar.estimate.mixture import EAST, LOG_RADIUS, NORTH, STRENGTH, Mixture
 from microsoar.params import Params
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.policies import Policies
@@ -23,10 +15,14 @@ from microsoar.plan.strategy import Strategy
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-_WAKING = 1.2  # lift, as a share of the glide's sink, that starts a belief
-_SLEEPING = 0.7  # and the share of that which ends it
+_WAKING = 0.25  # a belief starts when the glide climbs at this share of MS_VSPEED
+_SLEEPING = 0.7  # and ends at this share of that lift
 _ENTRY_ADVANTAGE_MS = 0.2  # so that a climb does not end as it begins
 _DOUBTING_MS = const(2000)  # of poor prospects before leaving
+_CLIMB_TAU_S = 8.0
+_LOST_MS = 0.3
+_SURE_DRIFT_MS = 1.0  # a drift much below this is mostly gusts
+_DRIFT_TAU_S = 8.0
 _SPEED_TAU_S = 6.0
 _SPEED_STEP_MS = 0.3  # the autopilot announces each change, so they are few
 
@@ -41,13 +37,14 @@ class Rollout(Strategy):
         self.belief = Mixture(self.kernels, flight)
         self.policies = Policies(params, airframe, flight, self.belief, self.kernels)
         self._deciding: Iterator[None] | None = None
-        self._awake = self._due = self._circling = False
+        self._awake = self._due = self._unsteered = self._circling = False
         self._sample_ms = self._hopeful_ms = 0
-        self._eas_ms = self._smooth_eas_ms = 0.0
+        self._drift_ms = (0.0, 0.0)
+        self._eas_ms = self._smooth_eas_ms = self._climb_ms = 0.0
 
     def cruise(self) -> bool:
         flight = self.flight
-        waking_ms = _WAKING * self.airframe.sink_ms(flight.eas_ms, 0.0)
+        waking_ms = self.airframe.sink_ms(flight.eas_ms, 0.0) + _WAKING * self.params["MS_VSPEED"]
         unbroken = flight.time_ms - self._sample_ms < 1500 * flight.dt_s and not self._circling
         self._sample_ms, self._circling = flight.time_ms, False
         if self._awake and unbroken and flight.smooth_lift_ms > _SLEEPING * waking_ms:
@@ -61,16 +58,26 @@ class Rollout(Strategy):
 
     def start(self) -> None:
         self._circling, self._hopeful_ms = True, self.flight.time_ms
-        self._eas_ms = self._smooth_eas_ms = self.policies.eas_ms(self.policies.bank_rad)
+        self._climb_ms, self._drift_ms = self.policies.worth_ms, (0.0, 0.0)
+        self._eas_ms = self._smooth_eas_ms = self.policies.eas_ms(self.policies.steepest_rad())
 
     def observe(self) -> bool:
         flight = self.flight
         self.belief.unread += 1
+        north_ms, east_ms = self.belief.drift_ms()
+        blend = flight.dt_s / _DRIFT_TAU_S
+        north_ms = self._drift_ms[0] + (north_ms - self._drift_ms[0]) * blend
+        east_ms = self._drift_ms[1] + (east_ms - self._drift_ms[1]) * blend
+        self._drift_ms = north_ms, east_ms
+
         wanted_ms = self.policies.eas_ms(self.policies.bank_rad)
         self._smooth_eas_ms += (wanted_ms - self._smooth_eas_ms) * flight.dt_s / _SPEED_TAU_S
         if abs(self._smooth_eas_ms - self._eas_ms) > _SPEED_STEP_MS:
             self._eas_ms = self._smooth_eas_ms = wanted_ms
-        if self._advantage_ms() >= 0:
+        # A belief can go on placing the core just out of reach; the altimeter settles that.
+        self._climb_ms += (flight.climb_ms - self._climb_ms) * flight.dt_s / _CLIMB_TAU_S
+        lost = self._climb_ms < self.params["MS_LEAVE_CLIMB"] - _LOST_MS
+        if self._advantage_ms() >= 0 and not lost:
             self._hopeful_ms = flight.time_ms
         return flight.time_ms - self._hopeful_ms < _DOUBTING_MS
 
@@ -80,9 +87,10 @@ class Rollout(Strategy):
             return False
         if self.belief.unread > 0:
             self.belief.read(self.params["MS_VARIO_LAG"])
-            self._due = True
-            if self._circling:
-                self._steer()
+            self._due = self._unsteered = True
+            return True
+        if self._unsteered:
+            self._steer()
             return True
         if self._deciding is None and self._due:
             self._deciding, self._due = self.policies.choose(self._circling), False
@@ -106,11 +114,14 @@ class Rollout(Strategy):
 
     def _steer(self) -> None:
         flight, mean, policies = self.flight, self.belief.mean, self.policies
+        self._unsteered = False
+        north_ms, east_ms = self._drift_ms
+        trust = 1 - 1 / (1 + (north_ms * north_ms + east_ms * east_ms) / _SURE_DRIFT_MS**2)
         self.bank_rad = circle_bank_rad(
             flight,
             mean(NORTH) + policies.shift_m[0],
             mean(EAST) + policies.shift_m[1],
-            turn_radius_m(flight.tas_ms, policies.bank_rad),
+            turn_radius_m(flight, policies.bank_rad),
             policies.sense,
-            (mean(NORTH_SPEED) - flight.wind_north_ms, mean(EAST_SPEED) - flight.wind_east_ms),
+            (trust * north_ms, trust * east_ms),
         )

@@ -4,7 +4,7 @@
     aileron  = limit(feed wanted + gain (wanted - rate) + integral)
     integral' = wind_up (wanted - rate), held while the aileron is at its limit
     rate'    = damping (aileron - rate)
-    heading' = g tan(bank) / airspeed
+    heading' = g tan(bank) / airspeed, less what the glider has been seen to lose by slipping
 
 The aileron is measured by the steady roll rate that it gives. This module turns the roll loop
 into a matrix, and the kernels fly it for each action.
@@ -37,6 +37,7 @@ class Turn:
         self.rate_rads = flight.roll_rate_rads
         self.heading_rad = flight.heading_rad
         self.tas_ms = flight.tas_ms
+        self.turn_rads = flight.turn_ms2 / flight.tas_ms  # for each unit of tan(bank)
         # The old command holds until the new one is known and has arrived, then slews to it.
         self.command_rad = flight.command_rad
         self.delay_s = planning_s + params["MS_ROLL_DELAY"]

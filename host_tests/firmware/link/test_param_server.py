@@ -88,13 +88,7 @@ def test_reads(target, name, index, answer):
     assert [message.param_id for message in values] == answer
 
 
-def range_ends():
-    known = pytest.mark.xfail(reason="Params.set refuses a negative limit itself")
-    for name, _, *ends in TABLE:
-        yield from (pytest.param(name, end, marks=[known] * (end < 0)) for end in ends)
-
-
-@pytest.mark.parametrize(("name", "value"), list(range_ends()))
+@pytest.mark.parametrize(("name", "value"), [(row[0], end) for row in TABLE for end in row[2:]])
 def test_both_ends_of_every_range_can_be_set_through_32_bit_floats(name, value):
     assert Station().set(name, value)[0].param_value == pytest.approx(value)
 

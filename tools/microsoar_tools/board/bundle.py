@@ -37,6 +37,8 @@ class _ForBoard(ast.NodeTransformer):
     """Drops annotations, and the branches that only a host takes."""
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        if node.decorator_list:  # viper compiles by them
+            return node
         node.returns = None
         return self.generic_visit(node)
 

@@ -56,7 +56,8 @@ def modules(target: Target, ulab: bool) -> dict[str, bytes]:
     found = set()
     while wanted:
         path = wanted.pop()
-        if path in sources and path not in found:
+        loadable = target.has_fpu or not path.endswith("_thumb.py")
+        if path in sources and loadable and path not in found:
             found.add(path)
             wanted += [f"{folder}/__init__.py" for folder in PurePosixPath(path).parents]
             wanted += _imports(sources[path])

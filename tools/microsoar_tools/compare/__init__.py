@@ -1,0 +1,1 @@
+"""The test bench behind `microsoar compare`."""

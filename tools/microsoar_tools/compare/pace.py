@@ -1,0 +1,40 @@
+"""Charging planning the time that it would take on the board."""
+
+from collections.abc import Mapping
+
+from microsoar.app import App
+from microsoar.plan.strategy import Strategy
+from microsoar_tools.sim.link import Uart
+
+# 168 MHz at an assumed 1.5 cycles an instruction, less the budget of the rest of the firmware.
+INSTRUCTIONS_PER_S = 168e6 / 1.5 - 15e6
+# The budget of a strategy's dearest decision on each back end, by MS_STRATEGY.
+DECISION_INSTRUCTIONS = {"fpu": (0, 2.9e6, 3.5e6), "ulab": (0, 55e6, 15e6)}
+
+
+def paced_app(uart: Uart, params: Mapping[str, float], backend: str = "fpu") -> App:
+    """The firmware, with each decision held back until the board would have finished it."""
+    app = App(uart, dict(params))
+    if app.supervisor.strategy is None:
+        raise ValueError(app.status.own_fault)
+    instructions = DECISION_INSTRUCTIONS[backend][int(app.params["MS_STRATEGY"])]
+    _pace(app, app.supervisor.strategy, 1000 * instructions / INSTRUCTIONS_PER_S)
+    return app
+
+
+def _pace(app: App, strategy: Strategy, decision_ms: float) -> None:
+    work = strategy.work
+    ready_ms: float | None = None
+
+    def paced_work() -> bool:
+        nonlocal ready_ms
+        if ready_ms is not None and app.now_ms < ready_ms:
+            return False
+        if not work():
+            ready_ms = None
+            return False
+        if ready_ms is None:
+            ready_ms = app.now_ms + decision_ms
+        return True
+
+    strategy.work = paced_work  # type: ignore[method-assign]

@@ -1,0 +1,140 @@
+"""A comparison as tables, and as a page."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+from microsoar_tools.compare.contenders import STOCK, TUNED
+from microsoar_tools.compare.encounter import SCORED_S
+from microsoar_tools.compare.scores import DRAW_SHARE, Figure
+from microsoar_tools.report import page
+from microsoar_tools.report.page import Card, Table, Tile
+
+_COLOURS = {
+    STOCK.name: page.GREY,
+    TUNED.name: page.BLUE,
+    "pomdsoar": page.GREEN,
+    "rollout": page.ORANGE,
+}
+
+
+def _text(figure: Figure, form: str) -> str:
+    if figure["value"] is None:
+        return "-"
+    interval = (
+        "" if figure["low"] is None else f" ({figure['low']:{form}} to {figure['high']:{form}})"
+    )
+    return f"{figure['value']:{form}}{interval}"
+
+
+def _title(results: dict[str, Any], name: str) -> str:
+    return results["contenders"][name]["title"]
+
+
+def encounter_table(results: dict[str, Any]) -> Table:
+    airs = results["encounters"]
+    rows = [
+        [
+            _title(results, name),
+            *(_text(air["scores"][name]["share"], ".0%") for air in airs.values()),
+        ]
+        for name in results["contenders"]
+    ]
+    rows.append(
+        ["The oracle's gain (m)", *(_text(air["oracle_m"], ".0f") for air in airs.values())]
+    )
+    return Table(["Share of the oracle's climb", *(air.capitalize() for air in airs)], rows, [0])
+
+
+def flight_table(results: dict[str, Any]) -> Table:
+    rows = []
+    for name, score in results["flights"]["scores"].items():
+        duel = score["against"].get(STOCK.name)
+        rows.append([
+            _title(results, name),
+            _text(score["time_gain"], "+.0%"),
+            _text(duel["times_the_gain"], ".1f") if duel else "",
+            _record(duel) if duel else "",
+        ])  # fmt: skip
+    paper = results["paper"]
+    times = paper["pomdsoar_gain"] / paper["ardusoar_gain"]
+    rows.append(["The paper's ArduSoar, flown", f"{paper['ardusoar_gain']:+.0%}", "", ""])
+    rows.append(
+        [
+            "The paper's POMDSoar, flown",
+            f"{paper['pomdsoar_gain']:+.0%}",
+            f"{times:.1f}",
+            _record(paper),
+        ]
+    )
+    return Table(
+        ["Until the battery ends", "Flight time", "Times the defaults' gain", "Won-drawn-lost"],
+        rows,
+        [0],
+    )
+
+
+def _record(duel: dict[str, Any]) -> str:
+    return f"{duel['wins']}-{duel['draws']}-{duel['losses']}"
+
+
+def render(results: dict[str, Any]) -> str:
+    featured = (
+        "rollout" if "rollout" in results["contenders"] else next(iter(results["contenders"]))
+    )
+    title, tiles, cards = _title(results, featured), [], []
+    if airs := results["encounters"]:
+        for air, met in airs.items():
+            share = {**met["scores"][featured]["share"], "low": None}
+            tiles.append(Tile(_text(share, ".0%"), f"{title}: of the oracle, {air}"))
+        caption = (
+            f"Height gained in {SCORED_S:.0f} s, as a share of an oracle that flies the best circle "
+            f"in the true lift. {next(iter(airs.values()))['count']} thermals of each kind."
+        )
+        cards.append(Card("Encounters", caption, _shares(results), encounter_table(results)))
+    if flights := results["flights"]:
+        gain = {**flights["scores"][featured]["time_gain"], "low": None}
+        tiles.append(Tile(_text(gain, "+.0%"), f"{title}: flight time"))
+        caption = (
+            f"{flights['count']} flights each, in the same air, against {flights['calm_min']:.1f} "
+            f"minutes in a calm. Flights within {DRAW_SHARE:.0%} of that of each other are a draw."
+        )
+        cards.append(
+            Card("The paper's experiment", caption, _flights(results), flight_table(results))
+        )
+    settings = [
+        [each["title"], ", ".join(f"{name}={value:g}" for name, value in each["params"].items())]
+        for each in results["contenders"].values()
+    ]
+    cards.append(Card("Contenders", table=Table(["", "Parameters"], settings, [0, 1])))
+    subtitle = f"Simulated, from seed {results['first_seed']}. Ranges are 95% confidence intervals."
+    return page.render("Strategies compared", subtitle, tiles, cards)
+
+
+def _shares(results: dict[str, Any]) -> go.Figure:
+    figure, airs = go.Figure(), results["encounters"]
+    for name in results["contenders"]:
+        shares = [air["scores"][name]["share"] for air in airs.values()]
+        reach = {
+            end: [None if each[end] is None else abs(each[end] - each["value"]) for each in shares]
+            for end in ("low", "high")
+        }
+        figure.add_bar(
+            x=[air.capitalize() for air in airs], y=[each["value"] for each in shares],
+            error_y={"array": reach["high"], "arrayminus": reach["low"], "thickness": 1},
+            name=page.plain(_title(results, name)), marker_color=_COLOURS.get(name, page.PURPLE),
+        )  # fmt: skip
+    return figure.update_yaxes(tickformat=".0%", title="of the oracle's climb")
+
+
+def _flights(results: dict[str, Any]) -> go.Figure:
+    figure, rows = go.Figure(), results["rows"]["flights"]
+    for name in results["contenders"]:
+        figure.add_scatter(
+            x=[row["wind_ms"] for row in rows], y=[row["flight_min"][name] for row in rows],
+            name=page.plain(_title(results, name)), mode="markers",
+            marker_color=_COLOURS.get(name, page.PURPLE),
+            hovertemplate="%{x:.1f} m/s: %{y:.0f} min",
+        )  # fmt: skip
+    figure.add_hline(results["flights"]["calm_min"], line={"color": page.GREY, "dash": "dash"})
+    return figure.update_layout(xaxis_title="wind (m/s)", yaxis_title="flight time (min)")

@@ -1,0 +1,98 @@
+"""From rows to figures. Intervals are 95%, by a bootstrap that keeps each seed's pairing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from microsoar_tools.compare.bench import Plan
+from microsoar_tools.compare.contenders import STOCK, TUNED
+
+DRAW_SHARE = 0.02  # of the calm flight: closer than this is a draw
+PAPER = {
+    "pairs": 14,
+    "pomdsoar_gain": 0.438,
+    "ardusoar_gain": 0.202,
+    "wins": 11,
+    "draws": 2,
+    "losses": 1,
+}
+_RESAMPLES = 4000
+
+Figure = dict[str, float | None]
+
+
+def ratio(above: ArrayLike, below: ArrayLike = 1.0) -> Figure:
+    """The ratio of two means. Whatever would need a divisor of zero or less is None."""
+    top, bottom = np.broadcast_arrays(np.asarray(above, float), np.asarray(below, float))
+    figure: Figure = {"value": None, "low": None, "high": None}
+    if bottom.mean() > 0:
+        figure["value"] = float(top.mean() / bottom.mean())
+    picks = np.random.default_rng(0).integers(len(top), size=(_RESAMPLES, len(top)))
+    bottoms = bottom[picks].mean(axis=1)
+    if len(top) > 1 and bottoms.min() > 0:
+        ends = np.percentile(top[picks].mean(axis=1) / bottoms, (2.5, 97.5))
+        figure["low"], figure["high"] = ends.tolist()
+    return figure
+
+
+def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
+    names = [each.name for each in plan.contenders]
+    met = {air: [row for row in rows["encounters"] if row["air"] == air] for air in plan.airs}
+    return {
+        "first_seed": plan.first_seed,
+        "backend": plan.backend,
+        "contenders": {
+            each.name: {
+                "title": each.title,
+                "params": {**each.params, **each.autopilot_params},
+                "flight_params": dict(each.flight_params),
+            }
+            for each in plan.contenders
+        },
+        "encounters": {air: _encounters(names, some) for air, some in met.items() if some},
+        "flights": _flights(names, rows["flights"]) if rows["flights"] else {},
+        "paper": PAPER,
+        "rows": rows,
+    }
+
+
+def _encounters(names: Sequence[str], rows: list[Any]) -> dict[str, Any]:
+    oracle_m = [row["oracle_m"] for row in rows]
+    gains_m = {name: [row["gain_m"][name] for row in rows] for name in names}
+    scores = {}
+    for name, gain_m in gains_m.items():
+        scores[name] = {"gain_m": ratio(gain_m), "share": ratio(gain_m, oracle_m)}
+        if TUNED.name in names and name != TUNED.name:
+            scores[name]["times_ardusoar"] = ratio(gain_m, gains_m[TUNED.name])
+    return {"count": len(rows), "oracle_m": ratio(oracle_m), "scores": scores}
+
+
+def _flights(names: Sequence[str], rows: list[Any]) -> dict[str, Any]:
+    calm_min = np.array([row["calm_min"] for row in rows])
+    minutes = {name: np.array([row["flight_min"][name] for row in rows]) for name in names}
+    gains = {name: flown / calm_min - 1 for name, flown in minutes.items()}
+    scores = {}
+    for name, gain in gains.items():
+        scores[name] = {
+            "flight_min": ratio(minutes[name]),
+            "time_gain": ratio(gain),
+            "fence_breaches": sum(row["fence_breaches"][name] for row in rows),
+            "against": {
+                other: _duel(gain, gains[other])
+                for other in (STOCK.name, TUNED.name)
+                if other in names and other != name
+            },
+        }
+    return {"count": len(rows), "calm_min": float(calm_min.mean()), "scores": scores}
+
+
+def _duel(ours: np.ndarray, theirs: np.ndarray) -> dict[str, Any]:
+    wins, losses = int((ours - theirs > DRAW_SHARE).sum()), int((theirs - ours > DRAW_SHARE).sum())
+    return {
+        "times_the_gain": ratio(ours, theirs),
+        "wins": wins,
+        "draws": len(ours) - wins - losses,
+        "losses": losses,
+    }
