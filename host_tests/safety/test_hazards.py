@@ -131,7 +131,7 @@ def test_an_unsafe_set_up_is_named_and_bars_control_until_it_is_mended(rig, name
     assert not flight.control()
     assert flight.texts == ["MS: " + text]
     flight.world.set_param(name, safe)
-    flight.thermal(1)
+    flight.until(lambda: flight.mode == Mode.GUIDED, 90)
 
 
 @pytest.mark.parametrize(("name", "value", "text"), UNSAFE[:2])

@@ -30,7 +30,7 @@ def test_the_fitting_flight(tmp_path, capsys):
             hold(sitl, 30, elevator=elevator)
         for sides in ((1, -1, 1), (-1, 1, -1), (1, -1), (1, -1)):
             climb(sitl)
-            hold(sitl, 8, elevator=-0.2)
+            hold(sitl, 15, elevator=-0.2)
             for side in sides:
                 hold(sitl, 15, 0.5 * side, -0.2)
         hold(sitl, 20, elevator=-0.2)  # while the log reaches the disk
@@ -41,3 +41,4 @@ def test_the_fitting_flight(tmp_path, capsys):
     assert (len(result["parameters"]), result["undetermined"]) == (6, {})
     assert result["polar"]["held_out_error_pct"] < 8
     assert result["roll"]["held_out_paths"][0]["roll_mean_m"] < 1
+    assert result["roll"]["held_out_paths"][0]["track_mean_m"] < 3

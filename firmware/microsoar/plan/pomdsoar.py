@@ -122,6 +122,7 @@ class PomdSoar(EkfStrategy):
         # Samples are the only clock. The slices done by the last one to arrive give the pace.
         self._clock_s = timed_s = slice_s = 0.0
         slices = 0
+        yield True
         for _ in self.scorer.score(decision):
             slices += 1
             yield True

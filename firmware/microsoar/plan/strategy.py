@@ -39,7 +39,7 @@ class Strategy:
         raise NotImplementedError
 
     def work(self) -> bool:
-        """Do one bounded slice of planning. True while more is waiting."""
+        """Do one bounded slice of planning; a decision takes at least two. True if more waits."""
         return False
 
     def eas_ms(self) -> float:

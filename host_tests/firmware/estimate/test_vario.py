@@ -7,6 +7,7 @@ import pytest
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.vario import Sensors, Variometer, tas_per_eas
+from microsoar.maths import wrap_rad
 
 G = 9.80665
 
@@ -69,3 +70,14 @@ def test_true_and_indicated_airspeed_are_kept_apart():
 def test_five_samples_a_second_and_none_across_a_gap():
     assert len(fly(10)[0]) == 49
     assert fly(10, interval_ms=2000) == []
+
+
+def test_it_learns_the_rate_of_turn_of_a_glider_that_slips():
+    now, flight = Sensors(), Flight()
+    vario = Variometer(Airframe(), now, flight)
+    now.eas_ms, now.bank_rad = 9.0, -0.6
+    for time_ms in range(0, 30_000, 100):
+        now.time_ms = now.attitude_ms = time_ms
+        now.yaw_rad = wrap_rad(0.7 * G * tan(now.bank_rad) / 9 * time_ms / 1000)
+        vario.update()
+    assert flight.turn_ms2 == pytest.approx(0.7 * G, rel=0.01)

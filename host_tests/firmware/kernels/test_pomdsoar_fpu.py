@@ -48,8 +48,8 @@ def test_it_agrees_with_the_ulab_back_end(kernel, situation, exploit):
 @MODES
 def test_the_largest_decision_fits_the_kernel_and_an_action_fits_a_slice(kernel, exploit):
     fpu, ulab = both("turning", exploit, MS_POMDP_N_ACT=2, **LARGEST)
-    assert fpu.work()
-    assert fpu.work()
+    while not kernel.calls:
+        assert fpu.work()
     assert len(kernel.calls) == 1
     assert decide(fpu) == pytest.approx(decide(ulab), rel=2e-3, abs=2e-3)
     assert max(kernel.calls) < 1_200_000

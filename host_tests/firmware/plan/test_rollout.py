@@ -36,8 +36,18 @@ def test_it_learns_the_speed_of_a_core_that_moves_through_the_air():
     assert glide.enter()
     glide.drift_ms = 1.5
     assert glide.circle(400)
-    assert glide.strategy.belief.mean(mixture.EAST_SPEED) == pytest.approx(1.5, abs=0.3)
+    assert glide.strategy.belief.drift_ms() == pytest.approx((0, 1.5), abs=0.3)
     assert glide.miss_m() < 3
+
+
+def test_it_tells_a_leaning_column_from_a_bubble():
+    for lagging_ms, column in ((0.0, False), (2.0, True)):
+        glide = Glide(east_m=0)
+        glide.flight.wind_east_ms = 4.0
+        assert glide.enter()
+        glide.drift_ms = -lagging_ms  # climbing at half of W, a column goes at half of the wind
+        assert glide.circle(60)
+        assert (row(glide, mixture.WEIGHT)[:4].sum() > 0.5) == column
 
 
 def test_it_leaves_soon_after_the_lift_dies():

@@ -7,7 +7,6 @@ from microsoar_tools.cli import main
 from microsoar_tools.compare import bench, encounter, mission, scores
 from microsoar_tools.compare.contenders import PUBLISHED_SEED, ROLLOUT, STOCK, TUNED, Contender
 from microsoar_tools.compare.pace import DECISION_INSTRUCTIONS, INSTRUCTIONS_PER_S, paced_app
-from microsoar_tools.sim import Runner, World
 from support.browser import PHONE, browser, visit  # noqa: F401
 
 PLAIN = [
@@ -39,22 +38,16 @@ def test_a_thermal_too_weak_for_the_trigger_is_not_scored():
     assert encounter.oracle_gain_m(replace(met, setup=replace(met.setup, weather=weak))) is None
 
 
-@pytest.mark.parametrize("strategy", [1, 2])
-def test_a_decision_takes_the_time_that_it_would_on_the_board(strategy):
-    params = {"MS_STRATEGY": strategy}
-    runner = Runner(
-        World(encounter.draw("gaussian", 0).setup), lambda u: paced_app(u, params, "ulab")
-    )
-    planner, times_s = runner.companion.supervisor.strategy, []
-    runner.run(60)
-    for _ in range(25):
-        before = planner.bank_rad if strategy == 1 else planner.policies.worth_ms
-        runner.run(
-            70, lambda: before != (planner.bank_rad if strategy == 1 else planner.policies.worth_ms)
-        )
-        times_s.append(runner.world.time_s)
-    gaps_s = [late - early for early, late in zip(times_s, times_s[1:], strict=False) if late < 70]
-    assert min(gaps_s) >= DECISION_INSTRUCTIONS["ulab"][strategy] / INSTRUCTIONS_PER_S
+@pytest.mark.parametrize("backend", DECISION_INSTRUCTIONS)
+def test_a_decision_takes_the_time_that_it_would_on_the_board(backend):
+    app = paced_app(None, {"MS_STRATEGY": 1}, backend)
+    planner = app.supervisor.strategy
+    planner.start()
+    while not planner.bank_rad and app.now_ms < 2000:
+        app.now_ms += 1
+        planner.work()
+    board_ms = 1000 * DECISION_INSTRUCTIONS[backend][1] / INSTRUCTIONS_PER_S
+    assert board_ms <= app.now_ms < board_ms + 30
 
 
 def test_a_calm_flight_lasts_as_long_as_the_papers():

@@ -88,8 +88,8 @@ def render(results: dict[str, Any]) -> str:
             share = {**met["scores"][featured]["share"], "low": None}
             tiles.append(Tile(_text(share, ".0%"), f"{title}: of the oracle, {air}"))
         caption = (
-            f"Height gained in {SCORED_S:.0f} s, as a share of an oracle that flies the best circle "
-            f"in the true lift. {next(iter(airs.values()))['count']} thermals of each kind."
+            f"Height gained in {SCORED_S:.0f} s, as a share of an oracle that flies the best "
+            f"circle in the true lift. {next(iter(airs.values()))['count']} thermals of each kind."
         )
         cards.append(Card("Encounters", caption, _shares(results), encounter_table(results)))
     if flights := results["flights"]:

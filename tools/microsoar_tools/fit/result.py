@@ -130,7 +130,7 @@ def fit(recordings: list[Recording], k: float | None = None) -> Result:
     if result.turn_share is not None and result.turn_share < _BALANCED_SHARE:
         result.notes.append(
             f"The aircraft turns at {result.turn_share:.0%} of the rate that its bank should give,"
-            " so its circles are wider than the planner expects. If it slips, tune the rudder"
+            " so its circles are wider than they could be. If it slips, tune the rudder"
             " (YAW2SRV_*, KFF_RDDRMIX); otherwise calibrate the airspeed."
         )
     return result

@@ -1,6 +1,7 @@
 """The roll response: the values with which the firmware's own path code repeats each step."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from math import degrees, dist, radians
 
 import numpy as np
@@ -52,7 +53,7 @@ class Prediction:
     def errors_m(self, horizon_s: float) -> tuple[float, float] | None:
         """Distance from the path of the bank flown, and from the track; None if not held so long.
 
-        The first is the roll model's doing. The second adds slip, gusts and changes of speed.
+        The first is the roll model's doing. The second adds gusts, and changes of slip and speed.
         """
         point = round(horizon_s / POINT_S) - 1
         if point >= len(self.path_m):
@@ -139,8 +140,9 @@ def fit_roll(steps: list[Step]) -> RollFit:
     for fold in range(_FOLDS):
         # Folds are consecutive, so that each refit keeps turns to both sides.
         first, stop = (len(steps) * edge // _FOLDS for edge in (fold, fold + 1))
-        refit = _search(steps[:first] + steps[stop:])
-        held_out += [predict(step, refit) for step in steps[first:stop]]
+        others = steps[:first] + steps[stop:]
+        refit = _search(others)
+        held_out += [predict(_slipping_as(others, step), refit) for step in steps[first:stop]]
     misses_rad = [(one.bank_rad - one.step.bank_rad)[:_FITTED_POINTS] for one in held_out]
     error_deg = degrees(np.sqrt(np.mean(np.square(misses_rad))))
     if not error_deg <= _MOST_BANK_ERROR_DEG:
@@ -155,6 +157,14 @@ def fit_roll(steps: list[Step]) -> RollFit:
     elif steps[0].timed_by == "demand":
         parameters["MS_ROLL_DELAY"] = float(min(values[2] + _LINK_DELAY_S, _limits()[1][2]))
     return RollFit(parameters, held_out, error_deg)
+
+
+def _slipping_as(others: list[Step], step: Step) -> Step:
+    """The step, with the rate of turn that the firmware would have learnt from the others."""
+    start, turns_ms2 = copy(step.start), np.concatenate([other.turns_ms2 for other in others])
+    if len(turns_ms2):
+        start.turn_ms2 = float(np.median(turns_ms2))
+    return replace(step, start=start)
 
 
 def _limits() -> Floats:

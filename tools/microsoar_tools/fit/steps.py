@@ -8,7 +8,6 @@ import numpy as np
 
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
-from microsoar.maths import GRAVITY_MS2
 from microsoar.plan.turn import FINE_STEPS, POINT_S
 from microsoar_tools.logs.log import Floats, Series, runs
 from microsoar_tools.logs.recording import Recording
@@ -26,6 +25,7 @@ _SETTLED_S = 1.0
 _SLOWEST_STICK_S = 0.8
 # The path code would round the moment of a brisker change to its own step, hiding the delay.
 _BRISKEST_S = POINT_S / FINE_STEPS
+_TURNING_RAD = 0.3
 _ONSET_DEG = 2.0
 _ONSET_LEAD_S = 0.3
 # MANUAL, TRAINING and ACRO do not fly the demand, and AUTOTUNE changes the gains.
@@ -46,10 +46,11 @@ class Step:
     timed_by: str  # "command", "demand", or "onset" where the demand is logged too seldom
     bank_rad: Floats  # mean over each interval
     track_m: Floats  # north and east through the air, at the end of each interval
+    turns_ms2: Floats  # sideways acceleration over tan(bank), as the firmware learns it
 
     def banked_path_m(self) -> Floats:
-        """Where the bank that was flown would have led, in a balanced turn at a steady speed."""
-        turns_rad = GRAVITY_MS2 * np.tan(self.bank_rad) / self.start.tas_ms * SAMPLE_S
+        """Where the bank that was flown would have led, at a steady speed and slip."""
+        turns_rad = self.start.turn_ms2 * np.tan(self.bank_rad) / self.start.tas_ms * SAMPLE_S
         heading_rad = self.start.heading_rad + np.cumsum(turns_rad) - turns_rad / 2
         directions = np.stack([np.cos(heading_rad), np.sin(heading_rad)], axis=1)
         return np.cumsum(directions, axis=0) * self.start.tas_ms * SAMPLE_S
@@ -142,6 +143,10 @@ def _step(
         over_ground_m = np.interp(time_s[1:], s.time_s, position_m) - at_start(position_m)
         return over_ground_m - at_start(wind_ms) * (time_s[1:] - start_s)
 
+    rates_rads = np.diff(np.interp(time_s, s.time_s, s.yaw_rad)) / SAMPLE_S
+    steady = (np.abs(banks_rad[1:]) > _TURNING_RAD) & (time_s[1:] > start_s + 2 * _SETTLED_S)
+    sideways_ms2 = rates_rads * np.interp(time_s[1:], s.time_s, s.tas_ms)
+
     start = Flight()
     north_ms = at_start(s.north_ms) - at_start(s.wind_north_ms)
     east_ms = at_start(s.east_ms) - at_start(s.wind_east_ms)
@@ -162,6 +167,7 @@ def _step(
         track_m=np.stack(
             [moved_m(s.north_m, s.wind_north_ms), moved_m(s.east_m, s.wind_east_ms)], axis=1
         ),
+        turns_ms2=sideways_ms2[steady] / np.tan(banks_rad[1:][steady]),
     )
 
 
