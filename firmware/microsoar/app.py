@@ -176,6 +176,9 @@ class App:
             self.status.own_fault = ""
         except (ImportError, MemoryError, ValueError) as error:
             self.status.own_fault = "no strategy: %s" % error
+            if isinstance(error, MemoryError):  # smaller buffers, or a later moment, may do
+                self._built_for, self._rebuild_ms = [], self.now_ms + _RECOVER_MS
+                return
         self._built_for = self._strategy_key()
 
     def _recover(self, error: Exception) -> None:

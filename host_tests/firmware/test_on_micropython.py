@@ -6,17 +6,14 @@ import pytest
 
 from microsoar import kernels
 from microsoar.plan import STRATEGIES
-from microsoar_tools.board import bench, thumb
+from microsoar_tools.board import bench
 from microsoar_tools.board.connection import connect
+from microsoar_tools.compare.pace import DECISION_INSTRUCTIONS
 from support import boards, flights, needs
 
 FLIGHT_S = int(os.environ.get("MICROSOAR_FLIGHT_S", 3630))  # an hour, once it is in the thermal
-WRITTEN = [
-    pytest.param(number, id=module)
-    for number, (module, _) in enumerate(STRATEGIES)
-    if (thumb.KERNELS.parent / "plan" / f"{module}.py").exists()
-]
-POMDSOAR = 1
+EACH = [pytest.param(number, id=module) for number, (module, _) in enumerate(STRATEGIES)]
+POMDSOAR, ROLLOUT = 1, 2
 IMAGES = {
     "stock_96": boards.IMAGES["fpu"],
     "ulab_96": boards.IMAGES["ulab"],
@@ -39,7 +36,7 @@ def check_flight(figures):
     assert figures["heap_growth_bytes"] < HEAP_JITTER_BYTES
 
 
-@pytest.mark.parametrize("strategy", WRITTEN)
+@pytest.mark.parametrize("strategy", EACH)
 def test_with_real_ulab_it_climbs_in_128_kib(strategy):
     seconds = FLIGHT_S if strategy == POMDSOAR else min(FLIGHT_S, 300)
     figures = flights.on_webassembly({"MS_STRATEGY": strategy} | STAY, seconds)
@@ -48,7 +45,7 @@ def test_with_real_ulab_it_climbs_in_128_kib(strategy):
 
 
 @pytest.mark.parametrize("image", IMAGES)
-@pytest.mark.parametrize("strategy", WRITTEN)
+@pytest.mark.parametrize("strategy", EACH)
 def test_on_a_cortex_m4f_it_climbs_in_real_time(strategy, image):
     path = needs.program(IMAGES[image])
     params = {"MS_STRATEGY": strategy, "MS_BACKEND": backend(image)}
@@ -56,6 +53,11 @@ def test_on_a_cortex_m4f_it_climbs_in_real_time(strategy, image):
     check_flight(figures)
     # A microsecond is 1,000 instructions.
     assert figures["planning_us_per_s"] + figures["other_us_per_s"] < 168_000 / 1.5
+    if strategy == ROLLOUT:
+        assert figures["decisions"] >= 4.9 * figures["thermalling_s"]
+        decision_us = figures["planning_us_per_s"] * figures["flight_s"] / figures["decisions"]
+        charged = DECISION_INSTRUCTIONS["ulab" if "ulab" in image else "fpu"][ROLLOUT]
+        assert 1000 * decision_us <= charged
     if image != "ulab_96":  # which has so little free heap that a step may collect several times
         assert figures["longest_step_us"] <= 2000
         assert figures["other_us_per_s"] <= 15_000

@@ -23,7 +23,8 @@ def gain_m(folder, scenario, wind_ms, params, *companion):
     strength_ms, radius_m = SCENARIOS[scenario]
     wind = {"SIM_WIND_SPD": wind_ms, "SIM_WIND_DIR": 180, "SIM_WIND_T": 1}
     folder.mkdir()
-    with Sitl(folder, BAND | wind | params) as sitl:
+    # Slower with a companion, which hands back if a busy host makes its commands late.
+    with Sitl(folder, BAND | wind | params, speedup=8 if companion else 20) as sitl:
 
         def distance_m():
             _, _, height_m, _, north_m, east_m = sitl.track[-1]

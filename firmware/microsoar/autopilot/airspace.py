@@ -13,6 +13,7 @@ from microsoar.autopilot.fence import (
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.estimate.flight import Flight
+from microsoar.maths import GRAVITY_MS2
 from microsoar.params import Params
 
 _UNION = const(2)  # of FENCE_OPTIONS
@@ -87,7 +88,9 @@ class Airspace:
         vehicle, flight = self._vehicle, self._flight
         settings, telemetry = vehicle.settings, vehicle.telemetry
         # It flies on, then turns up to half a circle either way: all within a disc that drifts.
-        turn_m = flight.tas_ms * flight.tas_ms / (flight.turn_ms2 * _ESCAPE_TAN_BANK)
+        turn_m = (
+            flight.tas_ms * flight.tas_ms / (min(flight.turn_ms2, GRAVITY_MS2) * _ESCAPE_TAN_BANK)
+        )
         half_s = (_HAND_BACK_S + 3.14 * turn_m / flight.tas_ms) / 2
         north_ms, east_ms = flight.wind_north_ms, flight.wind_east_ms
         north_m, east_m = flight.north_m + north_ms * half_s, flight.east_m + east_ms * half_s

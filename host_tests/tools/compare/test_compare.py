@@ -99,6 +99,7 @@ def test_the_command_gives_json_and_a_page(tmp_path, capsys, browser):  # noqa: 
         ("--strategy best", "--strategy best: choose from"),
         ("--variant MS_VSPEED=99", "MS_VSPEED must be 0 to 10"),
         ("--set MS_STRATEGY=1", "use --strategy"),
+        ("--variant MS_BACKEND=2", "use --backend"),
         ("--pairs 0 --encounters 0", "nothing to fly"),
         ("--out flight.tlog", "must end in .html"),
     ],

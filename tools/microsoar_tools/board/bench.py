@@ -20,7 +20,13 @@ _FRAME = mavlink.MAVLink_attitude_message(1, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6).pack(
 )
 _BYTES_PER_S = 5760  # at 57,600 baud
 _STEP_US = 20_000  # ArduPlane's control period
-_NAMES = {"fpu": "POMDSoar on the FPU", "ulab": "POMDSoar on ulab", "ardusoar": "ArduSoar"}
+_NAMES = {
+    "fpu": "POMDSoar on the FPU",
+    "ulab": "POMDSoar on ulab",
+    "rollout_fpu": "Rollout on the FPU",
+    "rollout_ulab": "Rollout on ulab",
+    "ardusoar": "ArduSoar",
+}
 
 
 def measure(board: Board, seconds: int, say: Callable[[str], object]) -> Figures:
@@ -43,12 +49,13 @@ def measure(board: Board, seconds: int, say: Callable[[str], object]) -> Figures
         "kernels": {},
         "flights": {},
     }
-    for name, params in (runs or {"ardusoar": {"MS_STRATEGY": 0}}).items():
+    flights = runs | {f"rollout_{name}": each | {"MS_STRATEGY": 2} for name, each in runs.items()}
+    for name, params in (flights or {"ardusoar": {"MS_STRATEGY": 0}}).items():
         say(f"{_NAMES[name]}: flying for {seconds} simulated seconds")
         flight = BenchFlight(seconds)
         run(board, params, "companion.fly(ask)", flight.serve)
         figures["flights"][name] = flight.figures()
-        if runs:
+        if name in runs:
             say(f"{_NAMES[name]}: timing decisions")
             figures["kernels"][name] = time_decisions(board, params)
     say("Timing the filter and the link")

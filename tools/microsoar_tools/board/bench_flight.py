@@ -45,6 +45,7 @@ class Leg(NamedTuple):
     total_us: int
     planning_us: int
     thermal_ms: int
+    decisions: int  # since the start
     heap_bytes: int  # live, after a collection
     fault: str
 
@@ -80,6 +81,7 @@ class BenchFlight:
             "flight_s": seconds,
             "thermalling_s": sum(leg.thermal_ms for leg in legs) // 1000,
             "climb_m": round(self._world.glider.height_m - _SETUP.start.height_m),
+            "decisions": legs[-1].decisions,
             "longest_step_us": max(leg.longest_step_us for leg in legs),
             "planning_us_per_s": sum(leg.planning_us for leg in legs) // seconds,
             "other_us_per_s": sum(leg.total_us - leg.planning_us for leg in legs) // seconds,

@@ -51,9 +51,10 @@ def command(
     from microsoar_tools.compare import bench, report, scores
     from microsoar_tools.compare.encounter import TURBULENCE_MS
 
-    contenders = _contenders(strategy, assignments(settings), variant)
+    shared = assignments(settings)
+    contenders = _contenders(strategy, shared, variant)
     airs = _chosen("--air", air, TURBULENCE_MS)
-    plan = bench.Plan(contenders, airs, encounters, pairs, seed, backend.value)
+    plan = bench.Plan(contenders, airs, encounters, pairs, seed, backend.value, shared)
     if not plan.jobs:
         raise UserError("nothing to fly: --encounters and --pairs are both 0")
     if out.suffix.lower() not in (".html", ".htm"):
@@ -91,8 +92,9 @@ def _contenders(
     for text in dict.fromkeys(variants or ()):
         changed = ROLLOUT.changed({**settings, **assignments([text])})
         chosen.append(replace(changed, name=f"rollout {text}", title=f"Rollout, {text}"))
-    if "MS_STRATEGY" in settings:
-        raise UserError("--set MS_STRATEGY would make the contenders alike; use --strategy")
+    for name, option in (("MS_STRATEGY", "--strategy"), ("MS_BACKEND", "--backend")):
+        if name in settings or name in assignments(variants):
+            raise UserError(f"{name} cannot be set here; use {option}")
     for each in chosen:
         firmware_params(dict(each.params))
     return chosen

@@ -1,10 +1,10 @@
 """Flying every contender through the same seeds, on all cores."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from multiprocessing import get_context
 from typing import Any
@@ -24,6 +24,7 @@ class Plan:
     pairs: int
     first_seed: int
     backend: str = "fpu"
+    settings: Mapping[str, float] = field(default_factory=dict)  # for the oracle too
 
     @property
     def jobs(self) -> int:
@@ -64,7 +65,7 @@ def _job(job: tuple[Plan, str | None, int]) -> dict[str, Any]:
 def _meet(plan: Plan, air: str, seed: int) -> dict[str, Any]:
     for attempt in count(seed * _SEEDS_AN_ENCOUNTER):
         met = encounter.draw(air, attempt)
-        if (oracle_m := encounter.oracle_gain_m(met)) is not None:
+        if (oracle_m := encounter.oracle_gain_m(met, plan.settings)) is not None:
             break
     weather = met.setup.weather
     return {
@@ -89,5 +90,6 @@ def _fly(plan: Plan, seed: int) -> dict[str, Any]:
         "wind_ms": setup.weather.wind_ms,
         "calm_min": mission.calm_minutes(setup.course.name),
         "flight_min": {name: each.minutes for name, each in flown.items()},
+        "ended": {name: each.ended for name, each in flown.items()},
         "fence_breaches": {name: each.fence_breaches for name, each in flown.items()},
     }

@@ -1,5 +1,6 @@
 """One glide into one seeded thermal, scored by the height gained in a fixed time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ TURBULENCE_MS = {"gaussian": 0.1, "gedeon": 0.2, "allen": 0.2, "ragged": 0.4}
 
 _ABEAM_S = 36.0  # time to read the set-up, settle in the glide and come in from clear air
 _START = Start(height_m=250.0)
+_TRIGGERS_MS = (0.7, 0.0)
 _TRIGGER_WITHIN_S = 15.0
 
 
@@ -61,19 +63,33 @@ def draw(air: str, seed: int) -> Encounter:
     return Encounter(setup, _ABEAM_S - radius_m / glider.tas_ms)
 
 
-def oracle_gain_m(encounter: Encounter) -> float | None:
-    """None if the paper's trigger never fires, since there is then no climb to take a share of."""
+def oracle_gain_m(
+    encounter: Encounter, settings: Mapping[str, float] | None = None
+) -> float | None:
+    """The better of two flights: on the paper's trigger, and on one as early as any contender's.
+
+    None if the paper's trigger never fires, since there is then no climb to take a share of.
+    """
+    gains_m = []
+    for trigger_ms in _TRIGGERS_MS:
+        runner = _oracle(encounter, {**(settings or {}), "MS_STRATEGY": 0, "MS_VSPEED": trigger_ms})
+        start_m = runner.run(encounter.scored_from_s).glider.height_m
+        runner.run(_ABEAM_S + _TRIGGER_WITHIN_S)
+        if not (gains_m or runner.companion.supervisor.thermalling):
+            return None
+        gains_m.append(_finish(runner, encounter) - start_m)
+    return max(gains_m)
+
+
+def _oracle(encounter: Encounter, params: dict[str, float]) -> Runner:
     world = World(encounter.setup)
 
     def make(uart: Uart) -> App:
-        app = App(uart, {"MS_STRATEGY": 0})
+        app = App(uart, params)
         app.supervisor.strategy = Oracle(app, world)
         return app
 
-    runner = Runner(world, make)
-    start_m = runner.run(encounter.scored_from_s).glider.height_m
-    runner.run(_ABEAM_S + _TRIGGER_WITHIN_S)
-    return _finish(runner, encounter) - start_m if runner.companion.supervisor.thermalling else None
+    return Runner(world, make)
 
 
 def gain_m(encounter: Encounter, contender: Contender, backend: str = "fpu") -> float:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
-from math import inf
 
 import numpy as np
 
@@ -22,8 +21,7 @@ _STREAM = 100  # apart from the encounters' random numbers
 @dataclass(frozen=True)
 class Flown:
     minutes: float
-    ended: str | None  # None if it was cut short
-    battery_used: float  # as a share of the whole
+    ended: str | None  # "battery", or "ground" if it came down first
     fence_breaches: int
 
 
@@ -42,16 +40,15 @@ def draw(seed: int) -> Setup:
     )
 
 
-def fly(setup: Setup, contender: Contender, backend: str = "fpu", limit_s: float = inf) -> Flown:
+def fly(setup: Setup, contender: Contender, backend: str = "fpu") -> Flown:
     world = World(replace(setup, params=contender.autopilot_params))
     params = {**contender.params, **contender.flight_params}
     runner = Runner(world, lambda uart: paced_app(uart, params, backend))
-    runner.run(limit_s)
+    runner.run()
     check_sound(runner)
     return Flown(
         world.time_s / 60,
         world.ended,
-        1 - world.glider.battery_wh / setup.airframe.battery_wh,
         sum(cause == "fence" for _, _, cause in world.modes),
     )
 

@@ -103,12 +103,17 @@ def render(results: dict[str, Any]) -> str:
             Card("The paper's experiment", caption, _flights(results), flight_table(results))
         )
     settings = [
-        [each["title"], ", ".join(f"{name}={value:g}" for name, value in each["params"].items())]
+        [each["title"], _listed(each["params"]), _listed(each["flight_params"])]
         for each in results["contenders"].values()
     ]
-    cards.append(Card("Contenders", table=Table(["", "Parameters"], settings, [0, 1])))
+    headings = ["", "Parameters", "In whole flights"]
+    cards.append(Card("Contenders", table=Table(headings, settings, [0, 1, 2])))
     subtitle = f"Simulated, from seed {results['first_seed']}. Ranges are 95% confidence intervals."
     return page.render("Strategies compared", subtitle, tiles, cards)
+
+
+def _listed(params: dict[str, float]) -> str:
+    return ", ".join(f"{name}={value:g}" for name, value in params.items())
 
 
 def _shares(results: dict[str, Any]) -> go.Figure:

@@ -29,6 +29,7 @@ class Companion:
         self.sent = memoryview(bytearray(256))
         self._at = self._count = self._sent_bytes = self._now_ms = 0
         self._longest_us = self._total_us = self._planning_us = self._thermal_ms = 0
+        self._decisions, self._deciding = 0, False
         self.app = App(self, params)
         self._plan = self.app.supervisor.plan
         self.app.supervisor.plan = self._timed_plan  # type: ignore[method-assign]
@@ -76,16 +77,18 @@ class Companion:
         self._thermal_ms += _TICK_MS * self.app.supervisor.thermalling
         return self._sent_bytes
 
-    def report(self) -> "tuple[int, int, int, int, int, str]":
+    def report(self) -> "tuple[int, int, int, int, int, int, str]":
         """A `Leg`'s figures since the last report."""
         gc.collect()
         fault = self.app.last_error or self.app.status.own_fault
         times = self._longest_us, self._total_us, self._planning_us, self._thermal_ms
         self._longest_us = self._total_us = self._planning_us = self._thermal_ms = 0
-        return times + (gc.mem_alloc(), fault)  # type: ignore[attr-defined]  # noqa: RUF005
+        return times + (self._decisions, gc.mem_alloc(), fault)  # type: ignore[attr-defined]  # noqa: RUF005
 
     def _timed_plan(self) -> bool:
         started = now_us()
         busy = self._plan()
         self._planning_us += ticks_diff(now_us(), started)
+        self._decisions += self._deciding and not busy
+        self._deciding = busy
         return busy
