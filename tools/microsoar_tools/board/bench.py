@@ -49,7 +49,7 @@ def measure(board: Board, seconds: int, say: Callable[[str], object]) -> Figures
         "kernels": {},
         "flights": {},
     }
-    flights = runs | {f"rollout_{name}": each | {"MS_STRATEGY": 2} for name, each in runs.items()}
+    flights = runs | {f"rollout_{name}": {**each, "MS_STRATEGY": 2} for name, each in runs.items()}
     for name, params in (flights or {"ardusoar": {"MS_STRATEGY": 0}}).items():
         say(f"{_NAMES[name]}: flying for {seconds} simulated seconds")
         flight = BenchFlight(seconds)

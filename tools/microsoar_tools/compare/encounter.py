@@ -70,7 +70,7 @@ def oracle_gain_m(
 
     None if the paper's trigger never fires, since there is then no climb to take a share of.
     """
-    gains_m = []
+    gains_m: list[float] = []
     for trigger_ms in _TRIGGERS_MS:
         runner = _oracle(encounter, {**(settings or {}), "MS_STRATEGY": 0, "MS_VSPEED": trigger_ms})
         start_m = runner.run(encounter.scored_from_s).glider.height_m
