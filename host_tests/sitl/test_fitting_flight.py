@@ -30,7 +30,7 @@ def test_the_fitting_flight(tmp_path, capsys):
             hold(sitl, 30, elevator=elevator)
         for sides in ((1, -1, 1), (-1, 1, -1), (1, -1), (1, -1)):
             climb(sitl)
-            hold(sitl, 15, elevator=-0.2)
+            hold(sitl, 8, elevator=-0.2)
             for side in sides:
                 hold(sitl, 15, 0.5 * side, -0.2)
         hold(sitl, 20, elevator=-0.2)  # while the log reaches the disk
