@@ -9,8 +9,10 @@ from microsoar_tools.compare.contenders import PUBLISHED_SEED, ROLLOUT, STOCK, T
 from microsoar_tools.compare.pace import DECISION_INSTRUCTIONS, INSTRUCTIONS_PER_S, paced_app
 from support.browser import PHONE, browser, visit  # noqa: F401
 
+# Staying in the thermal, so that this tests the centring and not the exit rule.
 PLAIN = [
-    Contender(name, name, {"MS_STRATEGY": at}) for at, name in enumerate(("circle", "pomdsoar"))
+    Contender(name, name, {"MS_STRATEGY": at, "MS_EXIT_SLACK": 1.2})
+    for at, name in enumerate(("circle", "pomdsoar"))
 ]
 
 
