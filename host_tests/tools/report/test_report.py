@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from microsoar_tools.report.flight import render, tiles
-from microsoar_tools.report.record import Climb, Fix, FlightRecord, Track, clock
+from microsoar_tools.report.record import Climb, Fix, FlightRecord, Snapshot, Track, clock
 from microsoar_tools.report.series import drawable, pieces
 from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
 
@@ -67,6 +67,20 @@ def test_a_flight_with_truth_draws_offline(show, viewport):
         assert legend.all_text_contents() == ["AUTO", "GUIDED", "motor on"]
         row = page.locator("tbody tr").first.locator("td").all_text_contents()
         assert row == ["1", "1:00", "1:40", "+50 m", "+0.5", "2.0 / 30", "ceiling"]
+
+
+def test_the_slider_moves_the_air_and_the_track_through_time(show):
+    ramp = np.linspace(-2, 2, 8) * np.ones((8, 1))
+    shots = [Snapshot(at, (-70.0, at - 70.0), 20.0, ramp * at / 150) for at in (50, 100, 150)]
+    with show(replace(flight(), snapshots=shots)) as page:
+        figure = page.get_by_role("figure", name="The air")
+        picture = figure.locator(".hm image")
+        before = picture.get_attribute("href")
+        assert figure.locator(".slider-label").first.text_content() == "At 2:30"
+        figure.locator(".slider-rail-touch-rect").click(position={"x": 3, "y": 8}, force=True)
+        figure.get_by_text("At 0:50").wait_for()
+        page.wait_for_function("el => el.layout.xaxis.range[0] < 0", arg=figure.element_handle())
+        assert picture.get_attribute("href") != before
 
 
 def test_a_logs_text_stays_text_and_no_truth_is_claimed(show):

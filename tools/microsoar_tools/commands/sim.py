@@ -30,6 +30,7 @@ _UNUSED_SHOWN = 12
 
 
 class AirName(str, Enum):
+    convection = "convection"
     ragged = "ragged"
     gaussian = "gaussian"
     gedeon = "gedeon"
@@ -54,8 +55,15 @@ def command(
     duration: Annotated[float | None, Option(help="The same, in seconds.")] = None,
     strategy: StrategyOption = None,
     settings: SetOption = None,
-    air: Annotated[AirName, Option(help="Shape of the thermals; calm has none.")] = AirName.ragged,
-    day: Annotated[DayName, Option(help="Weak is the air of the benchmarks.")] = DayName.good,
+    air: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE.npz",
+            help=f"{', '.join(name.value for name in AirName)}, or your own gridded field.",
+            show_default="convection; ragged with --day",
+        ),
+    ] = None,
+    day: Annotated[DayName | None, Option(help="Of drawn thermals.", show_default="good")] = None,
     wind: Annotated[float | None, Option(help="Wind, m/s.", show_default="3; calm 0")] = None,
     wind_from: Annotated[float, Option(help="Where the wind comes from, degrees.")] = 270,
     course: Annotated[
@@ -68,6 +76,9 @@ def command(
         Path, Option(help="A folder, or a .html or .tlog name for both files.")
     ] = Path(),
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    vigour: Annotated[
+        float | None, Option(help="Scales gridded air's speeds.", show_default="1")
+    ] = None,
 ) -> None:
     """Fly a simulated mission, and write a .tlog and an HTML report."""
     from microsoar_tools.report.flight import render
@@ -76,7 +87,9 @@ def command(
     from microsoar_tools.sim.sortie.aircraft import Aircraft, load_aircraft
 
     limit_s = _limit_s(minutes, duration)
-    sky, forecast = weather.choose(air.value, day.value, wind, wind_from)
+    air = air or (AirName.ragged if day else AirName.convection)
+    air = air.value if isinstance(air, AirName) else air
+    sky, forecast = weather.choose(air, day and day.value, wind, wind_from, vigour)
     if mission and course:
         raise UserError("--mission and --course both name a course; give one")
     if fence and not mission:
@@ -99,7 +112,9 @@ def command(
     app = runner.companion
     if app.status.own_fault:
         raise UserError(app.status.own_fault)
-    report, log = _outputs(out, [params, mission, fence])
+    report, log = _outputs(
+        out, [params, mission, fence, sky.convection.path if sky.convection else None]
+    )
     if recorder.is_real_log(log):
         raise UserError(f"{log}: exists and is not a simulated flight; choose another --out")
 

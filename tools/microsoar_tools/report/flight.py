@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsoar_tools.report import charts, maps, page
+from microsoar_tools.report import charts, maps, page, sky
 from microsoar_tools.report.page import Card, Table, Tile
 from microsoar_tools.report.record import Climb, FlightRecord, Track, clock
 from microsoar_tools.report.series import between, drawable, motor_time_s, steps_s
@@ -63,6 +63,12 @@ def _pictures(record: FlightRecord, track: Track) -> list[Card]:
         Card("Height", f"Above home, coloured by flight mode.{band}", charts.height(record, track)),
         Card("Lift", f"The variometer while gliding.{truth}", charts.lift(track), height_px=240),
     ]  # fmt: skip
+    if record.snapshots:
+        caption = (
+            f"The true lift at the aircraft's height, under its last {sky.TRAIL_S:.0f} s of track. "
+            "North is up, and the axes are in metres. Drag the slider."
+        )
+        cards.insert(2, Card("The air", caption, sky.under_the_track(record, track), height_px=640))
     if record.truths:
         caption = "What microsoar believed, beside the real thermal that it felt most."
         cards.append(

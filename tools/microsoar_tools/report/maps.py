@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from microsoar_tools.report.page import GREY, GRID, INK, MUTED
+from microsoar_tools.report.page import GRID, INK, MUTED
 from microsoar_tools.report.record import FlightRecord, Track
 from microsoar_tools.report.series import indices_at, pieces, smooth
 
@@ -19,15 +19,29 @@ _LABEL = {
     "bgcolor": INK,
     "font": {"color": "white", "size": 10},
 }
+COLOUR_BAR = {
+    "orientation": "h",
+    "thickness": 9,
+    "len": 0.7,
+    "y": 1,
+    "yanchor": "bottom",
+    "ypad": 4,
+    "outlinewidth": 0,
+    "tickangle": 0,
+}
+
+
+def fence_lines(record: FlightRecord) -> list[go.Scatter]:
+    closed = (np.transpose([*outline, outline[0]]) for outline in record.fences)
+    line = {"color": MUTED, "dash": "dash", "width": 1}
+    return [
+        go.Scatter(x=east, y=north, mode="lines", line=line, hoverinfo="skip")
+        for north, east in closed
+    ]
 
 
 def from_above(record: FlightRecord, track: Track) -> go.Figure:
-    figure = go.Figure()
-    for outline in record.fences:
-        north, east = np.transpose([*outline, outline[0]])
-        figure.add_scatter(
-            x=east, y=north, mode="lines", line={"color": GREY, "dash": "dash", "width": 1}
-        )
+    figure = go.Figure(fence_lines(record))
     east, north = pieces(track.motor > 0, track.east_m, track.north_m)
     figure.add_scatter(
         x=east, y=north, mode="lines", line={"color": _MOTOR, "dash": "dot", "width": 1.2}
@@ -48,18 +62,7 @@ def from_above(record: FlightRecord, track: Track) -> go.Figure:
         figure.add_scatter(x=east, y=north, mode="markers", marker=marker)
     figure.update_traces(hoverinfo="skip")
 
-    bar = {
-        "orientation": "h",
-        "thickness": 9,
-        "len": 0.7,
-        "y": 1,
-        "yanchor": "bottom",
-        "ypad": 4,
-        "outlinewidth": 0,
-        "ticksuffix": " m/s",
-        "showticksuffix": "last",
-        "tickangle": 0,
-    }
+    bar = {**COLOUR_BAR, "ticksuffix": " m/s", "showticksuffix": "last"}
     figure.add_scatter(
         x=track.east_m[::5],
         y=track.north_m[::5],

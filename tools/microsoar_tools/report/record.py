@@ -51,6 +51,16 @@ class Climb:
 
 
 @dataclass(frozen=True)
+class Snapshot:
+    """The lift over a square of ground at one moment, at the aircraft's height."""
+
+    time_s: float
+    corner: Point  # the middle of the south-western cell
+    cell_m: float
+    true_ms: np.ndarray  # [north, east]
+
+
+@dataclass(frozen=True)
 class FlightRecord:
     title: str
     subtitle: str
@@ -64,6 +74,7 @@ class FlightRecord:
     fences: Sequence[Sequence[Point]] = ()  # outlines
     band_m: tuple[float, float] | None = None  # floor and ceiling
     notes: Sequence[str] = ()
+    snapshots: Sequence[Snapshot] = ()
 
 
 def clock(seconds: float) -> str:

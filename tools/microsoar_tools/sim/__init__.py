@@ -6,6 +6,7 @@ Runner(world, App).run(until_s=600)
 
 from microsoar_tools.sim.air import Air, Field, Weather
 from microsoar_tools.sim.arduplane.modes import Mode
+from microsoar_tools.sim.convection import Convection
 from microsoar_tools.sim.course import COURSES, FIELD, OPEN, VALLEY, Course, Item
 from microsoar_tools.sim.fence import Circle, Fence, Polygon
 from microsoar_tools.sim.geo import Home
@@ -16,7 +17,8 @@ from microsoar_tools.sim.thermals import SHAPES, Allen, Gaussian, Gedeon, Ragged
 from microsoar_tools.sim.world import Setup, World
 
 __all__ = [
-    "COURSES", "FIELD", "OPEN", "SHAPES", "VALLEY", "Air", "Airframe", "Allen", "Circle", "Course",
-    "Fence", "Field", "Gaussian", "Gedeon", "Home", "Item", "Mode", "Polygon", "Ragged", "Runner",
+    "COURSES", "FIELD", "OPEN", "SHAPES", "VALLEY", "Air", "Airframe", "Allen", "Circle",
+    "Convection", "Course", "Fence", "Field", "Gaussian", "Gedeon", "Home", "Item", "Mode",
+    "Polygon", "Ragged", "Runner",
     "SensorErrors", "Setup", "Start", "Thermal", "Weather", "World",
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""The air mass: wind, and thermals that drift and lean in it."""
+"""The air mass: wind, with drawn thermals that drift and lean in it, or gridded convection."""
 
 import math
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
+from microsoar_tools.sim.convection import Convection, Flow
 from microsoar_tools.sim.noise import Stream, generator
 from microsoar_tools.sim.thermals import ARRAY, REFERENCE_HEIGHT_M, SHAPES, Thermal
 
@@ -19,6 +20,9 @@ _MEAN_VIGOUR = 0.8
 _SPREAD = 0.3  # of the logarithms of strength and radius
 _LIMITS = (0.5, 2.0)  # times the median
 _NEARBY_M, _NEARBY_S = 30.0, 20.0
+# Drawn thermals that overlap would add up without limit. A field's lift bends over from the first
+# of these towards the second, which is the strongest in the large-eddy simulation.
+_KNEE_MS, _STRONGEST_MS = 3.5, 5.2
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Weather:
     # Air that rises at 2 m/s up a column 10% slower than the wind leans it by 0.05 s/m.
     drift: float = 0.9  # the thermals' speed as a share of the wind
     lean_s_m: float = 0.05  # metres downwind for a metre of height and 1 m/s of wind
+    convection: Convection | None = None  # carried along at the whole wind
 
 
 @cache
@@ -80,30 +85,28 @@ class Air:
         self.wind_north_ms = -weather.wind_ms * math.cos(source)
         self.wind_east_ms = -weather.wind_ms * math.sin(source)
         self.sink_ms = weather.sink_ms + (balancing_sink_ms(weather.field) if weather.field else 0)
+        self._flow = weather.convection and Flow(weather.convection, seed)
+        self._wind = complex(self.wind_north_ms, self.wind_east_ms)
         self._births = lru_cache(maxsize=512)(self._draw_births)
         self._nearby: list[tuple[Thermal, float]] = []
         self._nearby_at = (math.inf, math.inf, math.inf)
 
     def lift(self, north_m: float, east_m: float, height_m: float, time_s: float) -> float:
         """At one point; quickest when the last point was close by."""
-        carried_s = self._carried_s(height_m, time_s)
-        x = north_m - self.wind_north_ms * carried_s
-        y = east_m - self.wind_east_ms * carried_s
-        x0, y0, t0 = self._nearby_at
-        if abs(x - x0) > _NEARBY_M or abs(y - y0) > _NEARBY_M or abs(time_s - t0) > _NEARBY_S:
-            self._nearby_at = x, y, time_s
-            found = self._within(
-                (x - _NEARBY_M, x + _NEARBY_M),
-                (y - _NEARBY_M, y + _NEARBY_M),
-                (time_s - _NEARBY_S, time_s + _NEARBY_S),
-            )
-            self._nearby = [(each, (each.REACH * each.radius_m) ** 2) for each in found]
-        total = -self.sink_ms
-        for thermal, reach_m2 in self._nearby:
-            dx, dy = x - thermal.north_m, y - thermal.east_m
-            if dx * dx + dy * dy < reach_m2:
-                total += thermal.lift(dx, dy, height_m, time_s)
+        total = self._drawn_lift(north_m, east_m, height_m, time_s)
+        if self.weather.field and total > _KNEE_MS:
+            total = float(_bounded(total))
+        if self._flow:
+            place = complex(north_m, east_m) - self._wind * time_s
+            total += self._flow.lift(place, height_m, time_s)
         return total
+
+    def wind(self, north_m: float, east_m: float, height_m: float, time_s: float) -> complex:
+        """North + i east: the mean wind and the convection's own flow, without turbulence."""
+        if not self._flow:
+            return self._wind
+        place = complex(north_m, east_m) - self._wind * time_s
+        return self._wind + self._flow.gust(place, height_m, time_s)
 
     def lifts(self, north_m: ArrayLike, east_m: ArrayLike, height_m: ArrayLike,
               time_s: ArrayLike) -> np.ndarray:  # fmt: skip
@@ -119,6 +122,11 @@ class Air:
                 inside = dx * dx + dy * dy < (thermal.REACH * thermal.radius_m) ** 2
                 if inside.any():
                     total += inside * thermal.lift(dx, dy, height, time, ARRAY)
+        if self.weather.field:
+            total = np.where(total > _KNEE_MS, _bounded(total), total)
+        if self._flow:
+            place = np.asarray(north_m) + 1j * np.asarray(east_m) - self._wind * time
+            total += self._flow.lifts(place, height, time)
         return total
 
     def centre(self, thermal: Thermal, height_m: float, time_s: float) -> tuple[float, float]:
@@ -139,6 +147,26 @@ class Air:
             (x - within_m, x + within_m), (y - within_m, y + within_m), (time_s, time_s)
         )
         return sorted(found, key=lambda each: math.hypot(each.north_m - x, each.east_m - y))
+
+    def _drawn_lift(self, north_m: float, east_m: float, height_m: float, time_s: float) -> float:
+        carried_s = self._carried_s(height_m, time_s)
+        x = north_m - self.wind_north_ms * carried_s
+        y = east_m - self.wind_east_ms * carried_s
+        x0, y0, t0 = self._nearby_at
+        if abs(x - x0) > _NEARBY_M or abs(y - y0) > _NEARBY_M or abs(time_s - t0) > _NEARBY_S:
+            self._nearby_at = x, y, time_s
+            found = self._within(
+                (x - _NEARBY_M, x + _NEARBY_M),
+                (y - _NEARBY_M, y + _NEARBY_M),
+                (time_s - _NEARBY_S, time_s + _NEARBY_S),
+            )
+            self._nearby = [(each, (each.REACH * each.radius_m) ** 2) for each in found]
+        total = -self.sink_ms
+        for thermal, reach_m2 in self._nearby:
+            dx, dy = x - thermal.north_m, y - thermal.east_m
+            if dx * dx + dy * dy < reach_m2:
+                total += thermal.lift(dx, dy, height_m, time_s)
+        return total
 
     def _carried_s(self, height_m, time_s):  # type: ignore[no-untyped-def]
         """Drift and lean both move a thermal downwind: by this many seconds of wind."""
@@ -173,6 +201,11 @@ class Air:
         places = rng.random((rng.poisson(expected), 3)) + np.array((row, column, epoch))
         places *= (_CELL_M, _CELL_M, _EPOCH_S)
         return tuple(field.draw(rng, *place) for place in places.tolist())
+
+
+def _bounded(lift_ms: float | np.ndarray) -> np.ndarray:
+    span_ms = _STRONGEST_MS - _KNEE_MS
+    return _KNEE_MS + span_ms * np.tanh((lift_ms - _KNEE_MS) / span_ms)
 
 
 def _cells(low: float, high: float, size: float) -> range:

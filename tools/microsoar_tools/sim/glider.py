@@ -83,8 +83,9 @@ class Glider:
         self._home_altitude_m = home_altitude_m
         self._gusts = dryden(air.seed, air.weather.turbulence_ms)
         gust_north, gust_east, _ = next(self._gusts)
-        self.wind_north_ms = air.wind_north_ms + gust_north  # with gusts
-        self.wind_east_ms = air.wind_east_ms + gust_east
+        wind = air.wind(self.north_m, self.east_m, self.height_m, 0.0)
+        self.wind_north_ms = wind.real + gust_north  # with gusts
+        self.wind_east_ms = wind.imag + gust_east
         self._gust_step = (0.0, 0.0)
         self._updraft_ms = self.lift_ms
         self._roll_accel = radians(airframe.roll_accel_dps2)
@@ -102,9 +103,10 @@ class Glider:
         """The air, the drag and the battery."""
         airframe, air = self.airframe, self.air
         gust_north, gust_east, gust_up = next(self._gusts)
+        wind = air.wind(self.north_m, self.east_m, self.height_m, time_s)
         self._gust_step = (
-            (air.wind_north_ms + gust_north - self.wind_north_ms) / SLOW_TICKS,
-            (air.wind_east_ms + gust_east - self.wind_east_ms) / SLOW_TICKS,
+            (wind.real + gust_north - self.wind_north_ms) / SLOW_TICKS,
+            (wind.imag + gust_east - self.wind_east_ms) / SLOW_TICKS,
         )
         self.lift_ms = air.lift(self.north_m, self.east_m, self.height_m, time_s)
         self._updraft_ms = self.lift_ms + gust_up

@@ -20,6 +20,7 @@ class Stream(IntEnum):
     TURBULENCE = 3
     SENSORS = 4
     LINK = 5
+    CONVECTION = 6
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:

@@ -17,9 +17,9 @@ const drawable = plots.filter(([element, { data }]) => {
 });
 
 Promise.all(
-  drawable.map(([element, { data, layout }]) => {
+  drawable.map(([element, { data, layout, frames }]) => {
     if (touch) layout.dragmode = false; // a finger on a chart should scroll the page
     if (touch && layout.scene) layout.scene.dragmode = "turntable";
-    return Plotly.newPlot(element, data, layout, config);
+    return Plotly.newPlot(element, { data, layout, frames, config });
   }),
 ).then(() => document.body.classList.add("drawn"));

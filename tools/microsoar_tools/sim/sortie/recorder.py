@@ -13,6 +13,7 @@ from microsoar_tools.report.record import Climb, Fix, FlightRecord, Point, Track
 from microsoar_tools.sim.arduplane.geofence import AREAS, HOME_CIRCLE
 from microsoar_tools.sim.course import WAYPOINT
 from microsoar_tools.sim.fence import Circle
+from microsoar_tools.sim.sortie.snapshots import snapshots
 from microsoar_tools.sim.world import World
 
 _SAMPLE_TICKS = 10
@@ -74,6 +75,7 @@ class Recorder:
         waypoints = [
             (i.north_m, i.east_m) for i in world.setup.course.items if i.command == WAYPOINT
         ]
+        fences = self._fences()
         return FlightRecord(
             title,
             subtitle,
@@ -84,9 +86,10 @@ class Recorder:
             estimates=self._estimates,
             truths=self._truths,
             waypoints=[point for point in waypoints if dist(point, (0, 0)) < reach_m],
-            fences=self._fences(),
+            fences=fences,
             band_m=(params["SOAR_ALT_MIN"], params["SOAR_ALT_MAX"]),
             notes=notes,
+            snapshots=snapshots(world.air, track, [point for each in fences for point in each]),
         )
 
     def _sample(self) -> None:
@@ -103,6 +106,8 @@ class Recorder:
         self._estimates.append(
             Fix(now_s, strength_ms, radius_m, here[0] + north_m, here[1] + east_m)
         )
+        if air.weather.convection:  # it has no list of thermals
+            return
         truths = [
             Fix(now_s, thermal.strength_ms * thermal.vigour(now_s), thermal.radius_m,
                 *air.centre(thermal, glider.height_m, now_s))

@@ -1,29 +1,58 @@
-"""The days that the command offers."""
+"""The days that the commands offer."""
 
 from dataclasses import replace
 from math import isfinite
+from pathlib import Path
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.sim.air import Field, Weather
+from microsoar_tools.sim.convection import SHIPPED, Convection
+from microsoar_tools.sim.thermals import SHAPES
 
 DAYS = {"weak": Field(), "good": Field(per_km2=32, strength_ms=2.4, radius_m=36)}
+CONVECTION = "convection"
+SMALL_EDDIES_MS = 0.15  # the turbulence that a gridded field is too coarse to hold
+
+_DRAWN = (*SHAPES, "mixed")
 _TURBULENCE_MS = 0.4
 _WIND_MS = 3.0
 _STRONGEST_WIND_MS = 25.0
+_VIGOUR = (0.1, 3.0)
 
 
-def choose(air: str, day: str, wind_ms: float | None, wind_from_deg: float) -> tuple[Weather, str]:
+def choose(air: str, day: str | None, wind_ms: float | None, wind_from_deg: float,
+           vigour: float | None = None) -> tuple[Weather, str]:  # fmt: skip
     """The weather, and a few words for it."""
     if wind_ms is not None and not 0 <= wind_ms <= _STRONGEST_WIND_MS:
         raise UserError(f"--wind must be 0 to {_STRONGEST_WIND_MS:g} m/s")
     if not isfinite(wind_from_deg):
         raise UserError("--wind-from must be a number of degrees")
+    if vigour is not None and air in (*_DRAWN, "calm"):
+        raise UserError(f"--vigour is for gridded air; --air {air} is drawn")
     if air == "calm":
         return Weather(wind_ms or 0.0, wind_from_deg), "no thermals"
-    weather = Weather(
-        _WIND_MS if wind_ms is None else wind_ms,
-        wind_from_deg,
-        _TURBULENCE_MS,
-        field=replace(DAYS[day], shape=air),
-    )
-    return weather, f"{air} thermals on a {day} day"
+    wind_ms = _WIND_MS if wind_ms is None else wind_ms
+    if air in _DRAWN:
+        day = day or "good"
+        weather = Weather(
+            wind_ms, wind_from_deg, _TURBULENCE_MS, field=replace(DAYS[day], shape=air)
+        )
+        return weather, f"{air} thermals on a {day} day"
+    convection = gridded(air, (*_DRAWN, "calm"), 1.0 if vigour is None else vigour)
+    if day:
+        raise UserError("--day is for drawn thermals; gridded air takes --vigour")
+    weather = Weather(wind_ms, wind_from_deg, SMALL_EDDIES_MS, convection=convection)
+    return weather, f"{Path(air).name} at vigour {convection.vigour:g}"
+
+
+def gridded(air: str, other_names: tuple[str, ...], vigour: float = 1.0) -> Convection:
+    """The shipped field or the user's own, once it has been read without fault."""
+    if not _VIGOUR[0] <= vigour <= _VIGOUR[1]:
+        raise UserError(f"--vigour must be {_VIGOUR[0]:g} to {_VIGOUR[1]:g}")
+    path = SHIPPED if air == CONVECTION else Path(air)
+    if not (path.suffix or path.exists()):
+        names = ", ".join((CONVECTION, *other_names))
+        raise UserError(f"--air {air}: choose from {names}, or name an .npz file")
+    convection = Convection(path, vigour)
+    convection.grid()
+    return convection

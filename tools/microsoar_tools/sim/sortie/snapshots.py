@@ -1,0 +1,36 @@
+"""Pictures of the lift around a flight, for its report."""
+
+import numpy as np
+
+from microsoar_tools.report.record import Point, Snapshot, Track
+from microsoar_tools.sim.air import Air
+
+_CELLS = 80
+_MOST = 120
+_SHORTEST_S = 10.0
+_BORDER_M = 60.0
+_WIDEST_M = 1200.0  # over a bigger flight the picture follows the aircraft
+
+
+def snapshots(air: Air, track: Track, outlines: list[Point]) -> list[Snapshot]:
+    """Evenly through the flight. The picture also takes in `outlines`, if they are near."""
+    weather = air.weather
+    if not (weather.convection or weather.field or weather.thermals):
+        return []
+    flown = np.column_stack((track.north_m, track.east_m))
+    shown = np.vstack((flown, *outlines))
+    if np.ptp(shown, axis=0).max() > _WIDEST_M:
+        shown = flown
+    span_m = np.ptp(shown, axis=0).max() + 2 * _BORDER_M
+    middle = (shown.min(axis=0) + shown.max(axis=0)) / 2
+    across = np.linspace(-0.5, 0.5, _CELLS) * min(span_m, _WIDEST_M)
+    cell_m = float(across[1] - across[0])
+
+    found = []
+    every_s = _SHORTEST_S * np.ceil(max(track.time_s[-1] / _MOST, 1) / _SHORTEST_S)
+    for at in np.searchsorted(track.time_s, np.arange(every_s, track.time_s[-1], every_s) - 1e-6):
+        north_m, east_m = (middle if span_m <= _WIDEST_M else flown[at])[:, None] + across
+        time_s = float(track.time_s[at])
+        true_ms = air.lifts(north_m[:, None], east_m, track.height_m[at], time_s)
+        found.append(Snapshot(time_s, (float(north_m[0]), float(east_m[0])), cell_m, true_ms))
+    return found
