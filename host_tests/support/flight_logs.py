@@ -1,4 +1,4 @@
-"""Flights whose truth is known, written as .tlog and DataFlash. Uses nothing of the product."""
+"""Flights whose truth is known, in each format of log. Uses nothing of the product."""
 
 import lzma
 import struct
@@ -184,6 +184,29 @@ def dataflash_records(states, params=POLAR, banner="ArduPlane V4.6.3 (0)"):
 
 def dataflash(states, **options):
     return b"".join(dataflash_records(states, **options))
+
+
+def text_lines(records, separator=", "):
+    """DataFlash records, as Mission Planner converts them."""
+    scales = {"c": 100, "C": 100, "L": 10**7}
+    for raw in records:
+        name = list(_TYPES)[raw[2] - 0x80]
+        types, packing, _ = _FORMATS[name]
+        cells = [name]
+        for code, value in zip(types, struct.unpack("<3x" + packing, raw), strict=True):
+            if isinstance(value, bytes):
+                cells.append(value.rstrip(b"\0").decode())
+            elif code == "M":
+                cells.append("Auto")
+            else:
+                cells.append(
+                    f"{value:.7g}" if code == "f" else f"{value / scales.get(code, 1):.12g}"
+                )
+        yield (separator.join(cells).strip() + "\r\n").encode()
+
+
+def text_log(states, separator=", ", **options):
+    return b"".join(text_lines(dataflash_records(states, **options), separator))
 
 
 def recorded(name):

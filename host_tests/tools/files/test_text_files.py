@@ -7,7 +7,7 @@ from pymavlink import mavparm
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.files import text
-from microsoar_tools.files.fence import Circle, Fence, Polygon, read_fence
+from microsoar_tools.files.fence import Circle, Fence, Polygon, read_fence, read_own_fence
 from microsoar_tools.files.mission import MissionItem, read_mission
 from microsoar_tools.files.params import read_params, write_params
 from support.needs import data_file
@@ -179,6 +179,17 @@ def test_the_closing_point_tells_a_return_point_from_a_corner(saved):
         read_fence(saved(point_list(*square)))
 
 
+def test_a_plans_own_fence(saved):
+    assert read_own_fence(saved(plan(polygons=[{"polygon": CORNERS}]))) == Fence([Polygon(CORNERS)])
+    for unfenced in (plan(polygons=[], circles=[]), '{"mission": {}}', WAYPOINTS):
+        assert read_own_fence(saved(unfenced)) is None
+
+
+def test_heights_above_terrain_are_marked(saved):
+    items = read_mission(saved(WAYPOINTS.replace("\t3\t", "\t10\t")))
+    assert [item.above_terrain for item in items] == [False, True, False]
+
+
 def fence_items(*items):
     lines = [
         f"{index} 0 0 {command} {size} 0 0 0 {lat} {lon} 0 1"
@@ -208,7 +219,7 @@ def test_fence_items_and_plans_agree(saved):
         (point_list(*CORNERS[:2]), "at least 3 corners"),
         (point_list(*CORNERS, ("#REF!", 8)), "line 5: '#REF!' is not a number"),
         ("47,5,8,25", "line 1: expected a fence point"),
-        (WAYPOINTS, "holds no fence"),
+        (WAYPOINTS, "is a mission, not a fence"),
         (plan(), "holds no fence"),
     ],
     ids=lambda value: value[:20],

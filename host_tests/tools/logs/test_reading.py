@@ -1,6 +1,7 @@
 """However a flight was logged or damaged, the same flight comes out."""
 
 import random
+import re
 import struct
 from itertools import chain
 
@@ -10,10 +11,11 @@ from pymavlink import DFReader
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.params import read_params
 from microsoar_tools.logs import collector, read, window
 from microsoar_tools.logs.recording import read_recordings
 from support import flight_logs
-from support.flight_logs import POLAR, SOARING, Leg, dataflash, fly, tlog, tlog_records
+from support.flight_logs import POLAR, SOARING, Leg, dataflash, fly, text_log, tlog, tlog_records
 from support.needs import data_file
 
 STATES = list(fly(SOARING))
@@ -62,15 +64,26 @@ def test_kinds_of_tlog(load, options):
     assert not notes
 
 
-def test_dataflash(load):
-    (recording,), notes = load(dataflash(STATES))
+@pytest.mark.parametrize(
+    "write",
+    [
+        dataflash,
+        text_log,
+        lambda states: b"1\r\nArduPlane V3.4\r\nFree RAM: 4096\r\n\r\n" + text_log(states, ","),
+        lambda states: text_log(states).decode().replace("\r\n", "\r").encode("utf-16"),
+        lambda states: re.sub(rb"(;-?\d+)\.", rb"\1,", text_log(states, ";")).replace(b"\r", b";;"),
+    ],
+    ids=["binary", "text", "with a banner", "UTF-16", "from a spreadsheet"],
+)
+def test_dataflash(load, write):
+    (recording,), notes = load(write(STATES))
     assert_is_the_flight(recording)
     assert recording.params == pytest.approx(POLAR)
     assert (148, "MS: thermal: lift 2.1 m/s") in [(t.time_s, t.text) for t in recording.boot.texts]
     assert not notes
 
 
-@pytest.mark.parametrize("write", [tlog, dataflash])
+@pytest.mark.parametrize("write", [tlog, dataflash, text_log])
 def test_records_that_straddle_the_pieces_of_a_file(load, monkeypatch, write):
     (whole,), _ = load(write(STATES))
     monkeypatch.setattr(window, "_PIECE_BYTES", 2003)
@@ -114,7 +127,7 @@ def test_a_second_radio_that_lags_is_no_reboot(load):
     assert len(recording.samples) > 0.9 * len(STATES) / 10
 
 
-@pytest.mark.parametrize("write", [tlog, dataflash])
+@pytest.mark.parametrize("write", [tlog, dataflash, text_log])
 def test_a_reboot_starts_a_new_clock(load, write):
     later = write(fly([Leg(30)], start_s=3), params={"SOAR_POLAR_K": 60})
     (first, second), _ = load(write(STATES) + later)
@@ -131,7 +144,7 @@ def test_a_gap_is_not_bridged_however_long(load):
     assert not s.gliding[~s.joined].any()
 
 
-@pytest.mark.parametrize("write", [tlog, dataflash])
+@pytest.mark.parametrize("write", [tlog, dataflash, text_log])
 @pytest.mark.parametrize("seed", range(3))
 def test_damage_and_a_cut_off_end(load, write, seed):
     chance, data = random.Random(seed), bytearray(write(STATES))
@@ -163,10 +176,10 @@ def test_crossing_180_degrees(load):
     ("data", "message"),
     [
         (b"", "empty"),
-        (b"THR_MAX,100\n", "not a flight log"),
+        (b"Dear pilot\n", "not a flight log"),
         (random.Random(1).randbytes(100_000), "not a flight log"),
         (b"\x1f\x8b\x08", "compressed"),
-        (b"FMT, 128, 89, FMT", "converted to text"),
+        (text_log(STATES[:500], banner="ArduCopter V4.5"), "recorded by a multirotor"),
         (tlog(STATES[:500], vehicle=2), "recorded by a quadrotor, not a plane"),
         (dataflash(STATES[:500], banner="ArduRover V4.5"), "recorded by a rover"),
         (dataflash([]), "holds no attitude"),
@@ -197,6 +210,31 @@ def test_memory_has_limits(load, monkeypatch, limit, value):
     monkeypatch.setattr(collector, limit, value)
     with pytest.raises(UserError, match="than the limit of"):
         load(tlog(STATES))
+
+
+@pytest.mark.parametrize("filling", [b"\0", b"x,1\n"])
+def test_a_text_log_that_turns_to_junk_is_given_up(tmp_path, filling):
+    (tmp_path / "a.log").write_bytes(text_log(STATES[:500]) + filling * (2**23 // len(filling)))
+    assert "Stopped reading" in read.read_log(tmp_path / "a.log").notes[-1]
+
+
+@pytest.mark.parametrize("write", [tlog, dataflash, text_log])
+def test_a_log_serves_as_a_parameter_file(tmp_path, write):
+    changed = write(fly([Leg(1)], start_s=110, home=(0, 0)), params={"SOAR_POLAR_K": 60.1})
+    (tmp_path / "a").write_bytes(write(fly([Leg(2)], home=(0, 0))) + changed)
+    expected = POLAR | {"SOAR_POLAR_K": 60.1}
+    assert read_params(tmp_path / "a") == read.read_log_params(tmp_path / "a") == expected
+
+    (tmp_path / "a").write_bytes(write(fly([Leg(2)]), params={"STAT_RUNTIME": 5}))
+    with pytest.raises(UserError, match=r"log.* that holds no parameters; `microsoar replay`"):
+        read_params(tmp_path / "a")
+
+
+def test_parameters_downloaded_on_the_bench(tmp_path):
+    values = [mavlink.MAVLink_param_value_message(b"A%d" % n, n, 9, 0, 0) for n in range(5)]
+    gimbal = stamped(mavlink.MAVLink_param_value_message(b"A1", 7, 9, 0, 0), 1, 154)
+    (tmp_path / "a").write_bytes(b"".join(stamped(value, 1, 1) for value in values) + gimbal)
+    assert read_params(tmp_path / "a") == {f"A{n}": n for n in range(5)}
 
 
 def test_a_public_dataflash_log_reads_as_in_pymavlink():

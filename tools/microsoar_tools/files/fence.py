@@ -1,13 +1,16 @@
-"""Fences: lists of points (.fen, .poly, MAVProxy), "QGC WPL" fence items and .plan files."""
+"""Fences: lists of points (.fen, .poly, MAVProxy), "QGC WPL" fence items, .plan and KML."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.kinds import Kind, opened, wrong_kind
+from microsoar_tools.files.kml import Outline, read_outlines
 from microsoar_tools.files.mission import is_waypoint_list, position, waypoint_items
 from microsoar_tools.files.plan import is_plan, plan_section
-from microsoar_tools.files.text import Row, read_text, split_rows
+from microsoar_tools.files.text import Row, split_rows, text_of
 
 Point = tuple[float, float]  # latitude and longitude, in degrees
 
@@ -16,6 +19,12 @@ _VERTEX_INCLUSION = 5001
 _VERTEX_EXCLUSION = 5002
 _CIRCLE_INCLUSION = 5003
 _CIRCLE_EXCLUSION = 5004
+
+_KML = (Kind.KML, Kind.KMZ)
+# A mission may have fence items among its own.
+_KINDS = (Kind.FENCE_POINTS, Kind.FENCE_ITEMS, Kind.MISSION, Kind.PLAN, *_KML)
+_NAMED_EXCLUSION = re.compile(r"exclu[sd]|no.?fly|keep.?out", re.IGNORECASE)
+_NAMED_INCLUSION = re.compile(r"inclu[sd]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,10 @@ class Fence:
 
 
 def read_fence(path: Path) -> Fence:
-    text = read_text(path)
+    with opened(path, "a fence", _KINDS) as source:
+        if source.kind in _KML:
+            return _from_outlines(path, read_outlines(source))
+        text = text_of(source)
     if is_plan(text):
         with plan_section(path, text, "geoFence") as section:
             fence = _from_plan(section)
@@ -47,8 +59,21 @@ def read_fence(path: Path) -> Fence:
         rows = split_rows(path, text)
         fence = _from_items(rows) if is_waypoint_list(rows) else _from_points(rows)
     if not fence.polygons and not fence.circles:
+        if source.kind is Kind.MISSION:
+            raise wrong_kind(path, source.kind, "a fence")
         raise UserError(f"{path}: holds no fence polygon or circle")
     return fence
+
+
+def read_own_fence(mission: Path) -> Fence | None:
+    """The fence saved with a mission, if any. Only a .plan has a place for one."""
+    with opened(mission, "a mission", (Kind.MISSION, Kind.PLAN)) as source:
+        if source.kind is not Kind.PLAN:
+            return None
+        text = text_of(source)
+    with plan_section(mission, text, "geoFence", optional=True) as section:
+        fence = _from_plan(section)
+    return fence if fence.polygons or fence.circles else None
 
 
 def _polygon(points: list[Point], inclusion: bool = True) -> Polygon:
@@ -113,6 +138,31 @@ def _from_items(rows: list[Row]) -> Fence:
             raise row.error(str(error)) from None
     if corners:
         raise last_corner.error(f"the polygon ends after {len(corners)} of {shape[1]:g} corners")
+    return fence
+
+
+def _from_outlines(path: Path, outlines: list[Outline]) -> Fence:
+    """KML has no word for a fence, so a hole or a polygon's name marks what to keep out of."""
+    rings = [one for one in outlines if one.role != "path"]
+    rings = rings or [one for one in outlines if one.points[3:] and one.points[0] == one.points[-1]]
+    if not rings:
+        raise UserError(f"{path}: holds no polygon or closed path to use as a fence")
+    areas = [one for one in rings if one.role != "inner" and not _NAMED_EXCLUSION.search(one.name)]
+    fence = Fence()
+    for ring in rings:
+        excluded = bool(_NAMED_EXCLUSION.search(ring.name))
+        try:
+            if ring.role == "inner" and excluded:
+                raise ValueError("an exclusion zone cannot have a hole")
+            inclusion = ring.role != "inner" and not excluded
+            if inclusion and len(areas) > 1 and not _NAMED_INCLUSION.search(ring.name):
+                raise ValueError(
+                    f"one of {len(areas)} polygons; keep only the fence, or put 'inclusion' or"
+                    " 'exclusion' in the name of each"
+                )
+            fence.polygons.append(_polygon(ring.points, inclusion))
+        except ValueError as error:
+            raise UserError(f"{path}, line {ring.line}: {error}") from None
     return fence
 
 

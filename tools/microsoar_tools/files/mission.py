@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.kinds import Kind, opened
 from microsoar_tools.files.plan import is_plan, plan_number, plan_section
-from microsoar_tools.files.text import Row, read_text, split_rows
+from microsoar_tools.files.text import Row, split_rows, text_of
 
 NAV_WAYPOINT = 16
 NAV_LAND = 21
@@ -16,6 +17,7 @@ DO_JUMP = 177
 DO_LAND_START = 189
 FRAME_ABOVE_SEA = 0
 FRAME_ABOVE_HOME = 3
+FRAMES_ABOVE_TERRAIN = (10, 11)
 
 _COLUMNS = 12
 _LAST_NAV_COMMAND = 95
@@ -32,10 +34,16 @@ class MissionItem:
     longitude_deg: float = 0.0
     altitude_m: float = 0.0
 
+    @property
+    def above_terrain(self) -> bool:
+        """Is this a place whose height is measured from the ground below it?"""
+        return self.frame in FRAMES_ABOVE_TERRAIN and self.command <= _LAST_NAV_COMMAND
+
 
 def read_mission(path: Path) -> list[MissionItem]:
     """The items as ArduPlane numbers them: item 0 is home, and DO_JUMP names an index."""
-    text = read_text(path)
+    with opened(path, "a mission", (Kind.MISSION, Kind.PLAN)) as source:
+        text = text_of(source)
     if is_plan(text):
         with plan_section(path, text, "mission") as section:
             items = _plan_items(section)

@@ -1,20 +1,29 @@
-"""Parameter files of Mission Planner, MAVProxy and QGroundControl."""
+"""Parameter files of Mission Planner, MAVProxy and QGroundControl, and the parameters in a log."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from re import fullmatch
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.kinds import AUTOPILOT_LOGS, Kind, opened
 from microsoar_tools.files.output import write_text
-from microsoar_tools.files.text import Row, is_number, read_text, split_rows
+from microsoar_tools.files.text import Row, is_number, split_rows, text_of
 
 _AUTOPILOT_COMPONENT = 1
 _HEADINGS = {"NAME", "PARAM", "PARAMETER", "VEHICLE-ID"}
 
 
 def read_params(path: Path) -> dict[str, float]:
-    """Values by name, upper-cased and otherwise as they stand in the file."""
-    rows = split_rows(path, read_text(path))
+    """Values by name, upper-cased and otherwise as they stand in the file.
+
+    A flight log gives the last value that it records of each.
+    """
+    with opened(path, "a parameter file", (Kind.PARAMETERS, *AUTOPILOT_LOGS)) as source:
+        if source.kind in AUTOPILOT_LOGS:
+            from microsoar_tools.logs.read import params_in  # slow to import
+
+            return params_in(source)
+        rows = split_rows(path, text_of(source))
     if rows and _is_heading(rows[0]):
         del rows[0]
     if not rows:

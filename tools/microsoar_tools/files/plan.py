@@ -15,7 +15,9 @@ def is_plan(text: str) -> bool:
 
 
 @contextmanager
-def plan_section(path: Path, text: str, name: str) -> Iterator[dict[str, Any]]:
+def plan_section(
+    path: Path, text: str, name: str, optional: bool = False
+) -> Iterator[dict[str, Any]]:
     """One section. Within the block, anything missing or misshapen is the file's fault."""
     try:
         plan = json.loads(text)
@@ -23,6 +25,8 @@ def plan_section(path: Path, text: str, name: str) -> Iterator[dict[str, Any]]:
         raise UserError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
         raise UserError(f"{path}: not a QGroundControl plan") from None
+    if optional and isinstance(plan, dict) and plan.get(name) is None:
+        plan[name] = {}
     if not isinstance(plan, dict) or not isinstance(plan.get(name), dict):
         raise UserError(f"{path}: not a QGroundControl plan with a '{name}' section")
     try:

@@ -1,23 +1,18 @@
 """The one place where a text file is decoded and split into fields and numbers."""
 
-import codecs
 import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.encoding import encoding_of
+from microsoar_tools.files.kinds import Input
 
 MAX_BYTES = 8 * 2**20
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # A spreadsheet's error, such as #N/A, is a bad value and not a comment.
 _COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NUM|REF|VALUE)!)|//|^\s*;\s*[^\s;]|^\s*sep=.\s*$")
 _FIELD_BETWEEN_COMMAS = re.compile(r'"[^"]*"|[^,"]+')
@@ -34,10 +29,22 @@ _LOOKALIKES = str.maketrans(
 def read_text(path: Path) -> str:
     """The file's text, whatever its encoding, with "\\n" for line ends."""
     with open(path, "rb") as file:
-        data = file.read(MAX_BYTES + 1)
+        return decode(path, read_bytes(path, file))
+
+
+def text_of(source: Input) -> str:
+    return decode(source.path, read_bytes(source.path, source.file))
+
+
+def read_bytes(path: Path, file: IO[bytes]) -> bytes:
+    data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise UserError(f"{path}: larger than the {MAX_BYTES >> 20} MB limit for a text file")
-    encoding = _encoding(data)
+    return data
+
+
+def decode(path: Path, data: bytes) -> str:
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -51,19 +58,6 @@ def read_text(path: Path) -> str:
     if not text.strip():
         raise UserError(f"{path}: the file is empty")
     return re.sub(r"\r*\n|\r", "\n", text)
-
-
-def _encoding(data: bytes) -> str:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
-    # ASCII in unmarked UTF-16 has a zero in every other byte.
-    even, odd = data[0:200:2], data[1:200:2]
-    if odd.count(0) > len(odd) / 2 and 0 not in even:
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 and 0 not in odd:
-        return "utf-16-be"
-    return "utf-8"
 
 
 @dataclass(frozen=True)

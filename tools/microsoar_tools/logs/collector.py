@@ -21,6 +21,7 @@ _SHORTEST_PERIOD_S = 0.075
 _OTHER_PERIODS_S = {"bank_deg": 0.035, "demand_deg": 0.035, "wind_north_ms": 0.35}
 _REBOOT_S = 5.0  # a smaller step back in time is a late packet
 _TIME_SPIKE_S = 2.0
+_LARGEST_FLOAT32 = 3.4e38
 
 # The columns that begin every row.
 _OFFSET, _FILE_S, _TIME_S, _VALUES = range(4)
@@ -81,10 +82,10 @@ class Collector:
             self.texts.append((offset, file_s, printable(text)))
 
     def add_param(self, offset: int, file_s: float, name: str, value: float) -> None:
-        is_news = np.isfinite(value) and self._param_values.get(name) != value
+        is_news = abs(value) < _LARGEST_FLOAT32 and self._param_values.get(name) != value
         if is_news and len(self.params) < _MAX_EVENTS:
             self._param_values[name] = value
-            self.params.append((offset, file_s, name, value))
+            self.params.append((offset, file_s, printable(name), value))
 
     def adopt(self, other: "Collector", kinds: Iterable[str] = ()) -> None:
         """Take in the texts, and these tables, of another component of the same vehicle."""

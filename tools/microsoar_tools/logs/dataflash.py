@@ -6,8 +6,9 @@ table of field types is used.
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pymavlink.DFReader import FORMAT_TO_STRUCT
 
@@ -47,12 +48,13 @@ _EVENTS = {"MSG": {"text": "Message"}, "PARM": {"name": "Name", "value": "Value"
 
 
 @dataclass(frozen=True)
-class _Layout:
+class Layout:
     """Where one kind of record keeps what is wanted from it."""
 
     name: str
     kind: str  # of table; sorts by preference
-    unpacker: struct.Struct
+    width: int  # in cells
+    numbers: tuple[int, ...]  # the indices of all those used that are not text
     time: tuple[int, float] | None  # index and seconds per unit
     instance: int | None  # index of the number of the sensor or filter core
     channels: tuple[str, ...]
@@ -60,8 +62,13 @@ class _Layout:
 
 
 def read_dataflash(window: Window) -> Collector:
+    return collect(_records(window))
+
+
+def collect(records: Iterable[tuple[int, Layout, Sequence[Any]]]) -> Collector:
+    """From the offset, layout and cells of each record, in either form of the log."""
     collector = Collector()
-    for offset, layout, cells in _records(window):
+    for offset, layout, cells in records:
         time_s = cells[layout.time[0]] * layout.time[1] if layout.time else 0.0
         if layout.name == "MSG":
             text = _string(cells[layout.fields[0][0]])
@@ -80,8 +87,8 @@ def read_dataflash(window: Window) -> Collector:
     return collector
 
 
-def _string(raw: bytes) -> str:
-    return raw.partition(b"\0")[0].decode("utf-8", "replace")
+def _string(raw: bytes | str) -> str:
+    return raw if isinstance(raw, str) else raw.partition(b"\0")[0].decode("utf-8", "replace")
 
 
 def _refuse_other_vehicles(text: str) -> None:
@@ -91,10 +98,11 @@ def _refuse_other_vehicles(text: str) -> None:
         raise UserError(f"recorded by a {vehicle} ({found[0].removesuffix(' V')}), not a plane")
 
 
-def _records(window: Window) -> Iterator[tuple[int, _Layout, tuple]]:
+def _records(window: Window) -> Iterator[tuple[int, Layout, tuple]]:
     sizes = [0] * 256
     sizes[FMT_TYPE] = _FMT.size
-    layouts: dict[int, _Layout | None] = {}
+    layouts: dict[int, Layout | None] = {}
+    unpackers: dict[int, struct.Struct] = {}
     at = 0
     while window.advance(at):
         data, at, end, length = window.data, 0, window.end, len(window.data)
@@ -114,10 +122,10 @@ def _records(window: Window) -> Iterator[tuple[int, _Layout, tuple]]:
                 name, types, columns = map(_string, texts)
                 unpacker = _unpacker(types)
                 if described != FMT_TYPE and unpacker and unpacker.size == size:
-                    sizes[described] = size
-                    layouts[described] = _layout(name, types, columns.split(","), unpacker)
+                    sizes[described], unpackers[described] = size, unpacker
+                    layouts[described] = layout_of(name, types, columns.split(","), scaled=True)
             elif layout := layouts[number]:
-                yield window.offset + at, layout, layout.unpacker.unpack_from(data, at)
+                yield window.offset + at, layout, unpackers[number].unpack_from(data, at)
             at = after
 
 
@@ -127,9 +135,10 @@ def _unpacker(types: str) -> struct.Struct | None:
     return struct.Struct("<3x" + "".join(FORMAT_TO_STRUCT[code][0] for code in types))
 
 
-def _layout(name: str, types: str, columns: list[str], unpacker: struct.Struct) -> _Layout | None:
+def layout_of(name: str, types: str, columns: list[str], scaled: bool) -> Layout | None:
+    """None for a record of no use. `scaled` if its values are stored as whole multiples."""
     wanted = _TABLES.get(name) or _EVENTS.get(name)
-    if not wanted or len(types) != len(columns):
+    if not wanted or len(types) != len(columns) or not set(types) <= FORMAT_TO_STRUCT.keys():
         return None
 
     def find(names: str, kind: str = "") -> int | None:
@@ -140,7 +149,7 @@ def _layout(name: str, types: str, columns: list[str], unpacker: struct.Struct) 
         return None
 
     fields = {
-        channel: (index, FORMAT_TO_STRUCT[types[index]][1] or 1.0)
+        channel: (index, (scaled and FORMAT_TO_STRUCT[types[index]][1]) or 1.0)
         for channel, names in wanted.items()
         if (index := find(names, channel)) is not None
     }
@@ -150,4 +159,9 @@ def _layout(name: str, types: str, columns: list[str], unpacker: struct.Struct) 
         return None
     rank = list(_TABLES).index(name) if name in _TABLES else 0
     kind = f"{rank:02} {' '.join(fields)}"
-    return _Layout(name, kind, unpacker, time, find("C I"), tuple(fields), tuple(fields.values()))
+    instance = find("C I")
+    used = [index for channel, (index, _) in fields.items() if channel not in ("text", "name")]
+    numbers = tuple(index for index in (*used, at, instance) if index is not None)
+    return Layout(
+        name, kind, len(types), numbers, time, instance, tuple(fields), tuple(fields.values())
+    )

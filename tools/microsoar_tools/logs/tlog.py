@@ -63,8 +63,13 @@ _CRC_EXTRA = {number: bytes([kind.crc_extra]) for number, kind in mavlink.mavlin
 Sender = tuple[int, int]  # system and component
 
 
-def read_tlog(window: Window, system: int | None, notes: list[str]) -> Collector:
-    """The records of the plane that says the most, or of the one with this system id."""
+def read_tlog(
+    window: Window, system: int | None, notes: list[str], flown: bool = True
+) -> Collector:
+    """The records of the plane that says the most, or of the one with this system id.
+
+    Unless it must have `flown`, an autopilot on the bench that sent only parameters will do.
+    """
     senders: dict[Sender, Collector] = defaultdict(Collector)
     heartbeats: dict[Sender, Any] = {}
     for offset, file_s, message in _messages(window):
@@ -85,7 +90,7 @@ def read_tlog(window: Window, system: int | None, notes: list[str]) -> Collector
             time_s = message.time_boot_ms / 1e3 if clocked else None
             collector.add(kind, channels, offset, file_s, time_s, values(message))
 
-    chosen = _choose(senders, heartbeats, system, notes)
+    chosen = _choose(senders, heartbeats, system, notes, flown)
     autopilot = senders[chosen]
     companion = senders.get((chosen[0], _COMPANION))
     if companion is not None and companion is not autopilot:
@@ -101,15 +106,18 @@ def _choose(
     heartbeats: dict[Sender, Any],
     system: int | None,
     notes: list[str],
+    flown: bool,
 ) -> Sender:
     """Heartbeats can lie, so an autopilot is known by its attitude and position."""
     if not senders:
-        raise UserError("not a flight log: expected a MAVLink .tlog or a DataFlash .bin")
+        raise UserError("not a flight log: expected a .tlog, a DataFlash .bin or .log, or IGC")
     flying = [
         sender
         for sender, collector in senders.items()
         if {"ATTITUDE", "GLOBAL_POSITION_INT"} <= collector.tables.keys()
     ]
+    if not (flying or flown):
+        flying = [sender for sender in senders if sender[1] == mavlink.MAV_COMP_ID_AUTOPILOT1]
     if not flying:
         heard = ", ".join(f"{one}/{other}" for one, other in sorted(senders)[:5])
         raise UserError(f"holds no autopilot's attitude and position, only messages from {heard}")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import BinaryIO
+from typing import Protocol
 
 _PIECE_BYTES = 2**20
 # Longer than any record and the first bytes of the next, in either format.
@@ -13,10 +13,14 @@ _PATIENCE_BYTES = 4 * 2**20
 Progress = Callable[[int], None]
 
 
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
 class Window:
     """The reader works through `data` up to `end`, then calls `advance` for more."""
 
-    def __init__(self, file: BinaryIO, progress: Progress | None = None) -> None:
+    def __init__(self, file: Readable, progress: Progress | None = None) -> None:
         self._file = file
         self._progress = progress
         self._finished = False

@@ -1,0 +1,189 @@
+"""What a file is, by its first bytes, and which command takes it.
+
+Every reader opens its file here. Whatever is not recognised goes to the reader that was asked
+for, which can name the line that is wrong.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import Enum
+from io import BufferedReader
+from pathlib import Path
+from typing import cast
+
+from microsoar_tools.errors import UserError
+from microsoar_tools.files.encoding import encoding_of
+
+HEAD_BYTES = 2**16
+
+_REPLAY = "`microsoar replay` takes it"
+_MISSION = "`microsoar sim --mission` takes it"
+_FENCE = "`microsoar sim --fence` takes it"
+_UNUSED = "no microsoar command takes it"
+_ONLY_ARDUPLANE = "only ArduPlane's logs and IGC files are read"
+
+
+class Kind(Enum):
+    TLOG = "a telemetry log", _REPLAY
+    DATAFLASH = "a DataFlash log", _REPLAY
+    TEXT_LOG = "a DataFlash log in text form", _REPLAY
+    IGC = "an IGC track", _REPLAY
+    PARAMETERS = "a parameter file", "`microsoar check` and `microsoar sim --params` take it"
+    MISSION = "a mission", _MISSION
+    PLAN = "a QGroundControl plan", _MISSION
+    FENCE_ITEMS = "a fence", _FENCE
+    FENCE_POINTS = "a list of fence points", _FENCE
+    KML = "a KML file", "`microsoar sim --fence` takes its polygons"
+    KMZ = "a KMZ file", "`microsoar sim --fence` takes its polygons"
+
+    RAW_MAVLINK = "MAVLink without times, as in an .rlog", "give the .tlog saved beside it"
+    ULOG = "a PX4 log", _ONLY_ARDUPLANE
+    BLACKBOX = "an INAV or Betaflight log", _ONLY_ARDUPLANE
+    RADIO_LOG = "a transmitter's telemetry log", _ONLY_ARDUPLANE
+    GPX = "a GPX track", "convert it to IGC for `microsoar replay`"
+    RALLY = "a list of rally points", _UNUSED
+    AIRSPACE = "an OpenAir airspace file", _UNUSED
+    TURNPOINTS = "a SeeYou waypoint file", _UNUSED
+    FIRMWARE = "ArduPilot firmware", _UNUSED
+    BOARD_PARAMETERS = "a board's saved parameters", "only the board reads it"
+    REPLAY_CSV = "a CSV from `microsoar replay`", "give the log that it came from"
+    WEB_PAGE = "a web page", "if it shows the file that you want, download the raw file"
+    COMPRESSED = "a compressed file", "unpack it first"
+    ZIP = "a zip archive", "unpack it first"
+    OFFICE = "a spreadsheet or a document", "save it as plain text or CSV"
+    PDF = "a PDF document", _UNUSED
+    PICTURE = "a picture", _UNUSED
+    XML = "XML of an unknown kind", _UNUSED
+
+    UNKNOWN = "of no known kind", _UNUSED
+
+    def __init__(self, description: str, advice: str) -> None:
+        self.description = description
+        self.advice = advice
+
+
+AUTOPILOT_LOGS = (Kind.TLOG, Kind.DATAFLASH, Kind.TEXT_LOG)
+
+_MARKS = (
+    (rb"\x1f\x8b\x08|\xfd7zXZ\0|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", Kind.COMPRESSED),
+    (
+        rb"PK\x03\x04.*?(?:\[Content_Types\]\.xml|opendocument)|\xd0\xcf\x11\xe0|\{\\rtf",
+        Kind.OFFICE,
+    ),
+    (rb"PK\x03\x04.*?(?i:\.kml)", Kind.KMZ),
+    (rb"PK\x03\x04", Kind.ZIP),
+    (rb"ULog\x01", Kind.ULOG),
+    (rb"H Product:Blackbox", Kind.BLACKBOX),
+    (rb"%PDF-", Kind.PDF),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", Kind.PICTURE),
+)
+_MARKUP = (
+    (r"<(?:!doctype )?html\b", Kind.WEB_PAGE),
+    (r"<(?:\w{1,20}:)?(?:kml|Placemark)\b", Kind.KML),
+    (r"<gpx\b", Kind.GPX),
+)
+_FIRST_LINES = (
+    (r"microsoar-params \d", Kind.BOARD_PARAMETERS),
+    (r"boot,time_s,", Kind.REPLAY_CSV),
+    (r"Date,Time,", Kind.RADIO_LOG),
+    (r"(?i:\"?name\"?,\"?code\"?,)", Kind.TURNPOINTS),
+    (r"RALLY\s+-?\d+\.\d+\s+-?\d", Kind.RALLY),
+)
+_ANY_LINE = (
+    (r"\"?FMT\"?[ \t]*[,;\t][ \t\"]*\d+\b.*,", Kind.TEXT_LOG),
+    (r"B\d{13}[NS]\d{8}[EW]|H[FO]DTE(?:DATE: ?)?\d{6}", Kind.IGC),
+    (r"D[PB] +\d+:\d+", Kind.AIRSPACE),
+)
+_NUMBER = r"[+-]?\d{1,20}(?:[.,]\d*)?(?:[eE][+-]?\d+)?"
+_BETWEEN = r"[\s,;=|\"]{1,40}"
+_MOST_LINES = (
+    (rf"(?:\d+\s+\d+\s+)?[A-Za-z]\w{{0,31}}{_BETWEEN}{_NUMBER}(?:\s|$)", Kind.PARAMETERS),
+    (rf"-?\d+[.,]\d+{_BETWEEN}-?\d+[.,]\d+$", Kind.FENCE_POINTS),
+)
+_FMT_RECORD = b"\xa3\x95\x80"
+_STAMP_BYTES = 8
+
+
+@dataclass(frozen=True)
+class Input:
+    path: Path
+    kind: Kind
+    file: BufferedReader  # at its first byte
+
+
+def wrong_kind(path: Path, kind: Kind, wanted: str) -> UserError:
+    return UserError(f"{path}: is {kind.description}, not {wanted}; {kind.advice}")
+
+
+@contextmanager
+def opened(path: Path, wanted: str, accepted: Collection[Kind]) -> Iterator[Input]:
+    """The file, unless it is known to be something else. It is opened once, so a pipe works."""
+    with cast(BufferedReader, open(path, "rb", buffering=HEAD_BYTES)) as file:
+        kind = sniff(file.peek(HEAD_BYTES))
+        if kind is not Kind.UNKNOWN and kind not in accepted:
+            raise wrong_kind(path, kind, wanted)
+        yield Input(path, kind, file)
+
+
+def sniff(head: bytes) -> Kind:
+    for mark, kind in _MARKS:
+        if re.match(mark, head, re.DOTALL):
+            return kind
+    if head.count(_FMT_RECORD) >= 3:
+        return Kind.DATAFLASH
+    if _holds_frames(head, _STAMP_BYTES):
+        return Kind.TLOG
+    if _holds_frames(head, 0):
+        return Kind.RAW_MAVLINK
+    return _sniff_text(head.decode(encoding_of(head), "replace").lstrip("\ufeff").strip())
+
+
+def _holds_frames(head: bytes, between: int) -> bool:
+    """Do four MAVLink frames follow one another, so many bytes apart, near the start?"""
+    for found in re.finditer(rb"[\xfd\xfe]", head[:2048]):
+        at, count = found.start(), 0
+        while count < 4 and head[at : at + 1] in (b"\xfd", b"\xfe") and at + 2 < len(head):
+            overhead = 8 if head[at] == 0xFE else 12 + 13 * (head[at + 2] & 1)
+            at, count = at + overhead + head[at + 1] + between, count + 1
+        # Text in a code page has those two bytes as letters, but has no zeros.
+        if count == 4 and 0 in head and encoding_of(head) == "utf-8":
+            return True
+    return False
+
+
+def _sniff_text(text: str) -> Kind:
+    if text.startswith("<"):
+        found = (kind for tag, kind in _MARKUP if re.search(tag, text, re.IGNORECASE))
+        return next(found, Kind.XML)
+    if text.startswith("{"):
+        if re.search(r'"(?:mission|geoFence)"\s*:|"fileType"\s*:\s*"Plan"', text):
+            return Kind.PLAN
+        return Kind.FIRMWARE if '"board_id"' in text else Kind.UNKNOWN
+
+    lines = [line.strip() for line in text.splitlines()]
+    lines = [line for line in lines if line and not line.startswith(("#", "//", ";"))]
+    if not lines:
+        return Kind.UNKNOWN
+    if re.match(r"\W{0,9}QGC\W{1,9}WPL", lines[0], re.IGNORECASE):
+        return _sniff_items(lines[1:])
+    for pattern, kind in _FIRST_LINES:
+        if re.match(pattern, lines[0]):
+            return kind
+    for pattern, kind in _ANY_LINE:
+        if any(re.match(pattern, line[:200]) for line in lines):
+            return kind
+    for pattern, kind in _MOST_LINES:
+        if sum(bool(re.match(pattern, line[:200])) for line in lines) > 0.7 * len(lines):
+            return kind
+    return Kind.UNKNOWN
+
+
+def _sniff_items(lines: list[str]) -> Kind:
+    """Missions, fences and rally points share a format. Any of them may begin with home."""
+    rows = (re.findall(r"\d+", line[:200]) for line in lines[1:] or lines)
+    commands = {int(row[3]) for row in rows if len(row) > 3}
+    if commands and commands <= set(range(5000, 5005)):
+        return Kind.FENCE_ITEMS
+    return Kind.RALLY if commands == {5100} else Kind.MISSION
