@@ -111,6 +111,13 @@ def test_cutting_the_motor_stalls_an_aircraft_that_holds_height_by_pitch(station
     assert companion.glider.stalls >= 2
 
 
+@pytest.mark.parametrize("synthetic", [0, 1])
+def test_without_a_sensor_autos_glide_stalls_unless_airspeed_is_synthesised(station, synthetic):
+    companion = station(params={"ARSPD_USE": 0, "TECS_SYNAIRSPEED": synthetic})
+    companion.wait(30)
+    assert bool(companion.glider.stalls) != bool(synthetic)
+
+
 def test_roll_alone_leaves_the_motor_to_hold_height(station):
     companion = station()
     companion.bank(30, 40, mask=0xFE)

@@ -190,7 +190,9 @@ class Autopilot:
             below_m = None
             eas_ms = max(params["SOAR_CRSE_ARSPD"], 0) or params["AIRSPEED_CRUISE"]
         sensed = params["ARSPD_USE"] and params["ARSPD_TYPE"] and self.sensors.airspeed_healthy
-        has_airspeed = bool(sensed or params["TECS_SYNAIRSPEED"])
+        # A pilot, or a take-off's fixed pitch, needs no sensor to keep flying.
+        by_pitch = self.mode in HAND_FLOWN or self.flying_item(TAKEOFF)
+        has_airspeed = bool(sensed or params["TECS_SYNAIRSPEED"] or by_pitch)
         self.energy.update(
             self._eas_ms, eas_ms, self.bank_demand_rad, below_m, throttle, has_airspeed
         )

@@ -70,7 +70,7 @@ class Energy:
                forced_throttle: float | None, has_airspeed: bool) -> None:  # fmt: skip
         """`below_m` is the height to gain, or None to glide. TECS ignores a forced throttle."""
         params, glider = self._params, self._glider
-        throttle, flat_out = 0.0, False
+        throttle, climb_ms, flat_out = 0.0, 0.0, False
         if below_m is not None:
             climb_ms = clamp(
                 below_m / params["TECS_TIME_CONST"],
@@ -87,14 +87,16 @@ class Energy:
             wanted_eas_ms, self._slowest_ms(bank_rad), params["AIRSPEED_MAX"]
         )
 
-        weight = params["TECS_SPDWEIGHT"] if has_airspeed else 0.0
-        if below_m is None or (flat_out and forced_throttle is None):
+        weight = params["TECS_SPDWEIGHT"]
+        if not has_airspeed:  # pitch then holds height, even in a glide
+            weight = 0.0
+        elif below_m is None or (flat_out and forced_throttle is None):
             weight = 2.0
         on_speed, on_height = clamp(weight, 0, 1), clamp(2 - weight, 0, 1)
         fast_m = (eas_ms**2 - self.eas_demand_ms**2) * glider.tas_per_eas**2 / (2 * GRAVITY)
         path_ms = on_speed * (fast_m / _PITCH_LOOP_S + glider.thrust_ms - glider.sink_ms)
+        path_ms += on_height * (climb_ms - glider.heave_ms)
         if below_m is not None:
-            path_ms += on_height * (climb_ms - glider.heave_ms)
             throttle -= on_height * fast_m / _PITCH_LOOP_S / glider.airframe.motor_climb_ms
         self.pitch(path_ms / (on_speed + on_height))
 
