@@ -5,7 +5,7 @@ import struct
 from cmath import phase, rect
 from collections import deque
 from dataclasses import dataclass
-from math import cos, degrees, exp, pi, radians, tan
+from math import cos, degrees, exp, inf, pi, radians, tan
 from types import SimpleNamespace
 
 from pymavlink.dialects.v10 import ardupilotmega as mavlink1
@@ -34,6 +34,7 @@ class Leg:
     thermal: bool = False  # one appears, 8 s ahead and 20 m to the right
     text: str = ""
     tow_ms: float = 0.0
+    line: bool = False  # the thermal is endless from north to south
 
 
 SOARING = (
@@ -59,16 +60,17 @@ def fly(legs, start_s=100.0, height_m=300.0, home=HOME):
     """The state at every tick, of a point mass with ArduPlane's roll loop."""
     tick, eas_ms, place_m, core_m = 0, legs[0].eas_ms, 0j, None
     bank = rate = integral = heading_rad = 0.0
+    line = False
     late = deque([0.0] * round(ROLL_DELAY_S / TICK_S))
     for leg in legs:
         if leg.thermal:
             core_m = place_m + (8 * eas_ms + 20j) * rect(1, heading_rad)
+            line = leg.line
         for count in range(round(leg.seconds / TICK_S)):
             ratio = (1 - 2.2558e-5 * height_m) ** -2.128
             tas_ms, speeding = eas_ms * ratio, max(-1, min(1, leg.eas_ms - eas_ms))
-            lift_ms = (
-                0 if core_m is None else LIFT_MS * exp(-(abs((place_m - core_m) / RADIUS_M) ** 2))
-            )
+            away_m = inf if core_m is None else place_m - core_m
+            lift_ms = LIFT_MS * exp(-(abs((away_m.imag if line else away_m) / RADIUS_M) ** 2))
             climb_ms = lift_ms + leg.throttle / 20 + leg.tow_ms
             climb_ms -= ratio * (sink_ms(eas_ms, radians(bank)) + tas_ms * speeding / 9.81)
             velocity_ms = rect(tas_ms, heading_rad) + WIND_MS
@@ -98,7 +100,7 @@ def fly(legs, start_s=100.0, height_m=300.0, home=HOME):
 
 def tlog_records(
     states, params=POLAR, hz=10, demand_hz=None, system=1, version=2, vehicle=1, signed=False,
-    stamp=lambda time_s: 1.7e9 + time_s, commands=False,
+    stamp=lambda time_s: 1.7e9 + time_s, commands=False, pitot=None, wind=True,
 ):  # fmt: skip
     """Each message behind its stamp."""
     mavlink = mavlink1 if version == 1 else mavlink2
@@ -119,7 +121,9 @@ def tlog_records(
             sent.append(autopilot.nav_controller_output_encode(leg.bank_deg, *[0] * 7))
         if not s.tick % 50:
             sent.append(autopilot.heartbeat_encode(vehicle, 3, 217, leg.mode, 4))
-            sent.append(autopilot.wind_encode(degrees(phase(-WIND_MS)), abs(WIND_MS), 0))
+            sent += [autopilot.wind_encode(degrees(phase(-WIND_MS)), abs(WIND_MS), 0)] * wind
+            if pitot is not None:
+                sent.append(autopilot.sys_status_encode(16, 16, 16 * pitot, *[0] * 10))
         for name, value in () if s.tick else params.items():
             sent.append(autopilot.param_value_encode(name.encode(), value, 9, 0, 0))
         frames = [message.pack(autopilot) for message in sent]
@@ -145,7 +149,7 @@ _FORMATS = {
     "PARM": ("QNf", "Q16sf", "TimeUS,Name,Value"),
     "MODE": ("QMBB", "QbBB", "TimeUS,Mode,ModeNum,Rsn"),
     "ATT": ("QcC", "QhH", "TimeUS,Roll,Yaw"),
-    "CTUN": ("Qcff", "Qhff", "TimeUS,NavRoll,ThO,As"),
+    "CTUN": ("QcffB", "QhffB", "TimeUS,NavRoll,ThO,As,AsT"),
     "POS": ("QLLff", "Qiiff", "TimeUS,Lat,Lng,Alt,RelHomeAlt"),
     "XKF1": ("QBfff", "QBfff", "TimeUS,C,VN,VE,VD"),
     "XKF2": ("QBcc", "QBhh", "TimeUS,C,VWN,VWE"),
@@ -158,7 +162,7 @@ def record(name, *values):
     return struct.pack("<2sB" + _FORMATS[name][1], b"\xa3\x95", _TYPES[name], *values)
 
 
-def dataflash_records(states, params=POLAR, banner="ArduPlane V4.6.3 (0)"):
+def dataflash_records(states, params=POLAR, banner="ArduPlane V4.6.3 (0)", airspeed_type=1):
     """At 25 Hz, with a second filter core that is wrong."""
     for name, (types, packing, columns) in _FORMATS.items():
         texts = (text.encode() for text in (name, types, columns))
@@ -175,7 +179,9 @@ def dataflash_records(states, params=POLAR, banner="ArduPlane V4.6.3 (0)"):
             yaw = round(degrees(s.heading_rad) * 100) % 36000
             place = round(s.latitude * 1e7), round(s.longitude * 1e7), s.height_m, s.height_m
             yield record("ATT", us, round(s.bank_deg * 100), yaw)
-            yield record("CTUN", us, round(leg.bank_deg * 100), leg.throttle, s.eas_ms)
+            yield record(
+                "CTUN", us, round(leg.bank_deg * 100), leg.throttle, s.eas_ms, airspeed_type
+            )
             yield record("POS", us, *place)
             yield record("XKF1", us, 1, 0, 0, -5)
             yield record("XKF1", us, 0, s.velocity_ms.real, s.velocity_ms.imag, -s.climb_ms)
@@ -207,6 +213,25 @@ def text_lines(records, separator=", "):
 
 def text_log(states, separator=", ", **options):
     return b"".join(text_lines(dataflash_records(states, **options), separator))
+
+
+def igc(states, every_s=1, start_s=43_100, pressure=True, extensions=False):
+    """As a flight recorder writes it. The extensions are engine noise and true airspeed."""
+
+    def angle(degrees, digits, signs):
+        whole, thousandths = divmod(round(abs(degrees) * 60_000), 60_000)
+        return f"{whole:0{digits}}{thousandths:05}{signs[degrees < 0]}"
+
+    lines = ["AXXX001", "HFDTE010624", "HFPLTPILOT:<b>", *["I023638ENL3943TAS"] * extensions]
+    for s in states:
+        if not s.tick % round(every_s / TICK_S):
+            minutes, second = divmod(round(start_s + s.time_s) % 86_400, 60)
+            place = angle(s.latitude, 2, "NS") + angle(s.longitude, 3, "EW")
+            heights = f"{round(s.height_m * pressure):05}{round(s.height_m + 40):05}"
+            more = f"{900 if s.leg.throttle else 50:03}{abs(s.velocity_ms - WIND_MS) * 360:05.0f}"
+            clock = f"{minutes // 60:02}{minutes % 60:02}{second:02}"
+            lines.append(f"B{clock}{place}A{heights}{more * extensions}")
+    return "\r\n".join([*lines, "GABCDEF", ""]).encode()
 
 
 def recorded(name):

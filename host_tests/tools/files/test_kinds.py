@@ -65,7 +65,7 @@ TAKES = {
     read_params: {Kind.PARAMETERS, *LOGS},
     read_mission: {Kind.MISSION, Kind.PLAN},
     read_fence: {Kind.FENCE_ITEMS, Kind.FENCE_POINTS, Kind.PLAN, Kind.KML, Kind.KMZ},
-    read_log: LOGS,
+    read_log: {Kind.IGC, *LOGS},
 }
 
 

@@ -160,9 +160,15 @@ def test_wild_values_that_no_checksum_catches(load):
     records = list(flight_logs.dataflash_records(STATES))
     records.insert(5000, flight_logs.record("POS", 2**50, 475_000_000, 82_500_000, 300, 300))
     records.insert(7000, flight_logs.record("POS", 146_700_000, 475_000_000, 0, 9000, 9000))
-    records.insert(9000, flight_logs.record("CTUN", 5, 0, float("nan"), float("inf")))
+    records.insert(9000, flight_logs.record("CTUN", 5, 0, float("nan"), float("inf"), 1))
     (recording,), _ = load(b"".join(records))
     assert_is_the_flight(recording)
+
+
+@pytest.mark.parametrize(("airspeed_type", "lacks"), [(1, False), (3, True)])
+def test_dataflash_tells_a_pitot_from_an_estimate(load, airspeed_type, lacks):
+    (recording,), _ = load(dataflash(STATES[:500], airspeed_type=airspeed_type))
+    assert recording.lacks_pitot() == lacks
 
 
 def test_crossing_180_degrees(load):

@@ -13,7 +13,10 @@ import pytest
 from microsoar.app import App
 from microsoar_tools import sim
 from microsoar_tools.cli import main
+from microsoar_tools.logs.recording import read_recordings
+from microsoar_tools.replay.result import replay as replayed
 from microsoar_tools.sim.sortie import recorder
+from support import flight_logs, replay_truth
 from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
 from support.flight_logs import (
     GUIDED,
@@ -24,7 +27,9 @@ from support.flight_logs import (
     Leg,
     dataflash,
     fly,
+    igc,
     recorded,
+    text_log,
     tlog,
 )
 from support.needs import data_file
@@ -66,12 +71,17 @@ def test_the_climb_in_sitl_is_found(replay):
     assert events(result) == [(96, "entry", "mode", "AUTO to GUIDED")]
 
 
-@pytest.mark.parametrize("write", [tlog, dataflash, lambda states: tlog(states, hz=2, version=1)])
+@pytest.mark.parametrize(
+    "write", [tlog, dataflash, text_log, lambda states: tlog(states, hz=2, version=1)]
+)
 def test_a_known_thermal_is_measured(replay, write):
     result = replay(write(fly(SOARING)))
     (thermal,) = result["thermals"]
     assert thermal["strength_ms"] == pytest.approx(LIFT_MS, rel=0.15)
     assert thermal["radius_m"] == pytest.approx(RADIUS_M, rel=0.25)
+    assert thermal["shape"] == "core"
+    for name, truth in (("strength_range_ms", LIFT_MS), ("radius_range_m", RADIUS_M)):
+        assert thermal[name][0] < truth < thermal[name][1]
     assert thermal["start_s"] < thermal["trigger_s"] < 148
     assert result["wind"] == {"speed_ms": 3, "from_deg": 270}
     assert result["motor_s"] == pytest.approx(20, abs=0.6)
@@ -79,6 +89,123 @@ def test_a_known_thermal_is_measured(replay, write):
         (148, "entry", "microsoar", "lift 2.1 m/s"),
         (188, "exit", "microsoar", "ceiling"),
     ]
+
+
+def test_lift_along_a_straight_path_is_a_line_with_no_strength(replay, tmp_path, capsys):
+    waves = [Leg(10, tow_ms=lift_ms) for lift_ms in (1, 2.5, 1.2, 2.5, 1, 2.5, 1)]
+    (thermal,) = replay(tlog(fly([Leg(15), *waves, Leg(15)]), hz=5), "--kml", "a.kml")["thermals"]
+    assert (thermal["shape"], thermal["strength_ms"], thermal["radius_m"]) == ("line", None, None)
+    assert thermal["peak_lift_ms"] == pytest.approx(2.5, abs=0.1)
+    assert thermal["length_m"] == pytest.approx(640, abs=30)
+    assert main(["replay", "flight.tlog"]) == 0
+    assert "lift up to 2.5 m/s" in capsys.readouterr().out
+    assert "A line followed for" in (tmp_path / "a.kml").read_text()
+
+
+def test_one_pass_through_a_thermal_tells_only_the_lift_met(replay):
+    (thermal,) = replay(tlog(fly([Leg(5), Leg(25, thermal=True)]), hz=5))["thermals"]
+    assert (thermal["shape"], thermal["strength_ms"], thermal["radius_m"]) == (None, None, None)
+    assert thermal["peak_lift_ms"] == pytest.approx(2.55, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("width_m", "circling_s", "shapes"), [(25, 42, {"line"}), (50, 33, {"line", None})]
+)
+def test_circling_on_a_line_finds_no_core(replay, monkeypatch, width_m, circling_s, shapes):
+    monkeypatch.setattr(flight_logs, "RADIUS_M", width_m)
+    legs = [Leg(8, thermal=True, line=True), Leg(circling_s, bank_deg=25), Leg(15)]
+    (thermal,) = replay(tlog(fly(legs), hz=5))["thermals"]
+    assert thermal["shape"] in shapes
+    assert thermal["radius_m"] is None
+    assert thermal["strength_ms"] == pytest.approx(LIFT_MS, rel=0.15)
+
+
+def test_lift_between_deep_sink_is_not_one_thermal_that_loses_height(replay):
+    legs = [Leg(10), *[Leg(6, tow_ms=2), Leg(10, tow_ms=-1)] * 3]
+    thermals = replay(tlog(fly(legs), hz=5))["thermals"]
+    assert [thermal["gain_m"] for thermal in thermals] == pytest.approx([7, 7, 7], abs=1)
+
+
+def test_the_list_holds_against_convective_air(tmp_path):
+    world = replay_truth.flown(1, 420, tmp_path / "a.tlog")
+    (part,) = replayed(*read_recordings(tmp_path / "a.tlog")).parts
+    judged, found = replay_truth.judge(part, world)
+    assert found
+    assert all(found)
+    assert any(thermal.strength_ms for thermal, _ in judged)
+    for thermal, truth in judged:
+        assert thermal.gain_m >= 3
+        assert truth.mean_lift_ms > 0.5
+        assert thermal.peak_lift_ms == pytest.approx(truth.peak_lift_ms, abs=0.8)
+        if thermal.strength_ms:
+            assert 0.5 < thermal.strength_ms / truth.strength_ms < 1.5
+
+
+@pytest.mark.parametrize(
+    ("eas_ms", "options"),
+    [
+        (0, {}),
+        (12, {"params": flight_logs.POLAR | {"ARSPD_TYPE": 0}}),
+        (12, {"pitot": False}),
+        (0, {"wind": False}),
+    ],
+    ids=["zero", "by its parameters", "by its status", "and no wind"],
+)
+def test_a_log_with_no_airspeed_sensor(replay, eas_ms, options):
+    states = list(fly(SOARING))
+    for state in states:
+        state.eas_ms = eas_ms
+    result = replay(tlog(states, hz=5, **options))
+    (thermal,) = result["thermals"]
+    assert thermal["strength_ms"] == pytest.approx(LIFT_MS, rel=0.1)
+    assert result["wind"] == pytest.approx({"speed_ms": 3, "from_deg": 270}, rel=0.04)
+    assert "No airspeed sensor was in use" in result["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"every_s": 2, "pressure": False}, {"start_s": 86_240}, {"extensions": True}]
+)
+def test_an_igc_track(replay, options):
+    result = replay(igc(fly(SOARING[1:], start_s=120), **options), "--kml", "a.kml", "--csv", "b")
+    (thermal,) = result["thermals"]
+    assert thermal["start_s"] - options.get("start_s", 43_100) == pytest.approx(142, abs=2)
+    assert thermal["gain_m"] == pytest.approx(81, abs=2)
+    assert thermal["strength_ms"] == pytest.approx(LIFT_MS, rel=0.15)
+    assert result["wind"] == pytest.approx({"speed_ms": 3, "from_deg": 270}, rel=0.07)
+    assert result["polar"]["source"] == "estimated"
+    assert ("airspeed sensor" in result["notes"][-1]) == ("extensions" not in options)
+
+
+def test_a_coarse_track_shows_the_climb_alone(replay):
+    result = replay(igc(fly(SOARING[1:]), every_s=8))
+    (thermal,) = result["thermals"]
+    assert thermal["gain_m"] == pytest.approx(81, abs=5)
+    assert (thermal["shape"], thermal["strength_ms"]) == (None, None)
+    assert "Fixes 8 s apart show climbs, but not their cores." in result["notes"]
+
+
+def test_a_sailplanes_tow_and_engine_are_not_thermals(replay, monkeypatch):
+    monkeypatch.setattr(flight_logs, "POLAR", {"cd0": 0.012, "b": 0.012, "k": 800})
+    legs = [Leg(60, 28, tow_ms=3), Leg(80, 28), Leg(40, 28, throttle=40), Leg(40, 28)]
+    states = list(fly([Leg(10, 28), *legs, Leg(60, 28, 35, tow_ms=3), Leg(20, 28)]))
+    for state in states[:500]:
+        vars(state).update(vars(states[500]) | {"tick": state.tick, "time_s": state.time_s})
+    result = replay(igc(states, extensions=True))
+    (thermal,) = result["thermals"]
+    assert thermal["start_s"] == pytest.approx(43_430, abs=3)
+    assert thermal["peak_lift_ms"] == pytest.approx(3, abs=0.5)
+    assert result["motor_s"] == pytest.approx(100, abs=15)
+
+
+def test_the_climbs_of_an_established_igc_library_are_found(replay):
+    result = replay(data_file("flights/napret.igc").read_bytes())
+    # The entry and exit of each thermal of libigc 1.1.0, in seconds since midnight.
+    theirs = (43594, 43672, 45593, 45746, 45901, 46061, 46618, 46733, 47446, 47655, 47709, 47806)
+    ours = [(thermal["start_s"], thermal["end_s"]) for thermal in result["thermals"]]
+    for entry_s, exit_s in zip(theirs[::2], theirs[1::2], strict=True):
+        assert any(start_s < entry_s + 5 and exit_s - 5 < end_s for start_s, end_s in ours)
+    for thermal in result["thermals"]:
+        assert (thermal["strength_ms"] or 0) < 1.5 * thermal["peak_lift_ms"] < 7
 
 
 def test_a_boards_own_log_with_a_gap_in_the_climb(replay):

@@ -12,7 +12,9 @@ from microsoar_tools.options import SetOption, assignments, firmware_params
 
 
 def command(
-    log: Annotated[Path, Argument(metavar="LOG", help="A .tlog or a DataFlash .bin file.")],
+    log: Annotated[
+        Path, Argument(metavar="LOG", help="A .tlog, a DataFlash .bin or .log, or an IGC track.")
+    ],
     out: Annotated[
         Path | None,
         Option(help="The HTML report, or its folder.", show_default="LOG's name, .replay.html"),

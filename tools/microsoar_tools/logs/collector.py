@@ -43,7 +43,7 @@ class Table:
 
     def rows(self) -> Floats:
         rows = np.frombuffer(self.cells).reshape(-1, _VALUES + len(self.channels))
-        return rows[_unspiked(rows[:, _TIME_S], _TIME_SPIKE_S)] if self.clocked else rows
+        return rows[unspiked(rows[:, _TIME_S], _TIME_SPIKE_S)] if self.clocked else rows
 
 
 class Collector:
@@ -171,12 +171,12 @@ def _add_channels(boot: Boot, table: Table, span: _Span, rows: Floats) -> None:
     for name, values in zip(table.channels, rows[:, _VALUES:].T, strict=True):
         low, high, spike = CHANNELS[name]
         kept = np.flatnonzero(sound & (values >= low) & (values <= high))
-        kept = kept[_unspiked(values[kept], spike)]
+        kept = kept[unspiked(values[kept], spike)]
         if len(kept) and name not in boot.channels:
             boot.channels[name] = Series(time_s[kept], values[kept])
 
 
-def _unspiked(values: Floats, spike: float) -> Mask:
+def unspiked(values: Floats, spike: float) -> Mask:
     """DataFlash has no checksum, so damage shows only as a value unlike its neighbours."""
     if len(values) < 5 or spike == np.inf:
         return np.ones(len(values), bool)

@@ -26,11 +26,17 @@ _VEHICLE_NAMES = {"Copter": "multirotor or helicopter", "Sub": "submarine"}
 _COMPANION_PREFIX = re.compile(r"SRC=\d+/\d+:")
 
 _VELOCITY = {"north_ms": "VN", "east_ms": "VE", "down_ms": "VD"}
+_MEASURED_AIRSPEEDS = (1, 4)  # values of CTUN.AsT: a sensor, and a simulator's truth
 _WIND = {"wind_north_ms": "VWN", "wind_east_ms": "VWE"}
 # Each record's channels, with the names that the field has had. The earlier record is preferred.
 _TABLES = {
     "ATT": {"bank_deg": "Roll", "heading_deg": "Yaw"},
-    "CTUN": {"demand_deg": "NavRoll", "throttle_pct": "ThO ThrOut", "eas_ms": "As Aspd"},
+    "CTUN": {
+        "demand_deg": "NavRoll",
+        "throttle_pct": "ThO ThrOut",
+        "eas_ms": "As Aspd",
+        "pitot": "AsT",
+    },
     "POS": {
         "latitude_deg": "Lat",
         "longitude_deg": "Lng",
@@ -81,6 +87,8 @@ def collect(records: Iterable[tuple[int, Layout, Sequence[Any]]]) -> Collector:
             values = [cells[index] * scale for index, scale in layout.fields]
             if layout.channels[:2] == ("latitude_deg", "longitude_deg"):
                 values[:2] = fix(*values[:2])
+            elif layout.channels[-1] == "pitot":
+                values[-1] = values[-1] in _MEASURED_AIRSPEEDS
             # Modes change too seldom for a damaged time to stand out among their own.
             clock_s = None if layout.name == "MODE" else time_s
             collector.add(layout.kind, layout.channels, offset, time_s, clock_s, values)

@@ -23,6 +23,7 @@ CHANNELS = {
     "east_ms": (-200, 200, 20),
     "down_ms": (-100, 100, 10),
     "eas_ms": (0, 200, 10),
+    "pitot": (0, 1, np.inf),  # 1 while eas_ms is a sensor's, and not the autopilot's estimate
     "throttle_pct": (-100, 100, np.inf),
     "wind_north_ms": (-60, 60, 10),  # the way the air moves
     "wind_east_ms": (-60, 60, 10),
@@ -72,6 +73,7 @@ class Boot:
     texts: list[Text] = field(default_factory=list)
     params: dict[str, float] = field(default_factory=dict)  # the last value of each
     changed_s: dict[str, float] = field(default_factory=dict)  # when, for those that changed
+    fix_period_s: float = 0.0  # of a bare track, whose channels are interpolated
 
     def __getitem__(self, name: str) -> Series:
         return self.channels.get(name, Series(np.empty(0), np.empty(0)))

@@ -11,6 +11,7 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import AUTOPILOT_LOGS, Input, Kind, opened
 from microsoar_tools.logs.collector import Collector, TooLongError
 from microsoar_tools.logs.dataflash import read_dataflash
+from microsoar_tools.logs.igc import read_igc
 from microsoar_tools.logs.lines import text_window
 from microsoar_tools.logs.log import Log
 from microsoar_tools.logs.text_log import read_text_log
@@ -24,15 +25,17 @@ _NEEDED = {
     "bank_deg": "attitude (ATTITUDE or ATT)",
     "latitude_deg": "position (GLOBAL_POSITION_INT or POS with a GPS fix)",
     "height_m": "height above home (GLOBAL_POSITION_INT or POS)",
-    "eas_ms": "airspeed (VFR_HUD or CTUN)",
     "throttle_pct": "throttle (VFR_HUD or CTUN)",
 }
 
 
 def read_log(path: Path, system: int | None = None, progress: Progress | None = None) -> Log:
-    """The boots in which the autopilot recorded all that a variometer needs."""
+    """The boots in which the log holds all that a variometer needs."""
     notes: list[str] = []
-    with opened(path, "a flight log", AUTOPILOT_LOGS) as source, _blamed_on(path):
+    with opened(path, "a flight log", (*AUTOPILOT_LOGS, Kind.IGC)) as source, _blamed_on(path):
+        if source.kind is Kind.IGC:
+            with _window(source, progress, notes) as window:
+                return Log(path, [read_igc(window, notes)], notes)
         boots = _collect(source, system, progress, notes).boots()
         whole = [boot for boot in boots if _NEEDED.keys() <= boot.channels.keys()]
         if not whole:
@@ -84,19 +87,25 @@ def _collect(
     notes: list[str],
     flown: bool = True,
 ) -> Collector:
+    with _window(source, progress, notes) as window:
+        if source.kind is Kind.TEXT_LOG:
+            return read_text_log(window)
+        if source.kind is Kind.DATAFLASH:
+            return read_dataflash(window)
+        # A .tlog may begin with too much damage to be recognised.
+        return read_tlog(window, system, notes, flown)
+
+
+@contextmanager
+def _window(source: Input, progress: Progress | None, notes: list[str]) -> Iterator[Window]:
     if os.fstat(source.file.fileno()).st_size > MAX_BYTES:
         raise UserError(f"larger than the {MAX_BYTES >> 30} GB limit for a log")
     if not source.file.peek(1):
         raise UserError("the file is empty")
-    if source.kind is Kind.TEXT_LOG:
-        collector = read_text_log(window := text_window(source.file, progress))
-    elif source.kind is Kind.DATAFLASH:
-        collector = read_dataflash(window := Window(source.file, progress))
-    else:  # a .tlog, even if it begins with too much damage to be recognised
-        collector = read_tlog(window := Window(source.file, progress), system, notes, flown)
-
+    is_text = source.kind in (Kind.TEXT_LOG, Kind.IGC)
+    window = text_window(source.file, progress) if is_text else Window(source.file, progress)
+    yield window
     if window.skipped_bytes:
         notes.append(f"Skipped {window.skipped_bytes:,} bytes that were damaged or cut off.")
     if window.gave_up:
         notes.append(f"Stopped reading at byte {window.offset:,}, in a long unreadable stretch.")
-    return collector

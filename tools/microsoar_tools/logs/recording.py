@@ -12,7 +12,7 @@ from microsoar.estimate.airframe import Airframe
 from microsoar_tools.errors import UserError
 from microsoar_tools.logs.log import Boot, printable
 from microsoar_tools.logs.read import read_log
-from microsoar_tools.logs.samples import MAX_GAP_S, Samples, resample
+from microsoar_tools.logs.samples import MAX_GAP_S, Samples, resample, says_no_pitot
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ class Recording:
         return airframe
 
     def lacks_pitot(self) -> bool:
-        """Known to have none, so that its airspeed is only the autopilot's estimate."""
-        return 0 in (self.params.get("ARSPD_TYPE"), self.params.get("ARSPD_ENABLE"))
+        """Is its airspeed only an estimate?"""
+        return not self.samples.pitot.any() or says_no_pitot(self.params)
 
 
 def read_recordings(path: Path, system: int | None = None) -> tuple[list[Recording], list[str]]:
@@ -55,7 +55,7 @@ def read_recordings(path: Path, system: int | None = None) -> tuple[list[Recordi
     ]
     if not recordings:
         raise UserError(
-            f"{path}: attitude, position and airspeed never all come within {MAX_GAP_S} s;"
+            f"{path}: attitude, position and throttle never all come within {MAX_GAP_S} s;"
             " record each at 2 Hz or more"
         )
     return recordings, log.notes

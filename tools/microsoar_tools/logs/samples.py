@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from microsoar.autopilot.origin import Origin
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.estimate.vario import tas_per_eas
+from microsoar_tools.logs import motion
 from microsoar_tools.logs.log import Boot, Floats, Mask, Series, runs
 
 MAX_GAP_S = 2.5  # bridges one lost message of a 1 Hz stream
@@ -18,6 +19,9 @@ _PROPELLER_STOPS_S = 3.0
 # A winch, a bungee or an arm adds energy with the throttle closed.
 _LAUNCH_S = 10.0
 _GROUND_M = 10.0
+_WALKING_MS = 3.0
+_HOVER_S = 30.0  # the longest that a glider is taken to stand still in the wind
+_COARSE_FIXES_S = 5.0  # any further apart, and they cut the corners off a circle
 
 
 @dataclass
@@ -39,15 +43,23 @@ class Samples:
     yaw_rad: Floats  # unwrapped
     eas_ms: Floats
     tas_ms: Floats
-    wind_north_ms: Floats  # 0 if the log has no estimate
+    wind_north_ms: Floats  # 0 if unknown
     wind_east_ms: Floats
     mode: Floats  # -1 until known
     airborne: Mask
     motor: Mask
     gliding: Mask
+    pitot: Mask  # the airspeed is a sensor's
+    wind_source: str  # "autopilot", "track", or "" if unknown
+    fix_period_s: float  # of a bare track; otherwise 0
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+    @property
+    def coarse(self) -> bool:
+        """Are the fixes too far apart to show the shape of a circle?"""
+        return self.fix_period_s > _COARSE_FIXES_S
 
     def stretches(self, mask: Mask) -> list[slice]:
         """The runs of the mask, cut at every gap."""
@@ -59,7 +71,7 @@ class Samples:
 
     def metres_from(self, other: "Samples") -> tuple[float, float]:
         """North and east of another boot's first sample, to this one's."""
-        north_m_per_deg, east_m_per_deg = _metres_per_degree(other.latitude_deg[0])
+        north_m_per_deg, east_m_per_deg = metres_per_degree(other.latitude_deg[0])
         east_deg = _wrap_deg(self.longitude_deg[0] - other.longitude_deg[0])
         north_deg = self.latitude_deg[0] - other.latitude_deg[0]
         return north_deg * north_m_per_deg, float(east_deg * east_m_per_deg)
@@ -67,15 +79,17 @@ class Samples:
     def degrees_at(self, index: int, north_m: float, east_m: float) -> tuple[float, float]:
         """Latitude and longitude at an offset from one sample."""
         latitude_deg, longitude_deg = self.latitude_deg[index], self.longitude_deg[index]
-        north_m_per_deg, east_m_per_deg = _metres_per_degree(latitude_deg)
+        north_m_per_deg, east_m_per_deg = metres_per_degree(latitude_deg)
         longitude_deg += east_m / east_m_per_deg
         return float(latitude_deg + north_m / north_m_per_deg), float(_wrap_deg(longitude_deg))
 
 
 def resample(boot: Boot) -> Samples:
     longitude, heading = _unwrapped(boot["longitude_deg"]), _unwrapped(boot["heading_deg"])
-    needed = [boot[name] for name in ("latitude_deg", "height_m", "bank_deg", "eas_ms")]
-    time_s = _grid(boot["latitude_deg"], [*needed, longitude, heading, boot["throttle_pct"]])
+    has_pitot, has_attitude = _has_pitot(boot), len(boot["bank_deg"]) > 0
+    needed = [boot["latitude_deg"], longitude, boot["height_m"], boot["throttle_pct"]]
+    needed += [boot["bank_deg"], heading] * has_attitude + [boot["eas_ms"]] * has_pitot
+    time_s = _grid(boot["latitude_deg"], needed)
     joined = np.diff(time_s, prepend=-np.inf) < 1.5 * SAMPLE_S
 
     def values(series: Series) -> Floats:
@@ -90,13 +104,28 @@ def resample(boot: Boot) -> Samples:
         return np.where(np.isnan(logged), slope, logged)
 
     latitude_deg, longitude_deg = values(boot["latitude_deg"]), values(longitude)
-    north_m_per_deg, east_m_per_deg = _metres_per_degree(np.median(boot["latitude_deg"].values))
+    north_m_per_deg, east_m_per_deg = metres_per_degree(np.median(boot["latitude_deg"].values))
     north_m = (latitude_deg - latitude_deg[:1]) * north_m_per_deg
     east_m = (longitude_deg - longitude_deg[:1]) * east_m_per_deg
     height_m, altitude_m = values(boot["height_m"]), values(boot["altitude_m"])
     north_ms, east_ms = speed_ms("north_ms", 1, north_m), speed_ms("east_ms", 1, east_m)
-    eas_ms = values(boot["eas_ms"])
+    climb_ms = speed_ms("down_ms", -1, height_m)
     mode = np.nan_to_num(boot["mode"].held(time_s), nan=-1)
+    ratio = np.fromiter(map(tas_per_eas, altitude_m.tolist()), float)
+
+    ground_ms, coarse = north_ms + 1j * east_ms, boot.fix_period_s > _COARSE_FIXES_S
+    wind_ms = values(boot["wind_north_ms"]) + 1j * values(boot["wind_east_ms"])
+    wind_source = "autopilot" * bool(len(boot["wind_north_ms"]) and (has_pitot or wind_ms.any()))
+    if not wind_source and (turned_ms := motion.wind_from_turns(time_s, ground_ms)) is not None:
+        wind_ms, wind_source = turned_ms, "track"
+    if has_pitot:
+        eas_ms = values(boot["eas_ms"])
+    else:
+        eas_ms = _track_tas_ms(ground_ms, wind_ms, climb_ms, coarse) / ratio
+    if has_attitude:
+        yaw_rad, bank_rad = np.radians(values(heading)), np.radians(values(boot["bank_deg"]))
+    else:
+        yaw_rad, bank_rad = motion.attitude(ground_ms - wind_ms)
 
     # Wind on a parked aircraft's pitot must not pass for flight.
     moving = _within(np.hypot(north_ms, east_ms) > _SLOWEST_FLIGHT_MS, 2.0)
@@ -116,18 +145,44 @@ def resample(boot: Boot) -> Samples:
         altitude_m=altitude_m,
         north_ms=north_ms,
         east_ms=east_ms,
-        climb_ms=speed_ms("down_ms", -1, height_m),
-        bank_rad=np.radians(values(boot["bank_deg"])),
-        yaw_rad=np.radians(values(heading)),
+        climb_ms=climb_ms,
+        bank_rad=bank_rad,
+        yaw_rad=yaw_rad,
         eas_ms=eas_ms,
-        tas_ms=eas_ms * np.fromiter(map(tas_per_eas, altitude_m.tolist()), float),
-        wind_north_ms=values(boot["wind_north_ms"]),
-        wind_east_ms=values(boot["wind_east_ms"]),
+        tas_ms=eas_ms * ratio,
+        wind_north_ms=wind_ms.real,
+        wind_east_ms=wind_ms.imag,
         mode=mode,
         airborne=airborne,
         motor=motor,
         gliding=gliding,
+        pitot=(boot["pitot"].held(time_s) != 0) & has_pitot,
+        wind_source=wind_source,
+        fix_period_s=boot.fix_period_s,
     )
+
+
+def _track_tas_ms(
+    ground_ms: motion.Vectors, wind_ms: motion.Vectors, climb_ms: Floats, coarse: bool
+) -> Floats:
+    """The speed through the air; 0 on the ground, however the wind blows."""
+    tas_ms = np.abs(ground_ms - wind_ms)
+    if coarse:  # the speed between such fixes says more about the turn than about the energy
+        tas_ms = uniform_filter1d(tas_ms, round(120 / SAMPLE_S))
+    moving = np.hypot(np.abs(ground_ms), 2 * climb_ms) > _WALKING_MS
+    flying = ~_within(~_within(moving, _HOVER_S / 2), _HOVER_S / 2)
+    return np.maximum(tas_ms, 1.5 * _SLOWEST_FLIGHT_MS) * flying
+
+
+def says_no_pitot(params: dict[str, float]) -> bool:
+    return 0 in (params.get("ARSPD_TYPE"), params.get("ARSPD_ENABLE"))
+
+
+def _has_pitot(boot: Boot) -> bool:
+    """Without one, ArduPlane logs its own estimate, or zero."""
+    if says_no_pitot(boot.params) or not (boot["eas_ms"].values > _SLOWEST_FLIGHT_MS).any():
+        return False
+    return not len(boot["pitot"]) or bool(boot["pitot"].values.any())
 
 
 def _grid(fixes: Series, needed: list[Series]) -> Floats:
@@ -150,7 +205,7 @@ def _wrap_deg(angle_deg: Floats) -> Floats:
     return (angle_deg + 180) % 360 - 180
 
 
-def _metres_per_degree(latitude_deg: float) -> tuple[float, float]:
+def metres_per_degree(latitude_deg: float) -> tuple[float, float]:
     latitude, degree = round(latitude_deg * 1e7), 10**7
     return Origin(latitude, 0).metres(latitude + degree, degree)
 

@@ -44,12 +44,18 @@ def _command(m: Any) -> tuple[float, ...]:
     return (degrees(atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))),)
 
 
+def _pitot(m: Any) -> tuple[float, ...]:
+    working = m.onboard_control_sensors_present & m.onboard_control_sensors_health
+    return (bool(working & mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE),)
+
+
 _PLACE = ("latitude_deg", "longitude_deg", "altitude_m", "height_m")
 # Message: its channels, their values, and whether its time_boot_ms is the autopilot's.
 _TABLES: dict[str, tuple[tuple[str, ...], Any, bool]] = {
     "ATTITUDE": (("bank_deg", "heading_deg"), _attitude, True),
     "GLOBAL_POSITION_INT": ((*_PLACE, "north_ms", "east_ms", "down_ms"), _position, True),
     "VFR_HUD": (("eas_ms", "throttle_pct"), lambda m: (m.airspeed, min(m.throttle, 100)), False),
+    "SYS_STATUS": (("pitot",), _pitot, False),
     "WIND": (("wind_north_ms", "wind_east_ms"), _wind, False),
     "NAV_CONTROLLER_OUTPUT": (("demand_deg",), lambda m: (m.nav_roll,), False),
     "HEARTBEAT": (("mode",), lambda m: (m.custom_mode,), False),

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
+from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.estimate.vario import Sensors, Variometer
 from microsoar.params import Params
 from microsoar.plan.ekf_strategy import triggered
@@ -51,5 +52,10 @@ def sense(samples: Samples, airframe: Airframe, params: Params) -> Air:
                     flight.step_east_m,
                     triggered(params, airframe, flight),
                 )
+        if samples.fix_period_s:
+            # Between its fixes a track is guesswork, which must not pass for a surge of lift.
+            read = glide.start + np.flatnonzero(~np.isnan(found[glide, 0]))
+            size = round(3 * samples.fix_period_s / SAMPLE_S)
+            found[read, :3] = uniform_filter1d(found[read, :3], size, axis=0)
     lift_ms, smooth_ms, energy_ms, north_m, east_m, fired = found.T
     return Air(lift_ms, smooth_ms, energy_ms, north_m, east_m, fired == 1)

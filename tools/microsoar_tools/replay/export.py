@@ -81,8 +81,8 @@ def write_kml(file: BinaryIO, replay: Replay) -> None:
         for thermal in part.thermals:
             number, last = number + 1, s.index_at(thermal.end_s)
             circling[s.index_at(thermal.start_s) : last + 1] = True
-            mark = _named(thermals, "Placemark", f"Thermal {number}: {thermal.strength_ms} m/s")
-            _describe(mark, f"Radius {thermal.radius_m:.0f} m, gain {thermal.gain_m:.0f} m")
+            mark = _named(thermals, "Placemark", f"Thermal {number}: {thermal.gain_m:+.0f} m")
+            _describe(mark, thermal.describe().capitalize())
             centre = f"{thermal.longitude_deg},{thermal.latitude_deg},{s.altitude_m[last]:.1f}"
             _geometry(mark, "Point", [centre])
         for event in part.events:

@@ -65,8 +65,8 @@ def _climb(thermal: Thermal, part: Part, shift_s: float) -> Climb:
         thermal.start_s + shift_s,
         thermal.end_s + shift_s,
         thermal.gain_m,
-        thermal.strength_ms,
-        thermal.radius_m,
+        thermal.strength_ms or np.nan,
+        thermal.radius_m or np.nan,
         exits[-1] if exits else "",
     )
 
@@ -87,7 +87,7 @@ def summary(replay: Replay) -> list[str]:
             thermal.boot,
             thermal.start_s,
             f"Thermal {number}: {thermal.gain_m:+.0f} m in {clock(thermal.end_s - thermal.start_s)}"
-            f", strength {thermal.strength_ms:.1f} m/s, radius {thermal.radius_m:.0f} m",
+            f", {thermal.describe()}",
         )
         for number, thermal in enumerate(thermals, 1)
     ]

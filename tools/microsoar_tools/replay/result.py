@@ -7,23 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.params import Params
-from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.polar import UNSET_POLAR, find_glides, fit_polar
+from microsoar_tools.fit.polar import UNSET_POLAR
 from microsoar_tools.logs.log import Floats
 from microsoar_tools.logs.recording import Recording
 from microsoar_tools.logs.samples import Samples
 from microsoar_tools.replay.air import Air, sense
+from microsoar_tools.replay.climbs import find_climbs
 from microsoar_tools.replay.events import Event, find_events, mode_name
-from microsoar_tools.replay.thermals import Thermal, find_thermals, follow, measure
+from microsoar_tools.replay.polar import NOTES, choose_polar
+from microsoar_tools.replay.thermals import Thermal, follow, measure, supported
 
-_POLAR_NOTES = {
-    "fitted": "The log holds no polar of this aircraft, so one was fitted to its glides.",
-    "default": "The log holds no polar of this aircraft, so lift and strength are those of a"
-    " Radian Pro's. Give --params with the values from `microsoar fit`.",
-}
+_NO_PITOT = (
+    "No airspeed sensor was in use, so airspeed is the speed over the ground less the wind. Gains"
+    " hold, but gusts pass for lift and the smallest climbs are left out. microsoar needs a"
+    " sensor to fly."
+)
+_BARE_TRACK = (
+    "An IGC track has no attitude, so bank and wind come from its turns. Times are UTC, and"
+    " heights are above its first fix."
+)
 
 
 @dataclass(frozen=True)
@@ -96,19 +100,20 @@ class Replay:
 
 
 def replay(recordings: list[Recording], notes: list[str]) -> Replay:
-    polar, source = _choose_polar(recordings)
+    polar, source = choose_polar(recordings)
     parts = []
     for recording in recordings:
         airframe, params = recording.airframe(), _firmware_params(recording.params)
         airframe.polar_cd0, airframe.polar_b, airframe.polar_k = polar
         boot, samples = recording.boot, recording.samples
         air = sense(samples, airframe, params)
-        spans = find_thermals(samples, air)
+        spans = find_climbs(samples, air)
         beliefs = [follow(samples, air, span, params) for span in spans]
         thermals = [
             measure(boot.number, samples, air, span, belief)
             for span, belief in zip(spans, beliefs, strict=True)
         ]
+        beliefs = list(map(supported, beliefs, thermals))
         parts.append(Part(boot.number, samples, air, thermals, beliefs, find_events(boot)))
     described = {
         name: float(f"{value:.4g}") for name, value in zip(UNSET_POLAR, polar, strict=True)
@@ -126,22 +131,8 @@ def _firmware_params(values: dict[str, float]) -> Params:
     return params
 
 
-def _choose_polar(recordings: list[Recording]) -> tuple[tuple[float, ...], str]:
-    latest = recordings[-1]
-    airframe = latest.airframe()
-    own = (airframe.polar_cd0, airframe.polar_b, airframe.polar_k)
-    accepted = own == tuple(latest.params.get(name) for name in UNSET_POLAR)
-    if accepted and not np.allclose(own, list(UNSET_POLAR.values())):
-        return own, "parameters"
-    default = Airframe()
-    with suppress(UndeterminedError):
-        fitted = fit_polar(find_glides(recordings)).parameters(default.polar_k)
-        return tuple(fitted.values()), "fitted"
-    return (default.polar_cd0, default.polar_b, default.polar_k), "default"
-
-
 def _mean_wind(recordings: list[Recording]) -> dict[str, float] | None:
-    samples = [one.samples for one in recordings if len(one.boot["wind_north_ms"])]
+    samples = [one.samples for one in recordings if one.samples.wind_source]
     if not any(s.airborne.any() for s in samples):
         return None
     north_ms = np.concatenate([s.wind_north_ms[s.airborne] for s in samples]).mean()
@@ -163,10 +154,16 @@ def _notes(recordings: list[Recording], polar_source: str, has_wind: bool) -> li
         return [*notes, "The aircraft never flew."]
     if not any(s.gliding.any() for s in samples):
         return [*notes, "The motor never stopped for long, so no lift could be measured."]
-    if polar_source in _POLAR_NOTES:
-        notes.append(_POLAR_NOTES[polar_source])
+    if polar_source in NOTES:
+        notes.append(NOTES[polar_source])
+    if period_s := recordings[0].boot.fix_period_s:
+        notes.append(_BARE_TRACK)
+        if samples[0].coarse:
+            notes.append(f"Fixes {period_s:.0f} s apart show climbs, but not their cores.")
+    elif any(s.wind_source == "track" for s in samples):
+        notes.append("The log holds no wind estimate, so the wind comes from the drift in turns.")
     if not has_wind:
         notes.append("The log holds no wind estimate, so thermals are not followed downwind.")
     if any(recording.lacks_pitot() for recording in recordings):
-        notes.append("The aircraft had no airspeed sensor, so lift is a rough figure.")
+        notes.append(_NO_PITOT)
     return notes
