@@ -9,13 +9,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from microsoar_tools.compare.contenders import CONTENDERS, PUBLISHED_SEED, ROLLOUT, Contender
+from microsoar_tools.compare.contenders import (
+    CONTENDERS,
+    EVERYONE,
+    PUBLISHED_SEED,
+    ROLLOUT,
+    Contender,
+)
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs, write_text
 from microsoar_tools.options import SetOption, assignments, firmware_params
 
 if TYPE_CHECKING:
+    from microsoar_tools.compare.bench import Plan
     from microsoar_tools.report.page import Table
+
+_ENCOUNTERS, _PAIRS, _FIELD, _CROSS_COUNTRY = 20, 14, 8, 4
 
 
 class Backend(str, Enum):
@@ -23,15 +32,22 @@ class Backend(str, Enum):
     ulab = "ulab"
 
 
+def _count(meaning: str, usual: int) -> Any:
+    return typer.Option(min=0, help=meaning, show_default=str(usual))
+
+
 def command(
-    encounters: Annotated[int, typer.Option(min=0, help="Thermals of each kind.")] = 20,
-    pairs: Annotated[int, typer.Option(min=0, help="Flights until the battery ends.")] = 14,
+    encounters: Annotated[int | None, _count("Drawn thermals of each kind.", _ENCOUNTERS)] = None,
+    pairs: Annotated[int | None, _count("Flights until the battery ends.", _PAIRS)] = None,
     strategy: Annotated[
-        list[str] | None, typer.Option(help=f"Only these; repeatable: {', '.join(CONTENDERS)}.")
+        list[str] | None, typer.Option(help=f"Only these; repeatable: {', '.join(EVERYONE)}.")
     ] = None,
     air: Annotated[
         list[str] | None,
-        typer.Option(help="Only these thermals; repeatable: gaussian, gedeon, allen, ragged."),
+        typer.Option(
+            help="Only these; repeatable: gaussian, gedeon, allen, ragged, and for the half-hour "
+            "flights convection or FILE.npz."
+        ),
     ] = None,
     settings: SetOption = None,
     variant: Annotated[
@@ -43,23 +59,39 @@ def command(
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes; one a core if unset.")] = None,
     out: Annotated[Path, typer.Option(help="The HTML report.")] = Path("compare.html"),
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
+    field: Annotated[int | None, _count("Half-hour flights at the field.", _FIELD)] = None,
+    cross_country: Annotated[
+        int | None, _count("Half-hour flights on a straight course.", _CROSS_COUNTRY)
+    ] = None,
+    autopilot: Annotated[
+        Path | None, typer.Option(help="Fly the half hours behind this ArduPlane SITL binary.")
+    ] = None,
 ) -> None:
-    """Compare the strategies: single thermals against an oracle, and the paper's experiment."""
+    """Compare the strategies: in convective air, in single thermals, and as the paper did."""
     from rich.console import Console
     from rich.progress import Progress
 
-    from microsoar_tools.compare import bench, report, scores
-    from microsoar_tools.compare.encounter import TURBULENCE_MS
+    from microsoar_tools.compare import bench, energy_report, report, scores
 
     shared = assignments(settings)
-    contenders = _contenders(strategy, shared, variant)
-    airs = _chosen("--air", air, TURBULENCE_MS)
-    plan = bench.Plan(contenders, airs, encounters, pairs, seed, backend.value, shared)
-    if not plan.jobs:
-        raise UserError("nothing to fly: --encounters and --pairs are both 0")
+    shapes, gridded = _airs(air or [])
+    # The options say which experiments are meant; without any, all are.
+    drawn = (encounters, pairs) != (None, None) or bool(set(air or ()) & set(shapes))
+    counted = (field, cross_country) != (None, None)
+    convective = counted or bool(gridded or autopilot)
+    usual = [_ENCOUNTERS, _PAIRS] if drawn or not convective else [0, 0]
+    usual += [_FIELD, _CROSS_COUNTRY] if (convective or not drawn) and not counted else [0, 0]
+    given = encounters, pairs, field, cross_country
+    counts = [other if count is None else count for count, other in zip(given, usual, strict=True)]
+    contenders = _contenders(strategy, shared, variant, any(counts[2:]), autopilot)
+    plan = bench.Plan(
+        contenders, shapes, counts[0], counts[1], seed, backend.value, shared, counts[2], counts[3],
+        gridded or bench.SHIPPED, autopilot,
+    )  # fmt: skip
+    _check(plan)
     if out.suffix.lower() not in (".html", ".htm"):
         raise UserError(f"{out}: the report's name must end in .html")
-    check_outputs([out])
+    check_outputs([out], [gridded, autopilot])
 
     with Progress(console=Console(stderr=True), transient=True) as progress:
         task = progress.add_task("Flying", total=plan.jobs)
@@ -68,6 +100,11 @@ def command(
     if as_json:
         print(json.dumps(results, indent=1))
     else:
+        if results["field"]:
+            _show(energy_report.field_table(results))
+            _show(energy_report.incident_table(results))
+        if results["cross_country"]:
+            _show(energy_report.cross_country_table(results))
         if results["encounters"]:
             _show(report.encounter_table(results))
         if results["flights"]:
@@ -76,19 +113,45 @@ def command(
     write_text(out, report.render(results))
 
 
-def _chosen(option: str, names: list[str] | None, known: dict[str, Any]) -> list[str]:
+def _airs(names: list[str]) -> tuple[list[str], Path | None]:
+    """The shapes of drawn thermals, and the gridded field if one is named."""
+    from microsoar_tools.compare.encounter import TURBULENCE_MS
+    from microsoar_tools.sim.sortie.weather import gridded
+
+    known = tuple(TURBULENCE_MS)
+    paths = {gridded(name, known).path for name in names if name not in known}
+    if len(paths) > 1:
+        raise UserError("--air names two gridded fields; give one")
+    return [name for name in known if name in names] or list(known), next(iter(paths), None)
+
+
+def _check(plan: "Plan") -> None:
+    from microsoar_tools.sim.sitl.process import check_binary
+
+    if not plan.jobs:
+        raise UserError("nothing to fly: every count of flights is 0")
+    if plan.encounters or plan.pairs:
+        if plan.autopilot:
+            raise UserError("--autopilot flies --field and --cross-country only")
+        if not any(each.thermals_alone for each in plan.contenders):
+            raise UserError(f"--encounters and --pairs need one of {', '.join(CONTENDERS)}")
+    if plan.autopilot:
+        check_binary(plan.autopilot)
+
+
+def _contenders(names: list[str] | None, settings: dict[str, float], variants: list[str] | None,
+                half_hours: bool, autopilot: Path | None) -> list[Contender]:  # fmt: skip
     for name in names or ():
-        if name not in known:
-            raise UserError(f"{option} {name}: choose from {', '.join(known)}")
-    return [name for name in known if not names or name in names]
-
-
-def _contenders(
-    names: list[str] | None, settings: dict[str, float], variants: list[str] | None
-) -> list[Contender]:
-    chosen = [
-        CONTENDERS[name].changed(settings) for name in _chosen("--strategy", names, CONTENDERS)
+        if name not in EVERYONE:
+            raise UserError(f"--strategy {name}: choose from {', '.join(EVERYONE)}")
+        if EVERYONE[name].needs_arduplane and not autopilot:
+            raise UserError(f"--strategy {name} is ArduPlane's own, so it needs --autopilot")
+    usual = [
+        name
+        for name, each in EVERYONE.items()
+        if (half_hours or each.thermals_alone) and (autopilot or not each.needs_arduplane)
     ]
+    chosen = [each.changed(settings) for name, each in EVERYONE.items() if name in (names or usual)]
     for text in dict.fromkeys(variants or ()):
         changed = ROLLOUT.changed({**settings, **assignments([text])})
         chosen.append(replace(changed, name=f"rollout {text}", title=f"Rollout, {text}"))

@@ -79,10 +79,14 @@ def command(
     vigour: Annotated[
         float | None, Option(help="Scales gridded air's speeds.", show_default="1")
     ] = None,
+    autopilot: Annotated[
+        Path | None, Option(help="Fly behind this ArduPlane SITL binary, not our model of it.")
+    ] = None,
 ) -> None:
     """Fly a simulated mission, and write a .tlog and an HTML report."""
     from microsoar_tools.report.flight import render
-    from microsoar_tools.sim import COURSES, Runner, Setup, World
+    from microsoar_tools.sim import COURSES, Runner, Setup
+    from microsoar_tools.sim.sitl import open_world
     from microsoar_tools.sim.sortie import recorder, site, summary, weather
     from microsoar_tools.sim.sortie.aircraft import Aircraft, load_aircraft
 
@@ -104,28 +108,28 @@ def command(
     route = site.with_band(route, aircraft)
     values = firmware_params(aircraft.firmware, strategy)
 
-    world = World(
-        Setup(seed, sky, route, site.launch(route), aircraft.airframe, params=aircraft.autopilot,
-              resume_after_breach=True, keep_frames=True)
+    setup = Setup(
+        seed, sky, route, site.launch(route), aircraft.airframe, params=aircraft.autopilot,
+        resume_after_breach=True, keep_frames=True,
     )  # fmt: skip
-    runner = Runner(world, lambda uart: App(uart, values))
-    app = runner.companion
-    if app.status.own_fault:
-        raise UserError(app.status.own_fault)
-    report, log = _outputs(
-        out, [params, mission, fence, sky.convection.path if sky.convection else None]
-    )
-    if recorder.is_real_log(log):
-        raise UserError(f"{log}: exists and is not a simulated flight; choose another --out")
-
-    watcher = recorder.Recorder(world, app)
-    _fly(runner, watcher, limit_s)
+    with open_world(setup, autopilot) as world:
+        runner = Runner(world, lambda uart: App(uart, values))
+        app = runner.companion
+        if app.status.own_fault:
+            raise UserError(app.status.own_fault)
+        gridded = sky.convection.path if sky.convection else None
+        report, log = _outputs(out, [params, mission, fence, gridded, autopilot])
+        if recorder.is_real_log(log):
+            raise UserError(f"{log}: exists and is not a simulated flight; choose another --out")
+        watcher = recorder.Recorder(world, app)
+        _fly(runner, watcher, limit_s)
 
     flown_by = list(StrategyName)[int(app.params["MS_STRATEGY"])].value
     unused = [f"Parameters not used: {', '.join(aircraft.unused)}."] if aircraft.unused else []
     record = watcher.record(
         f"Simulated flight: {route.name if mission else route.name.title()}",
-        f"{params.name if params else 'Radian Pro'} · {flown_by} · {forecast} · seed {seed}",
+        f"{params.name if params else 'Radian Pro'} · {flown_by} · {forecast} · seed {seed}"
+        + (" · ArduPlane SITL" if autopilot else ""),
         aircraft.notes + unused,
     )
     with writing(log) as file:

@@ -4,16 +4,19 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import count
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
-from microsoar_tools.compare import encounter, mission
+from microsoar_tools.compare import encounter, half_hour, mission
 from microsoar_tools.compare.contenders import Contender
+from microsoar_tools.sim.convection import SHIPPED
 
 # Each encounter owns this many seeds, and uses the first whose thermal trips the trigger.
 _SEEDS_AN_ENCOUNTER = 1000
+_HALF_HOURS = {"field": half_hour.field, "cross_country": half_hour.cross_country}
 
 
 @dataclass(frozen=True)
@@ -25,23 +28,73 @@ class Plan:
     first_seed: int
     backend: str = "fpu"
     settings: Mapping[str, float] = field(default_factory=dict)  # for the oracle too
+    at_the_field: int = 0  # half-hour flights
+    cross_country: int = 0
+    gridded: Path = SHIPPED  # their air
+    autopilot: Path | None = None  # and ArduPlane's SITL binary, in place of our model of it
 
     @property
     def jobs(self) -> int:
-        return len(self.airs) * self.encounters + self.pairs
+        return len(_jobs(self))
+
+
+@dataclass(frozen=True)
+class _Job:
+    kind: str  # a key of the rows
+    seed: int
+    air: str = ""
+    contender: Contender | None = None  # the half-hour flights are a job each
+    vspeed_ms: float | None = None
 
 
 def run(plan: Plan, processes: int, advance: Callable[[], object]) -> dict[str, list[Any]]:
     """A row for each encounter and for each set of flights, in the order of their seeds."""
-    seeds = range(plan.first_seed, plan.first_seed + max(plan.encounters, plan.pairs))
-    jobs: list[tuple[str | None, int]] = [(None, seed) for seed in seeds[: plan.pairs]]
-    jobs += [(air, seed) for air in plan.airs for seed in seeds[: plan.encounters]]
-    rows: dict[str, list[Any]] = {"encounters": [], "flights": []}
+    jobs = _jobs(plan)
+    rows: dict[str, list[Any]] = {"encounters": [], "flights": [], "field": [], "cross_country": []}
     with _mapper(processes) as mapper:
-        for row in mapper(_job, [(plan, *job) for job in jobs]):
-            rows["encounters" if "air" in row else "flights"].append(row)
+        for job, result in zip(jobs, mapper(_do, [plan] * len(jobs), jobs), strict=True):
+            _file(plan, rows[job.kind], job, result)
             advance()
     return rows
+
+
+def _jobs(plan: Plan) -> list[_Job]:
+    def seeds(count: int) -> range:
+        return range(plan.first_seed, plan.first_seed + count)
+
+    jobs = [_Job("flights", seed) for seed in seeds(plan.pairs)]
+    jobs += [
+        _Job("field", seed, contender=each)
+        for seed in seeds(plan.at_the_field)
+        for each in plan.contenders
+    ]
+    jobs += [
+        _Job("cross_country", seed, contender=each, vspeed_ms=vspeed_ms)
+        for seed in seeds(plan.cross_country)
+        for each in plan.contenders
+        for vspeed_ms in each.curve_ms or (None,)
+    ]
+    return jobs + [
+        _Job("encounters", seed, air) for air in plan.airs for seed in seeds(plan.encounters)
+    ]
+
+
+def _file(plan: Plan, rows: list[Any], job: _Job, result: dict[str, Any]) -> None:
+    if job.contender is None:
+        rows.append(result)
+        return
+    if not rows or rows[-1]["seed"] != job.seed:
+        weather = _HALF_HOURS[job.kind](job.seed, plan.gridded).weather
+        assert weather.convection
+        rows.append({
+            "seed": job.seed, "wind_ms": weather.wind_ms, "wind_from_deg": weather.wind_from_deg,
+            "vigour": weather.convection.vigour, "flights": {},
+        })  # fmt: skip
+    flights, name = rows[-1]["flights"], job.contender.name
+    if job.kind == "field":
+        flights[name] = result
+    else:
+        flights.setdefault(name, []).append({"vspeed_ms": job.vspeed_ms, **result})
 
 
 @contextmanager
@@ -57,9 +110,13 @@ def _mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
         pool.shutdown(cancel_futures=True)
 
 
-def _job(job: tuple[Plan, str | None, int]) -> dict[str, Any]:
-    plan, air, seed = job
-    return _meet(plan, air, seed) if air else _fly(plan, seed)
+def _do(plan: Plan, job: _Job) -> dict[str, Any]:
+    if (contender := job.contender) is None:
+        return _meet(plan, job.air, job.seed) if job.air else _fly(plan, job.seed)
+    if job.vspeed_ms is not None:
+        contender = contender.changed({"MS_VSPEED": job.vspeed_ms})
+    setup = _HALF_HOURS[job.kind](job.seed, plan.gridded)
+    return asdict(half_hour.fly(setup, contender, plan.backend, plan.autopilot))
 
 
 def _meet(plan: Plan, air: str, seed: int) -> dict[str, Any]:
@@ -76,14 +133,20 @@ def _meet(plan: Plan, air: str, seed: int) -> dict[str, Any]:
         "wind_ms": weather.wind_ms,
         "oracle_m": oracle_m,
         "gain_m": {
-            each.name: encounter.gain_m(met, each, plan.backend) for each in plan.contenders
+            each.name: encounter.gain_m(met, each, plan.backend)
+            for each in plan.contenders
+            if each.thermals_alone
         },
     }
 
 
 def _fly(plan: Plan, seed: int) -> dict[str, Any]:
     setup = mission.draw(seed)
-    flown = {each.name: mission.fly(setup, each, plan.backend) for each in plan.contenders}
+    flown = {
+        each.name: mission.fly(setup, each, plan.backend)
+        for each in plan.contenders
+        if each.thermals_alone
+    }
     return {
         "seed": seed,
         "site": setup.course.name,

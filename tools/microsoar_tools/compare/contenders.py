@@ -12,8 +12,19 @@ class Contender:
     autopilot_params: Mapping[str, float] = field(default_factory=dict)
     # What suits a whole flight better than a single thermal.
     flight_params: Mapping[str, float] = field(default_factory=dict)
+    fitted: bool = True  # whether there is a board at all
+    needs_arduplane: bool = False
+    # The values of MS_VSPEED that make its cross-country curve; without any, it is one point.
+    curve_ms: tuple[float, ...] = ()
+
+    @property
+    def thermals_alone(self) -> bool:
+        """Whether it can fly the experiments in drawn air."""
+        return self.fitted
 
     def changed(self, params: Mapping[str, float]) -> "Contender":
+        if not self.fitted:
+            return self
         return replace(
             self, params={**self.params, **params}, flight_params={**self.flight_params, **params}
         )
@@ -22,6 +33,28 @@ class Contender:
 # Everything was tuned on seeds below this, and is published from seeds above it.
 PUBLISHED_SEED = 2_000_000
 
+_CURVE_MS = (0.3, 0.7, 1.3, 2.0)
+
+NO_SOARING = Contender("no-soaring", "No soaring", {}, fitted=False)
+THERMAL = Contender(
+    "thermal-defaults",
+    "THERMAL mode's defaults",
+    {},
+    {"SOAR_VSPEED": 0.7},
+    fitted=False,
+    needs_arduplane=True,
+)
+THERMAL_TUNED = replace(
+    THERMAL,
+    name="thermal",
+    title="THERMAL mode, tuned",
+    autopilot_params={
+        "SOAR_VSPEED": 0.1,
+        "SOAR_MIN_CRSE_S": 5,
+        "SOAR_MIN_THML_S": 25,
+        "SOAR_THML_BANK": 35,
+    },
+)
 STOCK = Contender(
     "ardusoar-defaults",
     "ArduSoar, ArduPilot's defaults",
@@ -39,8 +72,11 @@ TUNED = Contender(
     },
     {"SOAR_THML_ARSPD": 8.6},
     {"MS_EXIT_SLACK": 0.5},
+    curve_ms=_CURVE_MS,
 )
-POMDSOAR = Contender("pomdsoar", "POMDSoar as flown", {"MS_STRATEGY": 1})
-ROLLOUT = Contender("rollout", "Rollout", {"MS_STRATEGY": 2})
+POMDSOAR = Contender("pomdsoar", "POMDSoar as flown", {"MS_STRATEGY": 1}, curve_ms=_CURVE_MS)
+ROLLOUT = Contender("rollout", "Rollout", {"MS_STRATEGY": 2}, curve_ms=_CURVE_MS)
 
 CONTENDERS = {each.name: each for each in (STOCK, TUNED, POMDSOAR, ROLLOUT)}
+# Those of the half-hour flights.
+EVERYONE = {each.name: each for each in (NO_SOARING, THERMAL, THERMAL_TUNED, *CONTENDERS.values())}

@@ -4,45 +4,25 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from microsoar_tools.compare.contenders import STOCK, TUNED
+from microsoar_tools.compare import energy_report
+from microsoar_tools.compare.contenders import STOCK
 from microsoar_tools.compare.encounter import SCORED_S
-from microsoar_tools.compare.scores import DRAW_SHARE, Figure
+from microsoar_tools.compare.marks import colour, error_bars, text, title
+from microsoar_tools.compare.scores import DRAW_SHARE
 from microsoar_tools.report import page
 from microsoar_tools.report.page import Card, Table, Tile
-
-_COLOURS = {
-    STOCK.name: page.GREY,
-    TUNED.name: page.BLUE,
-    "pomdsoar": page.GREEN,
-    "rollout": page.ORANGE,
-}
-
-
-def _text(figure: Figure, form: str) -> str:
-    if figure["value"] is None:
-        return "-"
-    interval = (
-        "" if figure["low"] is None else f" ({figure['low']:{form}} to {figure['high']:{form}})"
-    )
-    return f"{figure['value']:{form}}{interval}"
-
-
-def _title(results: dict[str, Any], name: str) -> str:
-    return results["contenders"][name]["title"]
 
 
 def encounter_table(results: dict[str, Any]) -> Table:
     airs = results["encounters"]
     rows = [
         [
-            _title(results, name),
-            *(_text(air["scores"][name]["share"], ".0%") for air in airs.values()),
+            title(results, name),
+            *(text(air["scores"][name]["share"], ".0%") for air in airs.values()),
         ]
-        for name in results["contenders"]
+        for name in next(iter(airs.values()))["scores"]
     ]
-    rows.append(
-        ["The oracle's gain (m)", *(_text(air["oracle_m"], ".0f") for air in airs.values())]
-    )
+    rows.append(["The oracle's gain (m)", *(text(air["oracle_m"], ".0f") for air in airs.values())])
     return Table(["Share of the oracle's climb", *(air.capitalize() for air in airs)], rows, [0])
 
 
@@ -51,9 +31,9 @@ def flight_table(results: dict[str, Any]) -> Table:
     for name, score in results["flights"]["scores"].items():
         duel = score["against"].get(STOCK.name)
         rows.append([
-            _title(results, name),
-            _text(score["time_gain"], "+.0%"),
-            _text(duel["times_the_gain"], ".1f") if duel else "",
+            title(results, name),
+            text(score["time_gain"], "+.0%"),
+            text(duel["times_the_gain"], ".1f") if duel else "",
             _record(duel) if duel else "",
         ])  # fmt: skip
     paper = results["paper"]
@@ -79,22 +59,25 @@ def _record(duel: dict[str, Any]) -> str:
 
 
 def render(results: dict[str, Any]) -> str:
-    featured = (
-        "rollout" if "rollout" in results["contenders"] else next(iter(results["contenders"]))
-    )
-    title, tiles, cards = _title(results, featured), [], []
+    tiles, cards = [], energy_report.cards(results)
+
+    def tile(scores: dict[str, Any], key: str, form: str, label: str) -> None:
+        name = "rollout" if "rollout" in scores else list(scores)[-1]
+        figure = {**scores[name][key], "low": None}
+        tiles.append(Tile(text(figure, form), f"{title(results, name)}: {label}"))
+
+    if field := results["field"]:
+        tile(field["scores"], "motor_wh", ".1f", "Wh of motor at the field")
     if airs := results["encounters"]:
         for air, met in airs.items():
-            share = {**met["scores"][featured]["share"], "low": None}
-            tiles.append(Tile(_text(share, ".0%"), f"{title}: of the oracle, {air}"))
+            tile(met["scores"], "share", ".0%", f"of the oracle, {air}")
         caption = (
             f"Height gained in {SCORED_S:.0f} s, as a share of an oracle that flies the best "
             f"circle in the true lift. {next(iter(airs.values()))['count']} thermals of each kind."
         )
         cards.append(Card("Encounters", caption, _shares(results), encounter_table(results)))
     if flights := results["flights"]:
-        gain = {**flights["scores"][featured]["time_gain"], "low": None}
-        tiles.append(Tile(_text(gain, "+.0%"), f"{title}: flight time"))
+        tile(flights["scores"], "time_gain", "+.0%", "flight time")
         caption = (
             f"{flights['count']} flights each, in the same air, against {flights['calm_min']:.1f} "
             f"minutes in a calm. Flights within {DRAW_SHARE:.0%} of that of each other are a draw."
@@ -108,7 +91,11 @@ def render(results: dict[str, Any]) -> str:
     ]
     headings = ["", "Parameters", "In whole flights"]
     cards.append(Card("Contenders", table=Table(headings, settings, [0, 1, 2])))
-    subtitle = f"Simulated, from seed {results['first_seed']}. Ranges are 95% confidence intervals."
+    behind = "real ArduPlane" if results["autopilot"] else "our model of ArduPlane"
+    subtitle = (
+        f"Simulated behind {behind}, from seed {results['first_seed']}. "
+        "Ranges are 95% confidence intervals."
+    )
     return page.render("Strategies compared", subtitle, tiles, cards)
 
 
@@ -118,27 +105,23 @@ def _listed(params: dict[str, float]) -> str:
 
 def _shares(results: dict[str, Any]) -> go.Figure:
     figure, airs = go.Figure(), results["encounters"]
-    for name in results["contenders"]:
+    for name in next(iter(airs.values()))["scores"]:
         shares = [air["scores"][name]["share"] for air in airs.values()]
-        reach = {
-            end: [None if each[end] is None else abs(each[end] - each["value"]) for each in shares]
-            for end in ("low", "high")
-        }
         figure.add_bar(
             x=[air.capitalize() for air in airs], y=[each["value"] for each in shares],
-            error_y={"array": reach["high"], "arrayminus": reach["low"], "thickness": 1},
-            name=page.plain(_title(results, name)), marker_color=_COLOURS.get(name, page.PURPLE),
+            error_y=error_bars(shares),
+            name=page.plain(title(results, name)), marker_color=colour(name),
         )  # fmt: skip
     return figure.update_yaxes(tickformat=".0%", title="of the oracle's climb")
 
 
 def _flights(results: dict[str, Any]) -> go.Figure:
     figure, rows = go.Figure(), results["rows"]["flights"]
-    for name in results["contenders"]:
+    for name in results["flights"]["scores"]:
         figure.add_scatter(
             x=[row["wind_ms"] for row in rows], y=[row["flight_min"][name] for row in rows],
-            name=page.plain(_title(results, name)), mode="markers",
-            marker_color=_COLOURS.get(name, page.PURPLE),
+            name=page.plain(title(results, name)), mode="markers",
+            marker_color=colour(name),
             hovertemplate="%{x:.1f} m/s: %{y:.0f} min",
         )  # fmt: skip
     figure.add_hline(results["flights"]["calm_min"], line={"color": page.GREY, "dash": "dash"})

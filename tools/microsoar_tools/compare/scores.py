@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from microsoar_tools.compare.bench import Plan
 from microsoar_tools.compare.contenders import STOCK, TUNED
+from microsoar_tools.compare.energy import cross_country_scores, field_scores
+from microsoar_tools.compare.intervals import Figure as Figure
+from microsoar_tools.compare.intervals import ratio
 
 DRAW_SHARE = 0.02  # of the calm flight: closer than this is a draw
 PAPER = {
@@ -18,31 +20,16 @@ PAPER = {
     "draws": 2,
     "losses": 1,
 }
-_RESAMPLES = 4000
-
-Figure = dict[str, float | None]
-
-
-def ratio(above: ArrayLike, below: ArrayLike = 1.0) -> Figure:
-    """The ratio of two means. Whatever would need a divisor of zero or less is None."""
-    top, bottom = np.broadcast_arrays(np.asarray(above, float), np.asarray(below, float))
-    figure: Figure = {"value": None, "low": None, "high": None}
-    if bottom.mean() > 0:
-        figure["value"] = float(top.mean() / bottom.mean())
-    picks = np.random.default_rng(0).integers(len(top), size=(_RESAMPLES, len(top)))
-    bottoms = bottom[picks].mean(axis=1)
-    if len(top) > 1 and bottoms.min() > 0:
-        ends = np.percentile(top[picks].mean(axis=1) / bottoms, (2.5, 97.5))
-        figure["low"], figure["high"] = ends.tolist()
-    return figure
 
 
 def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
-    names = [each.name for each in plan.contenders]
+    names = [each.name for each in plan.contenders if each.thermals_alone]
     met = {air: [row for row in rows["encounters"] if row["air"] == air] for air in plan.airs}
     return {
         "first_seed": plan.first_seed,
         "backend": plan.backend,
+        "autopilot": plan.autopilot and str(plan.autopilot),
+        "air": plan.gridded.name,
         "contenders": {
             each.name: {
                 "title": each.title,
@@ -53,6 +40,10 @@ def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
         },
         "encounters": {air: _encounters(names, some) for air, some in met.items() if some},
         "flights": _flights(names, rows["flights"]) if rows["flights"] else {},
+        "field": field_scores(rows["field"]) if rows.get("field") else {},
+        "cross_country": (
+            cross_country_scores(rows["cross_country"]) if rows.get("cross_country") else {}
+        ),
         "paper": PAPER,
         "rows": rows,
     }

@@ -80,7 +80,7 @@ def _pictures(record: FlightRecord, track: Track) -> list[Card]:
         )
     if track.wind_north_ms is not None and track.wind_east_ms is not None and _mean_wind(track):
         figure = charts.wind(track.time_s, track.wind_north_ms, track.wind_east_ms)
-        cards.append(Card("Wind", "As the autopilot estimated it.", figure, height_px=240))
+        cards.append(Card("Wind", "As estimated in flight.", figure, height_px=240))
     return cards
 
 
@@ -120,7 +120,11 @@ def _climbs(record: FlightRecord) -> Card:
 
 
 def _core(climb: Climb) -> str:
-    return f"{climb.strength_ms:.1f} / {climb.radius_m:.0f}" if np.isfinite(climb.radius_m) else ""
+    return (
+        f"{climb.strength_ms:.1f} / {climb.radius_m:.0f}"
+        if np.isfinite(climb.radius_m)
+        else climb.lift
+    )
 
 
 def _decisions(record: FlightRecord) -> Card:

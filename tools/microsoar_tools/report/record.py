@@ -44,6 +44,7 @@ class Climb:
     strength_ms: float  # as estimated
     radius_m: float
     exit_reason: str = ""
+    lift: str = ""  # in words, where there is no core to give
 
     @property
     def rate_ms(self) -> float:

@@ -74,7 +74,7 @@ class Glider:
         self.stalls = 0
         self.battery_wh = airframe.battery_wh
         self.power_w = airframe.avionics_w
-        self.motor_s = 0.0
+        self.motor_s = self.motor_wh = 0.0
         # The controls.
         self.throttle = 0.0
         self.path_demand_ms = self.path_ms
@@ -126,6 +126,7 @@ class Glider:
         self.thrust_ms = throttle * airframe.motor_climb_ms
         self.power_w = airframe.avionics_w + throttle * airframe.motor_w
         self.battery_wh -= self.power_w * SLOW_S / 3600
+        self.motor_wh += throttle * airframe.motor_w * SLOW_S / 3600
         if throttle > 0:
             self.motor_s += SLOW_S
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from math import sqrt
+from math import pi, sqrt
 
 import numpy as np
 
 from microsoar_tools.sim.clock import SLOW_S
 
 _BLOCK = 128
+_HEIGHT_M, _SPEED_MS = 100.0, 9.0  # at which turbulence is met
 _SHORTEST_TAU_S = SLOW_S / 4  # as good as white, and decay ** -_BLOCK still fits a float
 
 
@@ -21,6 +22,7 @@ class Stream(IntEnum):
     SENSORS = 4
     LINK = 5
     CONVECTION = 6
+    ROLL = 7
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:
@@ -57,9 +59,8 @@ def dryden(seed: int, vertical_ms: float) -> Iterator[list[float]]:
     the same for every controller. The horizontal pair keeps to the earth's axes, since its length
     scale is ten times a thermalling circle; both have the longitudinal spectrum.
     """
-    height_m, speed_ms = 100.0, 9.0
-    factor = 0.177 + 0.000823 * height_m / 0.3048
-    level_s, up_s = height_m / factor**1.2 / speed_ms, height_m / speed_ms
+    factor = 0.177 + 0.000823 * _HEIGHT_M / 0.3048
+    level_s, up_s = _HEIGHT_M / factor**1.2 / _SPEED_MS, _HEIGHT_M / _SPEED_MS
     sigma_ms = vertical_ms * np.array([factor**-0.4, factor**-0.4, 1])
     rng = generator(seed, Stream.TURBULENCE)
     second_pole = None
@@ -69,3 +70,10 @@ def dryden(seed: int, vertical_ms: float) -> Iterator[list[float]]:
         # (1 + sqrt(3) T s) / (1 + T s)^2 in partial fractions, scaled to unit variance.
         up = (sqrt(3) * once + (1 - sqrt(3)) * second_pole(once)) / sqrt(2)
         yield from (np.hstack((block[:, :2], up)) * sigma_ms).tolist()
+
+
+def rolling_gusts(seed: int, vertical_ms: float, span_m: float) -> Iterator[float]:
+    """The same turbulence's slope across a wing (1/s) at each slow tick."""
+    sigma = 1.9 * vertical_ms / sqrt(_HEIGHT_M * span_m)
+    for block in markov_blocks(generator(seed, Stream.ROLL), (4 * span_m / (pi * _SPEED_MS),)):
+        yield from (block[:, 0] * sigma).tolist()

@@ -23,6 +23,7 @@ def summarise(world: World, record: FlightRecord, firmware_errors: int) -> dict[
         "duration_s": _rounded(world.time_s),
         "ended": world.ended or "time",
         "motor_s": _rounded(motor_time_s(record.track)),
+        "motor_wh": _rounded(glider.motor_wh),
         "thermalling_s": _rounded(sum(climb.end_s - climb.start_s for climb in climbs)),
         "gain_m": _rounded(sum(climb.gain_m for climb in climbs)),
         "max_height_m": _rounded(float(record.track.height_m.max())),
@@ -30,7 +31,10 @@ def summarise(world: World, record: FlightRecord, firmware_errors: int) -> dict[
         "fence_breaches": world.autopilot.geofence.breach_count,
         "stalls": glider.stalls,
         "firmware_errors": firmware_errors,
-        "thermals": [{key: _rounded(value) for key, value in asdict(c).items()} for c in climbs],
+        "thermals": [
+            {key: _rounded(value) for key, value in asdict(c).items() if key != "lift"}
+            for c in climbs
+        ],
     }
 
 
