@@ -1,6 +1,9 @@
 """The little that differs between MicroPython and CPython."""
 
+import sys
+
 TYPE_CHECKING = False
+ON_HOST = sys.implementation.name != "micropython"
 
 try:
     from micropython import const
@@ -8,3 +11,19 @@ except ImportError:
 
     def const(value: int) -> int:
         return value
+
+
+def drop_start_up_code() -> None:
+    """Free the code that only start-up runs. The linker writes the body; see board/prune.py."""
+
+
+def unload(*prefixes: str) -> "dict[str, object]":
+    """On a board, let these modules be freed once nothing of theirs is in use. Returns them."""
+    found: dict[str, object] = {}
+    if not ON_HOST:
+        for name in list(sys.modules):
+            if any(map(name.startswith, prefixes)):
+                found[name] = sys.modules.pop(name)
+                package, leaf = name.rsplit(".", 1)
+                setattr(sys.modules[package], leaf, None)
+    return found

@@ -30,7 +30,7 @@ class Kernel:
         cpu.mem_map(_STACK, _STACK_BYTES)
         for number in range(4):
             cpu.mem_map(_BUFFERS + 2 * number * _REGION, _REGION)
-        cpu.mem_write(_CODE, _compiled_function(name))
+        cpu.mem_write(_CODE, compiled_function(name))
         self._count = functools.cache(self._instructions_in)
         cpu.hook_add(UC_HOOK_BLOCK, self._on_block)
 
@@ -81,11 +81,12 @@ def install(monkeypatch):
 
 
 @functools.cache
-def _compiled_function(name):
+def compiled_function(name):
     """The committed module's function as a board loads it, with mpy-cross's entry and exit."""
     path, target = f"microsoar/kernels/{name}_thumb.mpy", mpy.Target("6.3", "armv7emsp")
-    compiled = mpy.compile_source(mpy.firmware_sources(target)[path], path, target)
-    first_words = re.findall(r"0x[0-9a-f]{8}", (thumb.KERNELS / f"{name}_thumb.py").read_text())[:8]
+    source = (thumb.KERNELS / f"{name}_thumb.py").read_text()
+    compiled = mpy.compile_source(source, path, target)
+    first_words = re.findall(r"0x[0-9a-f]{8}", source)[:8]
     body = compiled.index(struct.pack("<8I", *(int(word, 16) for word in first_words)))
     # The function opens with a push, which is the only 0xb5 before the body.
     return compiled[compiled.rindex(b"\xb5", 0, body) - 1 :]

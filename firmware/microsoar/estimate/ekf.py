@@ -2,21 +2,8 @@
 
 from math import exp
 
-from microsoar.compat import const
+from microsoar.kernels.ekf_layout import EE, NE, NN, RE, RN, RR, WE, WN, WR, WW
 from microsoar.maths import floats
-
-# The covariance is stored as its upper triangle, so rounding cannot make it asymmetric.
-# States: strength W, radius R, centre north N and east E of the aircraft, in the air mass.
-WW = const(0)
-WR = const(1)
-WN = const(2)
-WE = const(3)
-RR = const(4)
-RN = const(5)
-RE = const(6)
-NN = const(7)
-NE = const(8)
-EE = const(9)
 
 MIN_RADIUS_M = 5.0
 _MIN_VARIANCE = 1e-6

@@ -13,29 +13,26 @@ from math import cos, exp, log, sin
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.kernels import rollout_layout as layout
+from microsoar.kernels.rollout_layout import BELIEF_SIZE, GUESSES, STATES, WANDER, WEIGHT  # noqa: F401
 
 if TYPE_CHECKING:
     from typing import Any
 
-GUESSES = const(8)
-_COLUMNS = const(4)  # the first so many
-STATES = const(7)
+_COLUMNS = const(4)  # the first so many guesses
 # The belief is a table with a column for each guess. These are where its rows start.
-STRENGTH = const(0)
-LOG_RADIUS = const(8)
-NORTH = const(16)  # of the aircraft
-EAST = const(24)
-NORTH_SPEED = const(32)  # over the ground, so that a change in the wind estimate does not move it
-EAST_SPEED = const(40)
-OFFSET = const(48)
-WEIGHT = const(56)
-COVARIANCE = const(64)  # 7 x 7 rows
-BELIEF_SIZE = const(456)
-_DIAGONAL = const(64)  # from one variance to the next
+STRENGTH = layout.STRENGTH * GUESSES
+LOG_RADIUS = layout.LOG_RADIUS * GUESSES
+NORTH = layout.NORTH * GUESSES  # of the aircraft
+EAST = layout.EAST * GUESSES
+# Over the ground, so that a change in the wind estimate does not move it.
+NORTH_SPEED = layout.NORTH_SPEED * GUESSES
+EAST_SPEED = layout.EAST_SPEED * GUESSES
+OFFSET = layout.OFFSET * GUESSES
+COVARIANCE = layout.P  # 7 x 7 rows
+_DIAGONAL = (STATES + 1) * GUESSES  # from one variance to the next
 
 REPLAYED_SAMPLES = const(15)
-# Standard deviation that each state gains in a second.
-WANDER = (0.19, 0.012, 0.8, 0.8, 0.07, 0.07, 0.25)
 _READING_MS = 0.48
 _OFFSET_S = 10.0
 # Successive readings share their errors, so each is given only part of its say in the weights.

@@ -2,12 +2,13 @@
 
 A family of kernels is two modules with one interface: `<family>_ulab`, which runs on NumPy on a
 host and is the reference, and `<family>_fpu`, which calls ARM code compiled from `<family>.c`.
+What C and Python share is declared in `<family>.h`, from which `<family>_layout` is generated.
 """
 
 import gc
 import sys
 
-from microsoar.compat import TYPE_CHECKING, const
+from microsoar.compat import ON_HOST, TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from typing import Any
@@ -31,7 +32,7 @@ def load(family: str, backend: float = FASTEST) -> "Any":
         needs = ("ulab or a Cortex-M4F", "ulab", "a Cortex-M4F")[int(backend)]
         raise ValueError("MS_BACKEND %d needs %s" % (backend, needs))
     name = "microsoar.kernels." + family + name
-    if sys.implementation.name == "micropython":
+    if not ON_HOST:
         gc.collect()  # or the code would land beyond the garbage, and break up the free heap
     __import__(name)
     return sys.modules[name]
@@ -44,7 +45,7 @@ def _has_fpu() -> bool:
 
 def _has_ulab() -> bool:
     try:
-        __import__("ulab" if sys.implementation.name == "micropython" else "numpy")
+        __import__("numpy" if ON_HOST else "ulab")
     except ImportError:
         return False
     return True

@@ -1,17 +1,14 @@
 """ulab on MicroPython, NumPy on a host, and the in-place operations that they spell differently."""
 
 import gc
-import sys
 from math import pi
 
-from microsoar.compat import TYPE_CHECKING
+from microsoar.compat import ON_HOST, TYPE_CHECKING
 
 if TYPE_CHECKING:
     from typing import Any
 
     Array = Any
-
-ON_HOST = sys.implementation.name != "micropython"
 
 if ON_HOST:
     import numpy as np

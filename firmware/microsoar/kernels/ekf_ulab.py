@@ -1,12 +1,12 @@
 """Many thermal filters at once, one in each column. estimate/ekf.py has the equations."""
 
 from microsoar.compat import TYPE_CHECKING
-from microsoar.estimate.ekf import EE, NE, NN, RE, RN, RR, WE, WN, WR, WW
 from microsoar.kernels.arrays import at_least, clear, copy, flat, np, zeros
+from microsoar.kernels.ekf_layout import EE, NE, NN, RE, RN, RR, WE, WN, WR, WW
 
 if TYPE_CHECKING:
     from microsoar.kernels.arrays import Array
-    from microsoar.plan.pomdsoar import Decision
+    from microsoar.kernels.question import Decision
 
 # The covariance is stored by diagonals, which makes each product one of whole blocks of rows.
 _BY_DIAGONALS = (WW, RR, NN, EE, WR, RN, NE, WN, RE, WE)

@@ -2,12 +2,13 @@
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels.arrays import accumulate, clear, copy, flat, limit, np, zeros
-from microsoar.plan.turn import FINE_STEPS, POINT_S, STEEPEST_RAD, Turn
+from microsoar.kernels.pomdsoar_layout import FINE_STEPS, POINT_S, STEEPEST_RAD
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from microsoar.kernels.arrays import Array
+    from microsoar.kernels.question import Turn
 
 SCRATCH_ROWS = const(44)
 
@@ -20,7 +21,9 @@ class Paths:
         self._coefficients = zeros(30, 1)
         self._step = zeros(2 * actions, 1)
 
-    def fly(self, turn: Turn, banks_rad: "Array", memory: "Array", points: int) -> "Iterator[int]":
+    def fly(
+        self, turn: "Turn", banks_rad: "Array", memory: "Array", points: int
+    ) -> "Iterator[int]":
         """Work out each step, and `steepness`, yielding the cost of each piece in instructions.
 
         The steps stay in the first 2 x `points` rows of `memory`; SCRATCH_ROWS more are borrowed.
@@ -53,7 +56,7 @@ class Paths:
         east *= turn.tas_ms * POINT_S
 
     def roll(
-        self, turn: Turn, banks_rad: "Array", before: "Array", after: "Array", scratch: "Array"
+        self, turn: "Turn", banks_rad: "Array", before: "Array", after: "Array", scratch: "Array"
     ) -> "Iterator[int]":
         """Run the roll loop, and note in flat views the banks at the two ends of each step."""
         yield 5 * _ROLL_STEP_INSTRUCTIONS
@@ -104,7 +107,7 @@ class _RollLoop:
         rows, count = flat(scratch), count // 5
         self._views = tuple(rows[start * count : stop * count] for start, stop in ends)
 
-    def load(self, turn: Turn, at: int, coefficients: "Array") -> None:
+    def load(self, turn: "Turn", at: int, coefficients: "Array") -> None:
         """Lay the matrix out by columns, with a copy for each action."""
         view = flat(coefficients)
         for index in range(30):
@@ -112,7 +115,7 @@ class _RollLoop:
         clear(self._matrix)
         self._matrix += coefficients
 
-    def advance(self, turn: Turn) -> None:
+    def advance(self, turn: "Turn") -> None:
         aileron, integral, next_integral, state, next_state, flat_term = self._views
         sums, term, factors = self._sums, self._term, self.factors
         sums -= sums

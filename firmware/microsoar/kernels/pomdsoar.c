@@ -1,10 +1,8 @@
 // POMDSoar's score for one action. The equations are in plan/turn.py and estimate/ekf.py.
 
 #include "kernel.h"
+#include "pomdsoar.h"
 
-#define POINT_S 0.2f
-#define FINE_STEPS 4
-#define STEEPEST_RAD 1.4f
 #define MOST_POINTS 160
 
 typedef struct {
@@ -12,25 +10,8 @@ typedef struct {
 } Thermal;
 
 typedef struct {
-    float ww, wr, wn, we, rr, rn, re, nn, ne, ee;
-} Covariance;
-
-typedef struct {
     float n, e;
 } Step;
-
-// Packed by pomdsoar_fpu.py.
-typedef struct {
-    uint32_t seed;
-    int32_t exploit, samples, points, fine_points;
-    float first_bank_rad, bank_spacing_rad, level_sink_ms, turn_sink_ms;
-    float bank_rad, rate_rads, heading_rad, tas_ms, turn_rads;
-    float command_rad, delay_s, slew_rads, rate_limit_rads, aileron_limit_rads;
-    float mean[4];
-    float strength_noise, position_noise, reading_noise, min_radius_m;
-    Covariance covariance;
-    float factor[4][4];
-} Job;
 
 enum { BANK, RATE, INTEGRAL, COMMAND, WANTED, AILERON, COLUMNS };
 typedef float Matrix[5][COLUMNS];

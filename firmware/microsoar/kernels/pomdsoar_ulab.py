@@ -9,13 +9,13 @@ from microsoar.kernels import SLICE_INSTRUCTIONS
 from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, clear, copy, free_bytes, np, zeros
 from microsoar.kernels.ekf_ulab import Beliefs
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
-from microsoar.plan.turn import POINT_S
+from microsoar.kernels.pomdsoar_layout import POINT_S
 
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
     from microsoar.kernels.arrays import Array
-    from microsoar.plan.pomdsoar import Decision
+    from microsoar.kernels.question import Decision
 
 _THERMAL_ROWS = const(6)
 _EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS

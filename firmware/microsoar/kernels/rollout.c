@@ -1,34 +1,7 @@
 // The rollout strategy's filters and flights. rollout_ulab.py has the same with the equations.
 
 #include "kernel.h"
-
-#define GUESSES 8
-#define POLICIES 12
-#define STEPS 16
-#define OPENING_PER_M 0.14f
-#define PURSUIT_PER_M 0.16f
-
-enum { STRENGTH, LOG_RADIUS, NORTH, EAST, NORTH_SPEED, EAST_SPEED, OFFSET, STATES };
-
-// Laid out in estimate/mixture.py.
-typedef struct {
-    float x[STATES][GUESSES], weight[GUESSES], p[STATES][STATES][GUESSES];
-} Belief;
-
-typedef struct {
-    float dt_s, north_m, east_m, lag_north_m, lag_east_m, lift_ms, decay, noise, evidence;
-} Reading;
-
-// Laid out in rollout_plan.py.
-typedef struct {
-    float ahead[GUESSES], right[GUESSES], peak[GUESSES], falloff[GUESSES], weight[GUESSES];
-    float centre_ahead[POLICIES], centre_inside[POLICIES], sense[POLICIES];
-    float radius[POLICIES], stride[POLICIES], lift[POLICIES], doubt[POLICIES], turning[POLICIES];
-} Plan;
-
-typedef struct {
-    float turn_rad, slew_rad;
-} Start;
+#include "rollout.h"
 
 INLINE float within(float value, float low, float high) {
     return value < low ? low : value > high ? high : value;
@@ -39,7 +12,7 @@ static __attribute__((noinline)) float exp_minus(float x) {
 }
 
 // One guess. Returns the likelihood of the reading, to the power `evidence`.
-static float filter(Belief *b, int k, const Reading *z, const float *wander) {
+static float filter(Belief *b, int k, const Reading *z) {
     b->x[NORTH][k] += b->x[NORTH_SPEED][k] * z->dt_s - z->north_m;
     b->x[EAST][k] += b->x[EAST_SPEED][k] * z->dt_s - z->east_m;
     b->x[OFFSET][k] *= z->decay;
@@ -52,7 +25,7 @@ static float filter(Belief *b, int k, const Reading *z, const float *wander) {
         b->p[j][NORTH][k] += z->dt_s * b->p[j][NORTH_SPEED][k];
         b->p[j][EAST][k] += z->dt_s * b->p[j][EAST_SPEED][k];
         b->p[j][OFFSET][k] *= z->decay;
-        b->p[j][j][k] += wander[j] * wander[j] * z->dt_s;
+        b->p[j][j][k] += WANDER[j] * WANDER[j] * z->dt_s;
     }
 
     float north = b->x[NORTH][k] + z->lag_north_m, east = b->x[EAST][k] + z->lag_east_m;
@@ -84,10 +57,10 @@ static float filter(Belief *b, int k, const Reading *z, const float *wander) {
     return exp_minus(z->evidence / 2 * within(surprise * surprise * inverse + log_total, 0, 40));
 }
 
-static void update(Belief *b, const Reading *z, const float *wander) {
+static void update(Belief *b, const Reading *z) {
     float sum = 0;
     for (int k = 0; k < GUESSES; k++) {
-        sum += b->weight[k] *= filter(b, k, z, wander);
+        sum += b->weight[k] *= filter(b, k, z);
     }
     for (int k = 0; k < GUESSES; k++) {
         b->weight[k] = b->weight[k] / sum + 1e-9f;
@@ -119,10 +92,11 @@ static void fly(Plan *plan, int at, const Start *start) {
 
         float mean = 0, square = 0;
         for (int k = 0; k < GUESSES; k++) {
-            float along = plan->ahead[k] - ahead, across = plan->right[k] - sense * inside;
-            float felt = plan->peak[k] * exp_minus((along * along + across * across) * plan->falloff[k]);
-            mean += plan->weight[k] * felt;
-            square += plan->weight[k] * felt * felt;
+            float along = plan->guess_ahead[k] - ahead, across = plan->guess_right[k] - sense * inside;
+            float spread = (along * along + across * across) * plan->guess_falloff[k];
+            float felt = plan->guess_peak[k] * exp_minus(spread);
+            mean += plan->guess_weight[k] * felt;
+            square += plan->guess_weight[k] * felt * felt;
         }
         lift += mean;
         doubt += square - mean * mean;
@@ -133,9 +107,9 @@ static void fly(Plan *plan, int at, const Start *start) {
 }
 
 // With `filtering`, the table is a Belief and the arguments a Reading; otherwise a Plan and a Start.
-ENTRY int run(void *table, const void *arguments, const float *wander, int filtering) {
+ENTRY int run(void *table, const void *arguments, int filtering) {
     if (filtering) {
-        update(table, arguments, wander);
+        update(table, arguments);
     } else {
         for (int at = 0; at < POLICIES; at++) {
             fly(table, at, arguments);

@@ -1,16 +1,22 @@
 """The rollout strategy's filters and flights, with a column for each guess or policy."""
 
 from microsoar.compat import TYPE_CHECKING
-from microsoar.estimate.mixture import BELIEF_SIZE, GUESSES, STATES, WANDER
 from microsoar.kernels.arrays import ON_HOST, np, zeros
-from microsoar.kernels.rollout_plan import CENTRE_AHEAD, PLAN_SIZE, POLICIES, STEPS
+from microsoar.kernels.rollout_layout import (
+    BELIEF_SIZE,
+    CENTRE_AHEAD,
+    GUESSES,
+    OPENING_PER_M,
+    PLAN_SIZE,
+    POLICIES,
+    PURSUIT_PER_M,
+    STATES,
+    STEPS,
+    WANDER,
+)
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
-
-# The law of plan/circle.py, gentler because these steps are longer.
-_OPENING_PER_M = 0.14
-_PURSUIT_PER_M = 0.16
 
 
 class Kernels:
@@ -80,7 +86,7 @@ class Kernels:
         guess_ahead, guess_right, peak, falloff, weight = self._guesses
         lifts, scratch, column = self._lifts, self._scratch, (POLICIES, 1)
         tightest, half, diameter, fading = stride / radius, stride * 0.5, radius * 2.0, -falloff
-        widest, opening, pursuing = -tightest, tightest * _OPENING_PER_M, stride * _PURSUIT_PER_M
+        widest, opening, pursuing = -tightest, tightest * OPENING_PER_M, stride * PURSUIT_PER_M
         turn = sense * turn_rad
         heading, ahead, inside, nose_inside = (zeros(POLICIES) for _ in range(4))
         nose_ahead = heading + 1.0

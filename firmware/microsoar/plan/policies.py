@@ -16,7 +16,7 @@ from microsoar.compat import TYPE_CHECKING
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.mixture import EAST, GUESSES, NORTH, OFFSET, WEIGHT, Mixture
-from microsoar.kernels.rollout_plan import (
+from microsoar.kernels.rollout_layout import (
     CENTRE_AHEAD,
     CENTRE_INSIDE,
     DOUBT,

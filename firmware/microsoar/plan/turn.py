@@ -12,15 +12,11 @@ into a matrix, and the kernels fly it for each action.
 
 from math import exp, radians
 
-from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
+from microsoar.kernels.pomdsoar_layout import FINE_STEPS, POINT_S, STEEPEST_RAD  # noqa: F401
 from microsoar.maths import clamp, floats
 from microsoar.params import Params
-
-POINT_S = 0.2  # between the points of a path
-FINE_STEPS = const(4)  # to a point, while the roll rate is changing fast; later there is one
-STEEPEST_RAD = 1.4  # keeps tan(bank) in bounds when the gains make the roll loop unstable
 
 _FAST_ROLL_S = 1.0
 _FULL_AILERON_DEG = 45.0

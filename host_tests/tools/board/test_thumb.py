@@ -7,8 +7,9 @@ from microsoar_tools.errors import UserError
 
 
 def test_the_committed_kernels_are_what_their_source_compiles_to():
-    fresh = {thumb.module_path(c): thumb.module_text(c) for c in thumb.KERNELS.glob("*.c")}
-    committed = {path: path.read_text() for path in thumb.KERNELS.glob("*_thumb.py")}
+    fresh = thumb.generated()
+    paths = (*thumb.KERNELS.glob("*_thumb.py"), *thumb.KERNELS.glob("*_layout.py"))
+    committed = {path: path.read_text() for path in paths}
     assert fresh
     assert committed == fresh, "run `make kernels`"
 

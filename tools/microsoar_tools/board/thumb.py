@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import microsoar.kernels
+from microsoar_tools.board import layout
 from microsoar_tools.errors import UserError
 
 KERNELS = Path(microsoar.kernels.__file__).parent
@@ -77,6 +78,29 @@ def module_path(source: Path) -> Path:
     return source.with_name(f"{source.stem}_thumb.py")
 
 
+def layout_text(header: Path) -> str:
+    """The header as a Python module, once the compiler has agreed with every offset in it."""
+    found = layout.read(header)
+    with tempfile.TemporaryDirectory() as name:
+        Path(name, "check.c").write_text(found.assertions())
+        _zig(Path(name), "cc", *_FLAGS, f"-I{header.resolve().parent}", "-c", "check.c")
+    return found.module_text()
+
+
+def generated() -> dict[Path, str]:
+    """Each file that `make kernels` writes, and its text."""
+    files = {}
+    for source in sorted({*KERNELS.glob("*.[ch]")} - {KERNELS / "kernel.h"}):
+        try:
+            if source.suffix == ".c":
+                files[module_path(source)] = module_text(source)
+            else:
+                files[source.with_name(f"{source.stem}_layout.py")] = layout_text(source)
+        except UserError as error:
+            raise UserError(f"{source.name}: {error}") from None
+    return files
+
+
 def _zig(folder: Path, *args: str) -> None:
     caches = {"ZIG_GLOBAL_CACHE_DIR": str(folder), "ZIG_LOCAL_CACHE_DIR": str(folder)}
     done = subprocess.run(
@@ -91,12 +115,13 @@ def _zig(folder: Path, *args: str) -> None:
 
 
 def main() -> None:
-    for source in sorted(KERNELS.glob("*.c")):
-        try:
-            module_path(source).write_text(module_text(source))
-        except UserError as error:
-            sys.exit(f"{source.name}: {error}")
-        print("wrote", module_path(source).name)
+    try:
+        files = generated()
+    except UserError as error:
+        sys.exit(str(error))
+    for path, text in files.items():
+        path.write_text(text)
+        print("wrote", path.name)
 
 
 if __name__ == "__main__":
