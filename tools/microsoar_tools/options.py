@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable
 from enum import Enum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from microsoar.params import Params
+from microsoar.strategies import STRATEGIES
 from microsoar_tools.errors import UserError
 
+if TYPE_CHECKING:
 
-class StrategyName(str, Enum):
-    """In the order of MS_STRATEGY's values."""
+    class StrategyName(str, Enum):
+        """In the order of MS_STRATEGY's values."""
 
-    ardusoar = "ardusoar"
-    pomdsoar = "pomdsoar"
-    rollout = "rollout"
-
+else:
+    StrategyName = Enum("StrategyName", {name: name for name, _ in STRATEGIES}, type=str)
 
 StrategyOption = Annotated[
     StrategyName | None, typer.Option(help="Thermalling strategy; the same as MS_STRATEGY.")

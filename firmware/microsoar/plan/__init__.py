@@ -4,16 +4,11 @@ from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.params import Params
 from microsoar.plan.strategy import Strategy
-
-# Module and class for each value of MS_STRATEGY. Only the one in use is loaded.
-STRATEGIES = (
-    ("ardusoar", "ArduSoar"),
-    ("pomdsoar", "PomdSoar"),
-    ("rollout", "Rollout"),
-)
+from microsoar.strategies import STRATEGIES
 
 
-def build(params: Params, airframe: Airframe, flight: Flight) -> Strategy:
-    module, name = STRATEGIES[int(params["MS_STRATEGY"])]
+def build(params: Params, airframe: Airframe, flight: Flight, number: int = -1) -> Strategy:
+    """The strategy in this row of the table, or else the one that MS_STRATEGY names."""
+    module, name = STRATEGIES[int(params["MS_STRATEGY"]) if number < 0 else number]
     loaded = __import__("microsoar.plan." + module, None, None, (name,))
     return getattr(loaded, name)(params, airframe, flight)

@@ -1,6 +1,6 @@
 """ArduSoar, the paper's baseline: circle the centre of the filter's thermal."""
 
-from math import cos, pi, radians, sin
+from math import cos, radians, sin
 
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
@@ -26,20 +26,26 @@ class ArduSoar(EkfStrategy):
         self._mean_climb_ms = self._entry_height_m = 0.0
 
     def start(self) -> None:
-        super().start()
         flight = self.flight
         self._stock = bool(self.params["MS_CIRCLE_STOCK"])
+        super().start()
         self._sense = -1 if flight.bank_rad < -0.1 and not self._stock else 1
         self._lag = self._lag_offset()
-        if self._stock:
-            self._start_stock()
+        self._mean_climb_ms, self._entry_height_m = 0.0, flight.height_m
         self._steer()
 
     def set_prior(self) -> None:
         """Ahead, where rising lift puts it. A filter that may shrink further loses ragged cores."""
+        if self._stock:
+            self._set_stock_prior()
+            return
         heading_rad, ekf = self.flight.heading_rad, self.ekf
         ekf.reset(2.2, 42.0, 12 * cos(heading_rad), 12 * sin(heading_rad), (0.05, 350, 250, 250))
         ekf.min_radius_m = _MIN_RADIUS_M
+
+    def replay(self) -> None:
+        if not self._stock:
+            super().replay()
 
     def observe(self) -> bool:
         flight = self.flight
@@ -49,8 +55,8 @@ class ArduSoar(EkfStrategy):
         rising = True
         if self._stock:
             # It expects a leaning thermal, which follows the wind only as fast as we climb.
-            circle_s = 2 * pi * turn_radius_m(flight, _STOCK_BANK_RAD) / flight.tas_ms
-            blend = flight.dt_s / (3 * circle_s / (2 * pi) + flight.dt_s)
+            radian_s = turn_radius_m(flight, _STOCK_BANK_RAD) / flight.tas_ms
+            blend = flight.dt_s / (3 * radian_s + flight.dt_s)
             self._mean_climb_ms += (flight.climb_ms - self._mean_climb_ms) * blend
             behind_s = flight.dt_s * (1 - self._mean_climb_ms / max(self.ekf.strength_ms, 0.5))
             north_m += flight.wind_north_ms * behind_s
@@ -64,7 +70,7 @@ class ArduSoar(EkfStrategy):
         ekf = self.ekf
         return ekf.strength_ms, ekf.radius_m, ekf.north_m - self._lag[0], ekf.east_m - self._lag[1]
 
-    def _start_stock(self) -> None:
+    def _set_stock_prior(self) -> None:
         flight, ekf = self.flight, self.ekf
         north_m, east_m = 5 * cos(flight.heading_rad), 5 * sin(flight.heading_rad)
         ekf.reset(flight.smooth_lift_ms, 80.0, north_m, east_m, (0.0049, 400.0, 400.0, 400.0))
@@ -72,7 +78,6 @@ class ArduSoar(EkfStrategy):
         ekf.position_noise = 0.03**2 * _STOCK_STEPS
         ekf.reading_noise = 0.45**2 / _STOCK_STEPS
         ekf.min_radius_m = 40.0
-        self._mean_climb_ms, self._entry_height_m = 0.0, flight.height_m
 
     def _lag_offset(self) -> "tuple[float, float]":
         flight = self.flight

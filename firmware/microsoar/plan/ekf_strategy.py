@@ -36,11 +36,16 @@ class EkfStrategy(Strategy):
 
     def start(self) -> None:
         """Set the prior, then replay the last second of readings into it."""
-        ekf, params, trail = self.ekf, self.params, self.flight.trail
+        ekf, params = self.ekf, self.params
         ekf.strength_noise = params["MS_EKF_Q_W"] ** 2
         ekf.position_noise = params["MS_EKF_Q_POS"] ** 2
         ekf.reading_noise = params["MS_EKF_R"] ** 2
         self.set_prior()
+        self.replay()
+        self.bank_rad, self.started_ms = self.flight.bank_rad, self.flight.time_ms
+
+    def replay(self) -> None:
+        ekf, trail = self.ekf, self.flight.trail
         count = min(trail.count, _REPLAYED_SAMPLES)
         for age in range(count):
             step_north_m, step_east_m, _ = trail.back(age)
@@ -48,7 +53,6 @@ class EkfStrategy(Strategy):
             ekf.east_m += step_east_m
         for age in range(count - 1, -1, -1):
             ekf.update(*trail.back(age))
-        self.bank_rad, self.started_ms = self.flight.bank_rad, self.flight.time_ms
 
     def set_prior(self) -> None:
         self.ekf.reset()

@@ -15,6 +15,10 @@ from microsoar.plan.strategy import Strategy
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+# A decision on a board, which `microsoar compare` charges.
+FPU_INSTRUCTIONS = 3.5e6
+ULAB_INSTRUCTIONS = 15e6
+
 _WAKING = 0.25  # a belief starts when the glide climbs at this share of MS_VSPEED
 _SLEEPING = 0.7  # and ends at this share of that lift
 _ENTRY_ADVANTAGE_MS = 0.2  # so that a climb does not end as it begins
@@ -50,7 +54,10 @@ class Rollout(Strategy):
         if self._awake and unbroken and flight.smooth_lift_ms > _SLEEPING * waking_ms:
             self.belief.unread += 1
         else:
-            self._awake, self._due, self._deciding = flight.smooth_lift_ms > waking_ms, False, None
+            self._awake = flight.smooth_lift_ms > waking_ms
+            if not self._awake:
+                return False
+            self._due, self._deciding = False, None
             self.policies.forget()
             self.belief.restart()
         strong = self.policies.promise_ms > self.params["MS_VSPEED"]
@@ -60,6 +67,7 @@ class Rollout(Strategy):
         self._circling, self._hopeful_ms = True, self.flight.time_ms
         self._climb_ms, self._drift_ms = self.policies.worth_ms, (0.0, 0.0)
         self._eas_ms = self._smooth_eas_ms = self.policies.eas_ms(self.policies.steepest_rad())
+        self._steer()
 
     def observe(self) -> bool:
         flight = self.flight
@@ -87,7 +95,7 @@ class Rollout(Strategy):
             return False
         if self.belief.unread > 0:
             self.belief.read(self.params["MS_VARIO_LAG"])
-            self._due = self._unsteered = True
+            self._due, self._unsteered = True, self._circling
             return True
         if self._unsteered:
             self._steer()
@@ -98,7 +106,8 @@ class Rollout(Strategy):
             for _ in self._deciding:
                 return True
             self._deciding = None
-            self._steer()
+            if self._circling:
+                self._steer()
         return self._due
 
     def eas_ms(self) -> float:

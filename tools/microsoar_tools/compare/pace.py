@@ -1,15 +1,24 @@
 """Charging planning the time that it would take on the board."""
 
 from collections.abc import Mapping
+from importlib import import_module
 
 from microsoar.app import App
 from microsoar.plan.strategy import Strategy
+from microsoar.strategies import STRATEGIES
 from microsoar_tools.sim.link import Uart
 
 # 168 MHz at an assumed 1.5 cycles an instruction, less the budget of the rest of the firmware.
 INSTRUCTIONS_PER_S = 168e6 / 1.5 - 15e6
-# The budget of a strategy's dearest decision on each back end, by MS_STRATEGY.
-DECISION_INSTRUCTIONS = {"fpu": (0, 2.9e6, 3.5e6), "ulab": (0, 55e6, 15e6)}
+# The budget of a strategy's dearest decision on each back end, by MS_STRATEGY. Its module
+# gives them as FPU_INSTRUCTIONS and ULAB_INSTRUCTIONS, unless it does no planning.
+DECISION_INSTRUCTIONS = {
+    backend: tuple(
+        getattr(import_module(f"microsoar.plan.{module}"), f"{backend.upper()}_INSTRUCTIONS", 0)
+        for module, _ in STRATEGIES
+    )
+    for backend in ("fpu", "ulab")
+}
 
 
 def paced_app(uart: Uart, params: Mapping[str, float], backend: str = "fpu") -> App:
