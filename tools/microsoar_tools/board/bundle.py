@@ -1,29 +1,22 @@
-"""Shrink linked source further, so that POMDSoar on ulab fits a 96 KiB heap.
+"""Make each strategy and each back end one module.
 
 A strategy or a back end is loaded by name, and takes into itself what it uses from the modules
 beneath it. Argument names, each of which would stay in the heap, become a few shared ones.
 """
 
 import ast
-from collections.abc import Iterator
-from typing import TypeVar
+from collections.abc import Collection, Iterator
 
-from microsoar.plan import STRATEGIES
-from microsoar_tools.board.linker import CORE
-
-Node = TypeVar("Node", bound=ast.AST)
+from microsoar.strategies import STRATEGIES
+from microsoar_tools.board.linker import CORE, CORE_PATH
+from microsoar_tools.board.syntax import defines, nodes
 
 
 def bundle(files: dict[str, str]) -> dict[str, str]:
     """Takes and gives the source of each file by its path."""
     trees = {path: _ForBoard().visit(ast.parse(source)) for path, source in files.items()}
-    keywords = {node.arg for tree in trees.values() for node in _nodes(tree, ast.keyword)}
-    for tree in trees.values():
-        for node in tree.body:
-            for function in node.body if isinstance(node, ast.ClassDef) else [node]:
-                _shorten_arguments(function, keywords)
-
-    tops = {f"microsoar/plan/{module}.py" for module, _ in STRATEGIES}
+    shorten_arguments(trees.values(), set(), optional_too=False)
+    tops = {f"microsoar/plan/{row[0]}.py" for row in STRATEGIES} | {"microsoar/journal.py"}
     for path in files:
         if path.endswith("_fpu.py"):
             tops |= {path, path.replace("_fpu", "_ulab")}
@@ -49,28 +42,51 @@ class _ForBoard(ast.NodeTransformer):
         read = node.id == "ON_HOST" and isinstance(node.ctx, ast.Load)
         return ast.Constant(False) if read else node
 
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.stmt]:
+        """`a, b = 1, 2` would keep a tuple in the heap."""
+        self.generic_visit(node)
+        match node:
+            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if all(
+                map(_is_literal, values)
+            ):
+                pairs = zip(targets, values, strict=True)
+                return [ast.Assign([target], value, lineno=0) for target, value in pairs]
+        return node
+
+    def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
+        self.generic_visit(node)
+        test = ast.unparse(node.test)
+        if test in ("False", "not False"):
+            return (node.orelse if test == "False" else node.body) or ast.Pass()
+        return node
+
     def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
-        # mpy-cross folds `if False:` itself, but not this form.
         self.generic_visit(node)
         return node.orelse if ast.unparse(node.test) == "False" else node
 
 
-def _shorten_arguments(function: ast.stmt, keywords: set[str | None]) -> None:
-    """Those with a default, or that are anywhere passed by name, keep theirs."""
-    if not isinstance(function, ast.FunctionDef) or function.decorator_list:
-        return
-    required = function.args.args[: len(function.args.args) - len(function.args.defaults)]
-    names = [arg.arg for arg in required if arg.arg not in keywords and arg.arg != "self"]
-    short = {name: f"_{index}" for index, name in enumerate(names)}
-    for arg in _nodes(function, ast.arg):
+def shorten_arguments(trees: Collection[ast.Module], wanted: set[str], optional_too: bool) -> None:
+    """In place. Those that are `wanted`, or anywhere passed by name, keep theirs."""
+    kept = {"self", *wanted, *(node.arg for tree in trees for node in nodes(tree, ast.keyword))}
+    for node in (node for tree in trees for node in tree.body):
+        for function in node.body if isinstance(node, ast.ClassDef) else [node]:
+            if isinstance(function, ast.FunctionDef) and not function.decorator_list:
+                _shorten_arguments(function, kept, optional_too)
+
+
+def _shorten_arguments(function: ast.FunctionDef, kept: set[str | None], optional: bool) -> None:
+    args = function.args.args
+    args = args if optional else args[: len(args) - len(function.args.defaults)]
+    short = {arg.arg: f"_{index}" for index, arg in enumerate(args) if arg.arg not in kept}
+    for arg in nodes(function, ast.arg):
         arg.arg = short.get(arg.arg, arg.arg)
-    for name in _nodes(function, ast.Name):
+    for name in nodes(function, ast.Name):
         name.id = short.get(name.id, name.id)
 
 
 def _gather(trees: dict[str, ast.Module], top: str) -> list[ast.stmt]:
     """The module with its imports written out, or as it is if two of them share a name."""
-    seen = {CORE.replace(".", "/") + ".py"}
+    seen = {CORE_PATH}
 
     def written_out(path: str) -> Iterator[ast.stmt]:
         seen.add(path)
@@ -83,27 +99,19 @@ def _gather(trees: dict[str, ast.Module], top: str) -> list[ast.stmt]:
                 yield from written_out(_path(node))
 
     body = list({ast.unparse(node): node for node in written_out(top)}.values())
-    names = [name for node in body if (name := _defines(node))]
-    if len(names) != len(set(names)):
-        return trees[top].body
-
     own = [node for node in trees[top].body if not isinstance(node, ast.ImportFrom)]
     while True:
-        used = {n.id for node in body for n in _nodes(node, ast.Name) if type(n.ctx) is ast.Load}
-        kept = [node for node in body if node in own or _defines(node) in used | {None}]
+        used = {n.id for node in body for n in nodes(node, ast.Name) if type(n.ctx) is ast.Load}
+        kept = [node for node in body if node in own or defines(node) in used | {None}]
         if kept == body:
-            return body
+            break
         body = kept
+    names = [name for node in body if (name := defines(node))]
+    return body if len(names) == len(set(names)) else trees[top].body
 
 
-def _defines(node: ast.stmt) -> str | None:
-    if isinstance(node, ast.FunctionDef | ast.ClassDef):
-        return node.name
-    if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
-        return node.targets[0].id if len(node.targets) == 1 else None
-    if isinstance(node, ast.ImportFrom):
-        return node.names[0].asname or node.names[0].name
-    return None
+def _is_literal(node: ast.expr) -> bool:
+    return isinstance(node.operand if isinstance(node, ast.UnaryOp) else node, ast.Constant)
 
 
 def _renames(node: ast.ImportFrom) -> bool:
@@ -112,7 +120,3 @@ def _renames(node: ast.ImportFrom) -> bool:
 
 def _path(node: ast.ImportFrom) -> str:
     return (node.module or "").replace(".", "/") + ".py"
-
-
-def _nodes(tree: ast.AST, kind: type[Node]) -> list[Node]:
-    return [node for node in ast.walk(tree) if isinstance(node, kind)]

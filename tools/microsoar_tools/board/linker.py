@@ -1,19 +1,21 @@
 """Link the firmware into the form that costs a board the least heap.
 
 On MicroPython every module, global and distinct name takes heap. So the modules that are always
-loaded become the one module `microsoar.app`, numeric constants are written where they are used,
-and private names are shortened. What was merged stays importable through small stand-ins.
+loaded become the one module `microsoar.app`, and numeric constants are written where they are
+used. What was merged stays importable through small stand-ins.
 """
 
 import ast
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import microsoar
+from microsoar_tools.board.syntax import defines, nodes
 
 CORE = "microsoar.app"
-_ALSO_ALWAYS_LOADED = ("microsoar.storage",)
+CORE_PATH = "microsoar/app.py"
 _PACKAGE = Path(microsoar.__file__).parent
 
 
@@ -23,19 +25,28 @@ class _Module:
     tree: ast.Module
     numbers: dict[str, ast.expr] = field(default_factory=dict)
     modules: dict[str, str] = field(default_factory=dict)  # local name: the module it stands for
-    origins: dict[str, str] = field(default_factory=dict)  # imported name: where it came from
-    short: dict[str, str] = field(default_factory=dict)  # private attribute: its new name
     defined: list[str] = field(default_factory=list)
 
 
 def link(package: Path = _PACKAGE) -> dict[str, str]:
     """The source of each file to install, by its path, such as `microsoar/app.py`."""
+    return link_sources(read_package(package), "microsoar.storage")
+
+
+def read_package(package: Path) -> dict[str, str]:
+    return {
+        f"microsoar/{file.relative_to(package).as_posix()}": file.read_text(encoding="utf-8")
+        for file in sorted(package.rglob("*.py"))
+    }
+
+
+def link_sources(sources: Mapping[str, str], *also_merged: str) -> dict[str, str]:
     modules = {}
-    for file in sorted(package.rglob("*.py")):
-        path = Path("microsoar") / file.relative_to(package)
-        name = ".".join(path.with_suffix("").parts).removesuffix(".__init__")
-        modules[name] = _Module(path.as_posix(), _Stripper().visit(ast.parse(file.read_text())))
-    core = _in_import_order(modules, [*_ALSO_ALWAYS_LOADED, CORE])
+    for path, source in sources.items():
+        name = path.removesuffix(".py").replace("/", ".").removesuffix(".__init__")
+        modules[name] = _Module(path, _Stripper().visit(ast.parse(source)))
+    _part_private_names(modules)
+    core = _in_import_order(modules, [*also_merged, CORE])
     for name in _in_import_order(modules, list(modules)):
         _Rewriter(modules, core, name).run()
 
@@ -44,6 +55,22 @@ def link(package: Path = _PACKAGE) -> dict[str, str]:
         files[modules[name].path] = _stand_in(modules[name])
     files[modules[CORE].path] = _merged([modules[name] for name in core])
     return {path: source + "\n" for path, source in files.items()}
+
+
+def _part_private_names(modules: dict[str, _Module]) -> None:
+    """Several modules may each have their own `_name`, though they come to share their globals."""
+    private = {
+        name: {each for node in module.tree.body if _is_private(each := defines(node) or "")}
+        for name, module in modules.items()
+    }
+    counts = Counter(each for names in private.values() for each in names)
+    for number, (name, module) in enumerate(modules.items()):
+        shared = {each: f"{each}_{number}" for each in private[name] if counts[each] > 1}
+        for node in nodes(module.tree, ast.Name):
+            node.id = shared.get(node.id, node.id)
+        for statement in module.tree.body:
+            if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+                statement.name = shared.get(statement.name, statement.name)
 
 
 def _imported(modules: dict[str, _Module], node: ast.AST) -> Iterator[str]:
@@ -74,7 +101,9 @@ def _merged(core: list[_Module]) -> str:
         for name in module.defined:
             if owners.setdefault(name, module.path) != module.path:
                 raise ValueError(f"{owners[name]} and {module.path} both define {name}")
-    return "\n".join(ast.unparse(module.tree) for module in core)
+    # Many of them import the same things.
+    body = (node for module in core for node in module.tree.body)
+    return "\n".join(dict.fromkeys(map(ast.unparse, body)))
 
 
 def _stand_in(module: _Module) -> str:
@@ -89,7 +118,10 @@ def _is_private(name: str) -> bool:
 
 
 class _Stripper(ast.NodeTransformer):
-    """Removes what only a type checker reads."""
+    """Removes what only a person or a type checker reads."""
+
+    def visit_Expr(self, node: ast.Expr) -> ast.AST:
+        return ast.Pass() if isinstance(node.value, ast.Constant) else node  # a docstring
 
     def visit_If(self, node: ast.If) -> ast.AST | None:
         if isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING":
@@ -115,15 +147,16 @@ class _Rewriter(ast.NodeTransformer):
     def run(self) -> None:
         module, body = self._module, []
         for statement in module.tree.body:
-            if not self._take_number(statement):
+            if not (isinstance(statement, ast.Pass) or self._take_number(statement)):
                 body += self._import(statement)
-        self._inherit_short_names(body)
         module.tree.body = [self.visit(statement) for statement in body]
         for node in body:
-            if isinstance(node, ast.FunctionDef | ast.ClassDef):
-                module.defined.append(node.name)
-            elif isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
-                module.defined.append(node.targets[0].id)
+            if not isinstance(node, ast.ImportFrom) and (name := defines(node)):
+                module.defined.append(name)
+        # An import that only brought constants has nothing left to do.
+        used = {node.id for node in nodes(module.tree, ast.Name)}
+        spent = module.modules.keys() - used
+        module.tree.body = [node for node in module.tree.body if defines(node) not in spent]
 
     def _take_number(self, node: ast.stmt) -> bool:
         if not isinstance(node, ast.Assign) or not isinstance(node.targets[0], ast.Name):
@@ -148,51 +181,39 @@ class _Rewriter(ast.NodeTransformer):
         sources = list(_imported(self._modules, node))
         if not sources or not isinstance(node, ast.ImportFrom):
             return [node]
-        kept: dict[str, list[ast.alias]] = {}
+        kept: list[tuple[str, ast.alias]] = []
         for alias, source in zip(node.names, sources, strict=True):
             local = alias.asname or alias.name
-            self._module.origins[local] = source
             if alias.name in self._modules[source].numbers:
-                self._numbers[local] = self._modules[source].numbers[alias.name]
+                number = self._modules[source].numbers[alias.name]
+                self._numbers[local] = self._module.numbers[local] = number
             elif source not in self._core:
-                kept.setdefault(node.module or "", []).append(alias)
+                if source != node.module:
+                    self._module.modules[local] = source
+                kept.append((str(node.module), alias))
             elif source != node.module:
                 self._module.modules[local] = source
                 if not self._merging:
-                    kept.setdefault("microsoar", []).append(ast.alias("app", local))
+                    kept.append(("microsoar", ast.alias("app", local)))
             elif alias.name != "const" and (alias.asname or not self._merging):
-                kept.setdefault(CORE, []).append(alias)
-        return [ast.ImportFrom(source, names, 0) for source, names in kept.items()]
+                kept.append((CORE, alias))
+        return [ast.ImportFrom(source, [alias], 0) for source, alias in kept]
 
-    def _inherit_short_names(self, body: list[ast.stmt]) -> None:
-        """A subclass shares its instances' names with its base."""
-        bases = (base for node in body if isinstance(node, ast.ClassDef) for base in node.bases)
-        sources = {self._module.origins.get(ast.unparse(base)) for base in bases} - {None}
-        if len(sources) > 1:
-            raise ValueError(f"{self._module.path} has base classes from several modules")
-        for source in sources:
-            self._module.short.update(self._modules[source or ""].short)
-
-    def _shorten(self, name: str) -> str:
-        short = self._module.short
-        return short.setdefault(name, f"_{len(short)}") if _is_private(name) else name
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST:
+        """One in a function goes straight to the core, which saves loading a stand-in."""
+        if node.module in self._core and not self._merging:
+            numbers = self._modules[node.module].numbers
+            if not any(alias.name in numbers for alias in node.names):
+                node.module = CORE
+        return node
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
         return self._numbers.get(node.id, node) if isinstance(node.ctx, ast.Load) else node
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        source = self._module.modules.get(ast.unparse(node.value))
+        source = self._module.modules.get(getattr(node.value, "id", ""))
         if source and node.attr in self._modules[source].numbers:
             return self._modules[source].numbers[node.attr]
         if source and self._merging:
             return ast.Name(node.attr, node.ctx)
-        self.generic_visit(node)
-        if not hasattr(node, "shortened"):
-            node.attr, node.shortened = self._shorten(node.attr), True  # type: ignore[attr-defined]
-        return node
-
-    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
-        for member in node.body:
-            if isinstance(member, ast.FunctionDef):
-                member.name = self._shorten(member.name)
         return self.generic_visit(node)

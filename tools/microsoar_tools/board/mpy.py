@@ -8,8 +8,9 @@ from pathlib import Path
 
 import mpy_cross
 
-from microsoar_tools.board.bundle import bundle
-from microsoar_tools.board.linker import link
+from microsoar_tools.board.build import linked
+from microsoar_tools.board.interning import intern_strings
+from microsoar_tools.board.linker import CORE_PATH
 from microsoar_tools.errors import UserError
 
 # By their numbers in `sys.implementation._mpy`.
@@ -33,7 +34,7 @@ class Target:
             loads = f"loads .mpy version {version}" if code else "cannot load .mpy files"
             raise UserError(
                 f"this MicroPython {loads}; microsoar needs {_VERSIONS[0]} to {_VERSIONS[-1]}, "
-                "which MicroPython 1.20 to 1.29 load"
+                "which MicroPython 1.21 to 1.29 load"
             )
         number = code >> 10 & 15
         return cls(version, _ARCHITECTURES[number] if number < len(_ARCHITECTURES) else None)
@@ -47,7 +48,7 @@ def firmware_sources(target: Target) -> dict[str, str]:
     """The linked source of each firmware module that the target can load, by its .mpy path."""
     return {
         path.removesuffix(".py") + ".mpy": source
-        for path, source in bundle(link()).items()
+        for path, source in linked().items()
         if target.has_fpu or not path.endswith(("_fpu.py", "_thumb.py"))
     }
 
@@ -68,4 +69,7 @@ def compile_source(source: str, path: str, target: Target) -> bytes:
         _, complaint = process.communicate()
         if process.returncode:
             raise UserError(f"mpy-cross cannot compile {path}: {complaint.decode()}")
-        return Path(folder, "module.mpy").read_bytes()
+        compiled = Path(folder, "module.mpy").read_bytes()
+    # An interned string is never freed, which suits only the module that never is.
+    stays = Path(path).with_suffix(".py") == Path(CORE_PATH)
+    return intern_strings(compiled) if stays else compiled
