@@ -10,7 +10,6 @@ import sys
 from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
 
 import machine
-import pyb
 from micropython import kbd_intr
 
 from microsoar.compat import TYPE_CHECKING, const
@@ -20,19 +19,23 @@ if TYPE_CHECKING:
     from typing import Any
 
     from microsoar.app import App
+    from microsoar.journal import JournalStore
     from microsoar.params import Params
     from microsoar.recorder import Recorder
 
 _RECEIVE_BYTES = const(2048)  # over a second of telemetry
 _LOADING_BYTES = const(4096)
 _IDLE_MS = const(5)
-# These differ only in the watchdog's prescaler, so no feed can load a stale count.
+# On an STM32 these differ only in the watchdog's prescaler, so no feed can load a stale count.
 _HANG_MS = const(2000)
 _PATIENT_MS = const(32_000)
 _HAND_BACK_MS = const(1000)  # three requests for AUTO, inside the watchdog's time
 _RESTART_MS = const(5000)
 _RECORDER_BYTES = const(12_000)  # of free heap: the recorder's share, and room left to work in
 _CTRL_C = const(3)
+# Said on the REPL each second after a start, for an installer that has to find the port again.
+GREETING = "microsoar is running"
+_GREETING_MS = const(10_000)
 
 # For each state, 16 slots of 128 ms: a blink, lit but for a gap, an even beat, a flicker.
 _PATTERNS = (0x0001, 0xFFFE, 0x0F0F, 0x5555)
@@ -41,8 +44,9 @@ _PATTERNS = (0x0001, 0xFFFE, 0x0F0F, 0x5555)
 class Watchdog:
     """It cannot be stopped, so a timer feeds it whenever the main loop does not."""
 
-    def __init__(self, feeder: "Any") -> None:
+    def __init__(self, feeder: "Any", patient_ms: int) -> None:
         self._feeder = feeder or machine.Timer(-1)
+        self.patient_ms = patient_ms
         self.timer: Any = None
 
     def allow(self, timeout_ms: int) -> None:
@@ -52,21 +56,62 @@ class Watchdog:
 
     def stand_down(self) -> None:
         if self.timer:
-            self.allow(_PATIENT_MS)
+            self.allow(self.patient_ms)
             self._feeder.init(period=500, callback=lambda _: self.timer.feed())
 
 
-def main(*, uart: int, baud: int, leds: "tuple[int, ...]", sd_card: bool, feeder: "Any") -> None:
-    """Fly until Ctrl-C. `feeder` is boot.py's timer, if there is one."""
-    lights = [pyb.LED(number) for number in leds]
+class Store:
+    """The saved parameters. The code that keeps them is in the heap only while it is at work."""
+
+    def __init__(self, watchdog: Watchdog) -> None:
+        self._watchdog = watchdog
+
+    def load(self, params: "Params") -> "str | None":
+        store = self._opened()
+        self.fragile = store.fragile
+        return store.load(params)
+
+    def save(self, params: "Params") -> None:
+        """Without a journal it erases flash, which can stop the processor for seconds."""
+        self._watchdog.allow(self._watchdog.patient_ms)
+        try:
+            self._opened().save(params)
+        finally:
+            self._watchdog.allow(_HANG_MS)
+
+    def _opened(self) -> "JournalStore":
+        from microsoar.compat import unload
+        from microsoar.journal import JournalStore
+
+        unload("microsoar.journal")
+        return JournalStore("microsoar.params")
+
+
+def main(
+    *,
+    uart: int,
+    baud: int,
+    leds: "tuple[int | str, ...]",
+    sd_card: bool,
+    feeder: "Any",
+    uart_pins: "tuple[int, int] | None" = None,
+    watchdog_ms: int = _PATIENT_MS,
+    watchdog_mark: "tuple[int, int] | None" = None,
+) -> None:
+    """Fly until Ctrl-C. `feeder` is boot.py's timer, if any; docs/install.md has the others."""
+    lights = [_light(led) for led in leds]
     app = None
     try:
         try:
-            watchdog = Watchdog(feeder)
-            app = _start(machine.UART(uart, baud, rxbuf=_RECEIVE_BYTES), watchdog)
+            bitten = machine.reset_cause() == machine.WDT_RESET
+            if watchdog_mark:
+                bitten = bitten and machine.mem32[watchdog_mark[0]] == watchdog_mark[1]
+            watchdog = Watchdog(feeder, watchdog_ms)
+            pins = dict(zip(("tx", "rx"), uart_pins or ()))
+            app = _start(machine.UART(uart, baud, rxbuf=_RECEIVE_BYTES, **pins), watchdog)
             recorder = None
             # The card may be what hung, so it gets no second chance.
-            if machine.reset_cause() == machine.WDT_RESET:
+            if bitten:
                 app.announcer.warn("restarted by the watchdog")
             elif sd_card:
                 recorder = _record(app)
@@ -83,6 +128,16 @@ def main(*, uart: int, baud: int, leds: "tuple[int, ...]", sd_card: bool, feeder
     except KeyboardInterrupt:
         for light in lights:
             light.off()
+    finally:
+        sys.modules.pop("microsoar.app", None)  # it has lost its start-up code
+
+
+def _light(led: "int | str") -> "Any":
+    if isinstance(led, str):
+        return machine.Pin(led, machine.Pin.OUT)
+    import pyb
+
+    return pyb.LED(led)
 
 
 def _start(uart: "Any", watchdog: Watchdog) -> "App":
@@ -90,25 +145,17 @@ def _start(uart: "Any", watchdog: Watchdog) -> "App":
     gc.threshold(_LOADING_BYTES)  # type: ignore[attr-defined]
     # Imported here, so that a failure to load shows as a fault.
     from microsoar.app import App
-    from microsoar.storage import ParamStore
+    from microsoar.compat import drop_start_up_code
 
-    store = ParamStore("microsoar.params")
-    save = store.save
-
-    def save_patiently(params: "Params") -> None:
-        """A save erases flash several times, each of which can stop the processor for a second."""
-        watchdog.allow(_PATIENT_MS)
-        try:
-            save(params)
-        finally:
-            watchdog.allow(_HANG_MS)
-
-    store.save = save_patiently  # type: ignore[method-assign]
-    return App(uart, None, store)
+    app = App(uart, None, Store(watchdog))  # type: ignore[arg-type]
+    drop_start_up_code()
+    return app
 
 
 def _record(app: "App") -> "Recorder | None":
     try:
+        import pyb
+
         card = pyb.SDCard()
         if card.present():
             gc.collect()
@@ -125,9 +172,13 @@ def _record(app: "App") -> "Recorder | None":
 
 
 def _fly(app: "App", recorder: "Recorder | None", watchdog: Watchdog, lights: "list[Any]") -> None:
+    greet_ms = 0
     try:
         while True:
             busy = app.step(ticks_ms())
+            if greet_ms <= app.now_ms < _GREETING_MS:
+                greet_ms += 1000
+                print(GREETING)
             if watchdog.timer:
                 watchdog.timer.feed()
             elif app.status.state != NO_LINK:

@@ -1,9 +1,11 @@
 """Wires the parts together, and runs them in bounded steps."""
 
+import sys
+
 from microsoar import plan
 from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
-from microsoar.compat import TYPE_CHECKING, const
+from microsoar.compat import TYPE_CHECKING, const, unload
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.vario import Variometer
 from microsoar.link.announcer import Announcer
@@ -28,6 +30,7 @@ _UNSENT_MS = const(150)  # a command that the UART has not taken by then is a la
 _SAVE_DELAY_MS = const(1000)
 _RECOVER_MS = const(5000)
 _PARAM_MESSAGES = (PARAM_REQUEST_LIST, PARAM_REQUEST_READ, PARAM_SET)
+_STRATEGY_MODULES = ("microsoar.plan.", "microsoar.kernels.")
 
 
 class App:
@@ -58,6 +61,7 @@ class App:
         self._turn = self._save_ms = self._heard_ms = self._drained_ms = 0
         self._sampled = self._stalled = False
         self._built_for: list[float] = []
+        self._flown = -1  # the row of the strategy whose code is loaded
 
         complaint = store.load(self.params) if store else None
         if complaint:
@@ -147,22 +151,31 @@ class App:
             self.vehicle.poll(now_ms, self._turn)
 
     def _follow_params(self, now_ms: int) -> None:
-        if self._changes_seen != self.params.changes:
-            self._changes_seen, self._save_ms = self.params.changes, now_ms + _SAVE_DELAY_MS
-        vehicle, telemetry = self.vehicle, self.vehicle.telemetry
         outdated = self._built_for != self._strategy_key()
-        idle = not (vehicle.gate.claim.active or self.supervisor.thermalling)
+        idle = not (self.vehicle.gate.claim.active or self.supervisor.thermalling)
         if outdated and now_ms >= self._rebuild_ms and idle:
             self._build_strategy()
-        # Erasing flash stops the processor, so it waits for the ground.
+        if self._store:
+            self._save_when_due(self._store, now_ms)
+
+    def _save_when_due(self, store: "ParamStore", now_ms: int) -> None:
+        """Writing flash stops the processor, so it waits for the ground."""
+        telemetry, announcer = self.vehicle.telemetry, self.announcer
         grounded = not telemetry.armed and telemetry.landed_state != IN_AIR
-        if self._store and 0 < self._save_ms <= now_ms and grounded and vehicle.linked(now_ms):
+        fragile = getattr(store, "fragile", False)
+        if self._changes_seen != self.params.changes:
+            self._changes_seen, self._save_ms = self.params.changes, now_ms + _SAVE_DELAY_MS
+            if fragile:
+                announcer.warn("saving: keep the power on" if grounded else "not saved: armed")
+        if fragile and not grounded:  # or it would save just as the pilot pulls the battery
+            self._save_ms = 0
+        if 0 < self._save_ms <= now_ms and grounded and self.vehicle.linked(now_ms):
             self._save_ms = 0
             try:
-                self._store.save(self.params)
-                self.announcer.say("parameters saved")
-            except OSError as error:
-                self.announcer.warn("parameters not saved: %s" % error)
+                store.save(self.params)
+                announcer.say("parameters saved")
+            except (ImportError, MemoryError, OSError) as error:
+                announcer.warn("parameters not saved: %s" % error)
 
     def _strategy_key(self) -> "list[float]":
         strategy = self.supervisor.strategy
@@ -170,16 +183,40 @@ class App:
         return [self.params[name] for name in names]
 
     def _build_strategy(self) -> None:
-        self.supervisor.strategy = None
+        key = self._strategy_key()
+        afresh = not self.supervisor.strategy or key[:2] == self._built_for[:2]
         try:
-            self.supervisor.strategy = plan.build(self.params, self.vehicle.airframe, self.flight)
+            if afresh:
+                self.supervisor.strategy = None  # the new buffers take the old ones' place
+                self._start_strategy(int(key[0]) if self._flown < 0 else self._flown)
+            else:
+                self._change_strategy(int(key[0]))
             self.status.own_fault = ""
         except (ImportError, MemoryError, ValueError) as error:
+            self.supervisor.strategy = None
             self.status.own_fault = "no strategy: %s" % error
             if isinstance(error, MemoryError):  # smaller buffers, or a later moment, may do
                 self._built_for, self._rebuild_ms = [], self.now_ms + _RECOVER_MS
                 return
+            self._flown = -1
         self._built_for = self._strategy_key()
+        if afresh and self._flown >= 0:  # if that is not the one asked for, it is changed next
+            self._built_for[0] = self._flown
+
+    def _start_strategy(self, number: int) -> None:
+        airframe = self.vehicle.airframe
+        self.supervisor.strategy = plan.build(self.params, airframe, self.flight, number)
+        self._flown = number
+
+    def _change_strategy(self, number: int) -> None:
+        """The old one stays until the new one is built, as a used heap may then hold neither."""
+        old_modules = unload(*_STRATEGY_MODULES)
+        try:
+            self._start_strategy(number)
+        except MemoryError:
+            unload(*_STRATEGY_MODULES)
+            sys.modules.update(old_modules)  # type: ignore[arg-type]
+            self.announcer.warn("strategy unchanged until a restart")
 
     def _recover(self, error: Exception) -> None:
         """Hand back, and start the estimate and the strategy afresh a little later."""

@@ -12,7 +12,6 @@ from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import HEARTBEAT
 from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
 from microsoar.params import Params
-from microsoar.storage import ParamStore
 
 if TYPE_CHECKING:
     from typing import Any
@@ -146,10 +145,25 @@ def _advance(flight: Flight) -> None:
     flight.trail.add(flight.step_north_m, flight.step_east_m, flight.lift_ms)
 
 
+def journal_writable(params_path: str) -> bool:
+    """True if every page of the journal can be found in a flash that we know how to write."""
+    from microsoar.journal import JournalStore, writer
+
+    store = JournalStore(params_path)
+    try:
+        for number in range(store.pages):
+            writer(store.page(number))
+    except OSError:
+        return False
+    return True
+
+
 def start_up(params_path: str) -> "tuple[int, str]":
     """Start with the saved parameters. The free heap, and what the pilot would be warned of."""
-    complaint = ParamStore(params_path).load(Params())
-    app = App(_Loop(), None, ParamStore(params_path))
+    from microsoar.journal import JournalStore
+
+    complaint = JournalStore(params_path).load(Params())
+    app = App(_Loop(), None, JournalStore(params_path))
     for now_ms in range(0, 600, 20):
         app.step(now_ms)
     _require(not app.errors, app.last_error)

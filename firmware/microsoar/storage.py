@@ -9,19 +9,29 @@ _HEADER = "microsoar-params 1"
 _LONGEST_BYTES = 4096
 
 
-def _seal(body: bytes) -> bytes:
+def seal(lines: "list[str]") -> bytes:
+    body = ("\n".join(lines) + "\n").encode()
     return body + ("crc %04x\n" % crc16(body, 0)).encode()
 
 
+def unseal(data: bytes) -> "list[str]":
+    """The lines above the checksum, or none if it does not match."""
+    body = data[:-9]
+    sound = data[-9:] == ("crc %04x\n" % crc16(body, 0)).encode()
+    return body.decode().split("\n")[:-1] if sound and body and max(body) < 128 else []
+
+
+def lines_of(params: Params) -> "list[str]":
+    return ["%s %.7g" % (row[0], params[row[0]]) for row in TABLE]
+
+
 def _read(path: str) -> "list[str] | None":
-    """The lines above the checksum: none if the file is damaged, None if it is absent."""
+    """None if the file is absent."""
     try:
         with open(path, "rb") as file:
-            data = file.read(_LONGEST_BYTES)
+            return unseal(file.read(min(os.stat(path)[6], _LONGEST_BYTES)))
     except OSError:
         return None
-    body = data[:-9]
-    return body.decode().split("\n")[:-1] if body and _seal(body) == data else []
 
 
 def _replace(old: str, new: str) -> None:
@@ -36,6 +46,8 @@ def _replace(old: str, new: str) -> None:
 class ParamStore:
     """A save writes PATH.new whole and then renames it, so one sound copy always exists."""
 
+    fragile = False  # True where a power cut during a save can damage the filesystem itself
+
     def __init__(self, path: str) -> None:
         self._path = path
         self._foreign: list[str] = []  # lines that this version cannot use, kept for one that can
@@ -43,19 +55,13 @@ class ParamStore:
 
     def load(self, params: Params) -> "str | None":
         """Apply the saved values. Returns a message if some could not be used."""
-        lines = _read(self._path + ".new") or _read(self._path)
+        lines = self._saved()
         if lines is None:
             return None
         if not lines or lines[0] != _HEADER:
             self._unreadable = True
             return "saved params %s, using defaults" % ("too new" if lines else "damaged")
-        for line in lines[1:]:
-            try:
-                name, value = line.split()
-                params.set(name, float(value))
-            except ValueError:
-                self._foreign.append(line)
-        return "ignored saved " + self._foreign[0] if self._foreign else None
+        return self._apply(lines[1:], params)
 
     def save(self, params: Params) -> None:
         path, draft = self._path, self._path + ".new"
@@ -65,10 +71,22 @@ class ParamStore:
             self._unreadable = False
             _replace(path, path + ".bad")
         names = [row[0] for row in TABLE]
-        lines = [_HEADER] + ["%s %.7g" % (name, params[name]) for name in names]
+        lines = [_HEADER] + lines_of(params)
         lines += [line for line in self._foreign if line.split(" ")[0] not in names]
         with open(draft, "wb") as file:
-            file.write(_seal(("\n".join(lines) + "\n").encode()))
+            file.write(seal(lines))
         _replace(draft, path)
         if hasattr(os, "sync") and not hasattr(os, "fsync"):  # a board's flash cache
             os.sync()
+
+    def _saved(self) -> "list[str] | None":
+        return _read(self._path + ".new") or _read(self._path)
+
+    def _apply(self, lines: "list[str]", params: Params) -> "str | None":
+        for line in lines:
+            try:
+                name, value = line.split()
+                params.set(name, float(value))
+            except ValueError:
+                self._foreign.append(line)
+        return "ignored saved " + self._foreign[0] if self._foreign else None

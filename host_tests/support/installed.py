@@ -42,6 +42,7 @@ def installed_board(folder, model="PYBV11"):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(data)
         saved_params(folder, MS_STRATEGY=0)
+        board.run(f"import sys\nsys.path.insert(0, {str(folder)!r})")
         board.run(stand_in("ram_disk"))
         board.run(stand_in("hardware"))
         yield board

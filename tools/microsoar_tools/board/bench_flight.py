@@ -19,7 +19,7 @@ COMPANION = SCRIPTS / "companion.py"
 LEG_S = 5
 
 # One endless thermal on the first leg of the paper's course, and no ceiling to end the climb.
-_SETUP = Setup(
+SETUP = Setup(
     weather=Weather(turbulence_ms=0.2, thermals=(Gaussian(60.0, 8.0, 2.8, 45.0),)),
     course=replace(FIELD, band_m=(50.0, 110.0, 9000.0)),
     start=Start(north_m=-140.0, height_m=100.0),
@@ -55,7 +55,7 @@ class BenchFlight:
 
     def __init__(self, seconds: int) -> None:
         self._seconds = seconds
-        self._world = World(_SETUP)
+        self._world = World(SETUP)
         self.legs: list[Leg] = []
 
     def serve(self, request: str) -> bytes:
@@ -80,7 +80,7 @@ class BenchFlight:
         return {
             "flight_s": seconds,
             "thermalling_s": sum(leg.thermal_ms for leg in legs) // 1000,
-            "climb_m": round(self._world.glider.height_m - _SETUP.start.height_m),
+            "climb_m": round(self._world.glider.height_m - SETUP.start.height_m),
             "decisions": legs[-1].decisions,
             "longest_step_us": max(leg.longest_step_us for leg in legs),
             "planning_us_per_s": sum(leg.planning_us for leg in legs) // seconds,

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import io
+import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from mpremote.commands import CommandError, do_connect
 from mpremote.main import State
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
-from serial import SerialException
+from serial import SerialException, serial_for_url
 
 from microsoar_tools.board.mpy import Target
 from microsoar_tools.errors import UserError
@@ -22,7 +23,21 @@ REQUEST = b"\x18"
 Server = Callable[[str], bytes]
 
 _REPLY_S = 5
+_TRIES = 4
+_OLDEST = (1, 21)  # before it, `struct` has no padding
 _END = b"\x04"
+# A UART drops bytes while the processor is stopped, and what is left of the code might still run.
+_CHECKED = """\
+_code = {code!r}
+if sum(_code) != {total}:
+    raise EOFError
+exec(_code)
+"""
+# A hard reset, since only that stops a running watchdog. The pause lets the host hang up.
+_RESTART = """\
+import machine
+_restart = machine.Timer(-1, period=500, callback=lambda _: machine.reset())
+"""
 _IDENTIFY = """\
 import gc, sys
 if "/host" in sys.path:  # left by a Loader, whose host has gone
@@ -71,10 +86,14 @@ class Board:
     def __init__(self, port: str, transport: SerialTransport) -> None:
         self.port = port
         self.transport = transport
+        self.released = False
         name, version, machine, platform, mpy, ulab, heap_bytes = self.value(_IDENTIFY)
         if name != "micropython":
             raise UserError(f"{port} runs {name}, not MicroPython")
         release = ".".join(map(str, version))
+        if version < _OLDEST:
+            oldest = ".".join(map(str, _OLDEST))
+            raise UserError(f"{port} runs MicroPython {release}; microsoar needs {oldest} or later")
         self.identity = Identity(
             machine, release, platform, Target.from_code(mpy), ulab, heap_bytes
         )
@@ -85,6 +104,35 @@ class Board:
             self.run(_FORGET)
         else:
             _enter_raw_repl(self.transport, self.port, soft_reset=True)
+
+    def restart(self, greeting: str, patience_s: float) -> str:
+        """Reset the board and let go of it. Returns what it prints, up to the greeting."""
+        self.do(_RESTART)
+        self.released = True
+        self.transport.serial.close()
+        printed, deadline = b"", time.monotonic() + patience_s
+        while greeting.encode() not in printed and time.monotonic() < deadline:
+            # A USB port goes away during the reset, and comes back.
+            try:
+                with serial_for_url(self.transport.device_name, 115_200, timeout=0.2) as serial:
+                    while greeting.encode() not in printed and time.monotonic() < deadline:
+                        printed += serial.read(64)
+            except OSError:
+                time.sleep(0.2)
+        return printed.decode(errors="replace")
+
+    def do(self, code: str, patience_s: float = 30) -> str:
+        """As `run`, but the code is sent again unless it arrives whole."""
+        checked = _CHECKED.format(code=code.encode(), total=sum(code.encode()))
+        for _ in range(_TRIES - 1):
+            try:
+                return self.run(checked, None, patience_s)
+            except TransportError:
+                _enter_raw_repl(self.transport, self.port, soft_reset=False)
+            except BoardError as error:
+                if '"<string>"' in error.traceback:  # it was raised by the code itself
+                    raise
+        return self.run(checked, None, patience_s)
 
     def run(self, code: str, serve: Server | None = None, patience_s: float = 30) -> str:
         """Run code and return what it printed. It may fall silent for `patience_s` at a time."""
@@ -102,7 +150,8 @@ class Board:
 
     def value(self, code: str, serve: Server | None = None, patience_s: float = 30) -> Any:
         """Run code, and return the Python literal on the last line that it printed."""
-        return ast.literal_eval(self.run(code, serve, patience_s).strip().splitlines()[-1])
+        printed = self.run(code, serve, patience_s) if serve else self.do(code, patience_s)
+        return ast.literal_eval(printed.strip().splitlines()[-1])
 
     def _read_section(self, serve: Server | None) -> str:
         serial = self.transport.serial
@@ -132,21 +181,24 @@ def connect(port: str) -> Iterator[Board]:
         raise UserError(f"no board at '{port}': {error}") from None
     transport = state.transport
     transport.serial.timeout = transport.serial.write_timeout = _REPLY_S
+    board = None
     try:
         _enter_raw_repl(transport, port, soft_reset=False)
-        yield Board(port, transport)
+        yield (board := Board(port, transport))
     except (TransportError, SerialException) as error:
         raise UserError(f"lost the board at {port}: {error}") from None
     finally:
-        with contextlib.suppress(OSError):
-            transport.serial.write(b"\r\x03")  # stops code that we were interrupted in running
-            transport.exit_raw_repl()
-        transport.serial.close()
+        if not (board and board.released):
+            with contextlib.suppress(OSError):
+                transport.serial.write(b"\r\x03")  # stops code that we were interrupted in running
+                transport.exit_raw_repl()
+            transport.serial.close()
 
 
 def _enter_raw_repl(transport: SerialTransport, port: str, soft_reset: bool) -> None:
-    try:
-        with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it did receive
+    for _ in range(2):  # the first try may lose a byte
+        # mpremote prints what it did receive.
+        with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
             transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=_REPLY_S)
-    except TransportError:
-        raise UserError(f"no MicroPython prompt at {port}") from None
+            return
+    raise UserError(f"no MicroPython prompt at {port}")

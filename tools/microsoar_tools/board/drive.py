@@ -1,21 +1,43 @@
-"""A board's filesystem, through mpremote. Paths are relative to the folder that it boots from."""
+"""A board's filesystem. Paths are relative to the folder that it boots from."""
 
-import contextlib
+import base64
 import hashlib
 import os
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import PurePosixPath
-
-from mpremote.transport import TransportExecError
-from serial import SerialException
+from typing import Any
 
 from microsoar_tools.board.connection import Board, BoardError
 from microsoar_tools.errors import UserError
 
 DRAFT = "microsoar.tmp"
 
-_CHUNK_BYTES = 1024
+_CHUNK_BYTES = 1536
+_LIST = """\
+for name in os.listdir(path):
+    status = os.stat(path + "/" + name)
+    value.append((name, None if status[0] & 0x4000 else status[6]))
+"""
+_READ = """\
+with open(path, "rb") as file:
+    file.seek({at})
+    value = binascii.b2a_base64(file.read({count}))
+"""
+_DIGEST = """\
+import hashlib
+value = hashlib.sha256()
+with open(path, "rb") as file:
+    while data := file.read(512):
+        value.update(data)
+value = value.digest()
+"""
+_WRITE = """\
+with open(path, "wb") as file:
+    file.write(content)
+del content
+"""
 _ROOT = """\
 import os
 try:
@@ -40,7 +62,6 @@ def footprint_bytes(sizes: Mapping[str, int], cluster_bytes: int) -> int:
 class Drive:
     def __init__(self, board: Board) -> None:
         self._board = board
-        self._transport = board.transport
         try:
             self.root, (_, self.cluster_bytes, _, free_clusters, *_) = board.value(_ROOT)
         except BoardError:
@@ -54,13 +75,8 @@ class Drive:
 
     def entries(self, folder: str = "") -> dict[str, int | None]:
         """The size of each file in the folder, and None for each folder."""
-        with self._trying("list", folder):
-            listing = self._transport.fs_listdir(self.path(folder))
-        return {
-            str(PurePosixPath(folder, entry.name)): None if entry.st_mode & 0x4000 else entry[3]
-            for entry in listing
-            if entry.name not in (".", "..")
-        }
+        listing = self._ask("list", folder, _LIST)
+        return {str(PurePosixPath(folder, name)): size for name, size in listing}
 
     def tree(self, folder: str) -> dict[str, int | None]:
         """As `entries`, all the way down. A folder comes before what it holds."""
@@ -70,17 +86,25 @@ class Drive:
         return found
 
     def read(self, name: str) -> bytes:
-        with self._trying("read", name):
-            return bytes(self._transport.fs_readfile(self.path(name), _CHUNK_BYTES))
+        data = b""
+        while True:
+            code = _READ.format(at=len(data), count=_CHUNK_BYTES)
+            data += (chunk := base64.b64decode(self._ask("read", name, code)))
+            if len(chunk) < _CHUNK_BYTES:
+                self.verify(name, data)
+                return data
 
     def holds(self, name: str, data: bytes) -> bool:
-        with self._trying("read", name):
-            digest = self._transport.fs_hashfile(self.path(name), "sha256")
-        return digest == hashlib.sha256(data).digest()
+        return self._ask("read", name, _DIGEST) == hashlib.sha256(data).digest()
 
     def write(self, name: str, data: bytes) -> None:
-        with self._trying("write", name):
-            self._transport.fs_writefile(self.path(name), data, _CHUNK_BYTES)
+        """Collected in RAM first: an STM32 that is erasing flash cannot listen to its UART."""
+        self._ask("write", name, f"content = None\ncontent = bytearray({len(data)})")
+        for at in range(0, len(data), _CHUNK_BYTES):
+            chunk = data[at : at + _CHUNK_BYTES]
+            decoded = f"binascii.a2b_base64({base64.b64encode(chunk)!r})"
+            self._ask("write", name, f"content[{at}:{at + len(chunk)}] = {decoded}")
+        self._ask("write", name, _WRITE)
 
     def verify(self, name: str, data: bytes) -> None:
         if not self.holds(name, data):
@@ -93,27 +117,26 @@ class Drive:
         self.rename(DRAFT, name)
 
     def rename(self, old: str, new: str) -> None:
-        self._board.run(f"import os\nos.rename({self.path(old)!r}, {self.path(new)!r})")
+        self._ask("rename", old, f"os.rename(path, {self.path(new)!r})")
 
     def make_folder(self, name: str) -> None:
-        with self._trying("create", name):
-            self._transport.fs_mkdir(self.path(name))
+        self._ask("create", name, "os.mkdir(path)")
 
     def remove(self, name: str, folder: bool = False) -> None:
-        with self._trying("remove", name):
-            (self._transport.fs_rmdir if folder else self._transport.fs_rmfile)(self.path(name))
+        self._ask("remove", name, "os.rmdir(path)" if folder else "os.remove(path)")
 
     def sync(self) -> None:
-        self._board.run("import os\nif hasattr(os, 'sync'):\n os.sync()")
+        self._board.do("import os\nif hasattr(os, 'sync'):\n os.sync()")
 
-    @contextlib.contextmanager
-    def _trying(self, verb: str, name: str) -> Iterator[None]:
+    def _ask(self, verb: str, name: str, code: str) -> Any:
+        """Run code that is given `path`, and may leave a `value`."""
+        path = self.path(name)
         try:
-            yield
-        except SerialException:
-            raise  # an OSError too, but of the connection
-        except OSError as error:
-            cause = os.strerror(error.errno) if error.errno else error
-            raise UserError(f"cannot {verb} {self.path(name)} on the board: {cause}") from None
-        except TransportExecError as error:
-            raise BoardError(f"cannot {verb} {self.path(name)}", error.error_output) from None
+            return self._board.value(
+                f"import binascii, os\npath, value = {path!r}, []\n{code}\nprint(repr(value))"
+            )
+        except BoardError as error:
+            cause = error.traceback.strip().splitlines()[-1]
+            if number := re.match(r"OSError: (?:\[Errno )?(\d+)", cause):
+                cause = os.strerror(int(number[1]))
+            raise UserError(f"cannot {verb} {path} on the board: {cause}") from None

@@ -1,26 +1,29 @@
 """The files that an install puts on a board."""
 
-import ast
+import os
 import re
-import shutil
-import tempfile
 import zlib
-from collections.abc import Iterator
-from dataclasses import asdict
-from pathlib import Path, PurePosixPath
+from collections.abc import Mapping
 from textwrap import indent
 
-import microsoar
-from microsoar.plan import STRATEGIES
+from microsoar import journal
 from microsoar.status import FAULT
-from microsoar_tools.board.bundle import bundle
-from microsoar_tools.board.catalogue import START_FILES, Model
-from microsoar_tools.board.linker import link
+from microsoar_tools.board.build import program
+from microsoar_tools.board.catalogue import START_FILES, STM32F4_FEED, Model
 from microsoar_tools.board.mpy import Target, compile_source
 
 PACKAGE = "microsoar"
 PARAMS = "microsoar.params"
+JOURNAL = PARAMS + journal.SUFFIX
 DEFAULT_BAUD = 57_600
+# All that the board's main.py and the installer say to the modules.
+_CALLS = """
+from microsoar.main import main
+main(uart=0, baud=0, leds=0, sd_card=0, feeder=0, uart_pins=0, watchdog_ms=0, watchdog_mark=0)
+from microsoar import selftest
+selftest.codec, selftest.thermal_filter, selftest.scores, selftest.soar, selftest.start_up
+selftest.journal_writable
+"""
 
 _HEADER = "# Written by microsoar deploy, with checksum %08x\n"
 _MAIN = """\
@@ -28,7 +31,7 @@ try:
     from microsoar.main import main
 except Exception as error:
     print("microsoar cannot load:", error)
-{fault}main(uart={uart}, baud={baud}, leds={leds}, sd_card={sd_card},
+{fault}main(uart={uart}, baud={baud}, leds={leds}, sd_card={sd_card},{rest}
      feeder=globals().get("watchdog_feeder"))
 """
 _UNFINISHED = """\
@@ -36,44 +39,64 @@ print("microsoar is half installed: run microsoar deploy again")  # baud={baud}
 {fault}"""
 # The fault pattern again, for when the files that hold it cannot be relied on.
 _FLICKER = """\
-import pyb
+import time, {module}
 while True:
-    pyb.LED({}).toggle()
-    pyb.delay(128)
+    {light}.toggle()
+    time.sleep_ms(128)
 """
 _BEGIN, _END = b"# microsoar begins\n", b"# microsoar ends\n"
 _BOOT_BLOCK = re.compile(rb"# microsoar begins\r?\n.*?# microsoar ends\r?\n", re.DOTALL)
 
 
+def sources(
+    target: Target,
+    ulab: bool,
+    keep_names: bool = False,
+    extra: Mapping[str, str] | None = None,
+    calls: str = "",
+) -> dict[str, str]:
+    """What this board can load, linked. `extra` modules add to it, and `calls` uses them."""
+    main = {f"{PACKAGE}/main.py": (START_FILES / "main.py").read_text(encoding="utf-8")}
+    extra, calls = main | dict(extra or {}), _CALLS + calls
+    return program(fpu=target.has_fpu, ulab=ulab, extra=extra, calls=calls, keep_names=keep_names)
+
+
 def modules(target: Target, ulab: bool) -> dict[str, bytes]:
-    """What this board can load, compiled. A file takes a cluster, so unused ones stay behind."""
-    sources = _linked()
-    families = [path.removesuffix("_fpu.py") for path in sources if path.endswith("_fpu.py")]
-    back_ends = ("_fpu.py",) * target.has_fpu + ("_ulab.py",) * ulab
-    wanted = [family + back_end for family in families for back_end in back_ends]
-    wanted += [f"{PACKAGE}/plan/{module}.py" for module, _ in STRATEGIES]
-    wanted += [f"{PACKAGE}/main.py", f"{PACKAGE}/selftest.py"]
-    found = set()
-    while wanted:
-        path = wanted.pop()
-        loadable = target.has_fpu or not path.endswith("_thumb.py")
-        if path in sources and loadable and path not in found:
-            found.add(path)
-            wanted += [f"{folder}/__init__.py" for folder in PurePosixPath(path).parents]
-            wanted += _imports(sources[path])
+    """What this board can load, compiled."""
+    return _compiled(sources(target, ulab), target)
+
+
+def modules_with_names(target: Target, ulab: bool) -> dict[str, bytes]:
+    """Larger, but tracebacks can be read, and a program can reach every part."""
+    return _compiled(sources(target, ulab, keep_names=True), target)
+
+
+def _compiled(linked: dict[str, str], target: Target) -> dict[str, bytes]:
+    """A file takes a cluster, so empty ones stay behind; a folder is package enough."""
     return {
-        path.removesuffix(".py") + ".mpy": compile_source(sources[path], path, target)
-        for path in sorted(found)
+        path.removesuffix(".py") + ".mpy": compile_source(source, path, target)
+        for path, source in linked.items()
+        if source.strip()
     }
 
 
 def main_py(model: Model, baud: int) -> bytes:
-    fault = indent(_FLICKER.format(model.leds[FAULT]), "    ")
-    return _sealed(_MAIN.format(fault=fault, baud=baud, **asdict(model)))
+    optional = {
+        name: getattr(model, name) for name in ("uart_pins", "watchdog_ms", "watchdog_mark")
+    }
+    rest = "".join(f"\n     {name}={value}," for name, value in optional.items() if value)
+    fault = indent(_flicker(model), "    ")
+    return _sealed(_MAIN.format(fault=fault, baud=baud, rest=rest, **vars(model)))
 
 
 def unfinished_main_py(model: Model, baud: int) -> bytes:
-    return _sealed(_UNFINISHED.format(fault=_FLICKER.format(model.leds[FAULT]), baud=baud))
+    return _sealed(_UNFINISHED.format(fault=_flicker(model), baud=baud))
+
+
+def blank_journal(pages: int) -> bytes:
+    """The labels are random, so that no page is mistaken for one of an earlier journal."""
+    labels = (os.urandom(journal.LABEL_BYTES) for _ in range(pages))
+    return b"".join(label.ljust(journal.PAGE_BYTES, b"\xff") for label in labels)
 
 
 def is_ours(main: bytes) -> bool:
@@ -88,30 +111,19 @@ def baud_of(main: bytes) -> int:
     return int(found[1].replace(b"_", b"")) if found else DEFAULT_BAUD
 
 
-def boot_py(present: bytes) -> bytes:
+def boot_py(present: bytes, feed: tuple[int, int] = STM32F4_FEED) -> bytes:
     """Our lines, then whatever else the board's boot.py holds."""
-    return _BEGIN + (START_FILES / "boot.py").read_bytes() + _END + _BOOT_BLOCK.sub(b"", present)
+    write = b"mem32[0x%X] = 0x%X"
+    ours = (START_FILES / "boot.py").read_bytes().replace(write % STM32F4_FEED, write % feed)
+    return _BEGIN + ours + _END + _BOOT_BLOCK.sub(b"", present)
+
+
+def _flicker(model: Model) -> str:
+    led = model.leds[FAULT]
+    if isinstance(led, str):
+        return _FLICKER.format(module="machine", light=f"machine.Pin({led!r}, machine.Pin.OUT)")
+    return _FLICKER.format(module="pyb", light=f"pyb.LED({led})")
 
 
 def _sealed(body: str) -> bytes:
     return (_HEADER % zlib.crc32(body.encode()) + body).encode()
-
-
-def _linked() -> dict[str, str]:
-    with tempfile.TemporaryDirectory() as folder:
-        package = Path(folder, PACKAGE)
-        shutil.copytree(Path(microsoar.__file__).parent, package)
-        shutil.copy(START_FILES / "main.py", package)
-        return bundle(link(package))
-
-
-def _imports(source: str) -> Iterator[str]:
-    """Every path that the source's import statements could mean."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            names = [alias.name for alias in node.names]
-            if isinstance(node, ast.ImportFrom):
-                names = [str(node.module), *(f"{node.module}.{name}" for name in names)]
-            for name in names:
-                yield name.replace(".", "/") + ".py"
-                yield name.replace(".", "/") + "/__init__.py"

@@ -1,12 +1,13 @@
 """Run the installed `microsoar.selftest` on a board, and judge what it returns."""
 
 from collections.abc import Callable, Container
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from microsoar import kernels, selftest
-from microsoar.plan import STRATEGIES
+from microsoar.strategies import STRATEGIES
 from microsoar_tools.board import image
 from microsoar_tools.board.connection import Board, BoardError
 from microsoar_tools.board.drive import Drive
@@ -32,17 +33,24 @@ class _Failed(UserError):
         self.title, self.cause = title, cause
 
 
+def journal_is_writable(board: Board, drive: Drive) -> bool:
+    return _run(board, drive, "journal", f"journal_writable({drive.path(image.PARAMS)!r})")
+
+
+def _run(board: Board, drive: Drive, title: str, call: str) -> Any:
+    board.reset()  # each part starts with an empty heap, as the firmware will
+    try:
+        return board.value(_CALL.format(root=drive.root, call=call), patience_s=_PATIENCE_S)
+    except BoardError as error:
+        raise _Failed(title, error.traceback.strip().splitlines()[-1]) from None
+    except ValueError:  # nan and inf are not literals
+        raise _Failed(title, "a result is not a number") from None
+
+
 def self_test(
     board: Board, drive: Drive, modules: Container[str], say: Callable[[str], None]
 ) -> None:
-    def run(title: str, call: str) -> Any:
-        board.reset()  # each part starts with an empty heap, as the firmware will
-        try:
-            return board.value(_CALL.format(root=drive.root, call=call), patience_s=_PATIENCE_S)
-        except BoardError as error:
-            raise _Failed(title, error.traceback.strip().splitlines()[-1]) from None
-        except ValueError:  # nan and inf are not literals
-            raise _Failed(title, "a result is not a number") from None
+    run = partial(_run, board, drive)
 
     def excuse(failure: _Failed) -> None:
         if not failure.cause.startswith(_UNAVAILABLE):

@@ -1,10 +1,12 @@
 """`microsoar deploy`"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.options import SetOption, assignments, firmware_params
 
 # ArduPlane's rates that leave room for the telemetry and that an STM32F4 can make.
 _BAUDS = (57_600, 111_100, 115_200, 230_400, 256_000, 460_800, 500_000, 921_600)
@@ -25,14 +27,24 @@ def command(
     force: Annotated[
         bool, typer.Option("--force", help="Install on a board that is not the one named.")
     ] = False,
+    settings: SetOption = None,
+    params: Annotated[
+        Path | None,
+        typer.Option(help="A parameter file, whose MS_ values are saved on the board; --set wins."),
+    ] = None,
+    keep_names: Annotated[
+        bool,
+        typer.Option("--keep-names", help="Spend heap on names, for tracebacks or your own code."),
+    ] = False,
 ) -> None:
     """Install the firmware on a MicroPython board, and test it there."""
-    from microsoar_tools.board import catalogue
+    from microsoar_tools.board import catalogue, saved_params
     from microsoar_tools.board.connection import connect
     from microsoar_tools.board.install import install
 
     if baud is not None and baud not in _BAUDS:
         raise UserError(f"--baud {baud}: expected one of {', '.join(map(str, _BAUDS))}")
     model = catalogue.named(board) if board else None
+    values = firmware_params((saved_params.read(params) if params else {}) | assignments(settings))
     with connect(port) as connected:
-        install(connected, model, baud, force, typer.echo)
+        install(connected, model, baud, force, typer.echo, values, keep_names)
