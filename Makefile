@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: bench figures campaign generate flash kernels sim test lint clean
+.PHONY: bench budget figures campaign generate flash kernels sim test lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -24,6 +24,9 @@ flash: .venv/.product
 
 bench: .venv/.product
 	@$(BIN)/microsoar bench $(if $(PORT),--port '$(PORT)') $(ARGS)
+
+budget: .venv/.dev .venv/.micropython
+	@PYTHONPATH=host_tests $(BIN)/python -m support.budget
 
 # Needs the emulator images that docs/performance.md names.
 figures: .venv/.dev .venv/.micropython

@@ -1,5 +1,6 @@
 // Real MicroPython with real ulab. Each line of input is a JSON request, and gets a line in reply.
-import { createInterface } from "node:readline";
+// While it works on one, Python may ask the host a question in the same way, with `host.ask(text)`.
+import { readSync, writeSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 
 const folder = process.argv[2];
@@ -15,11 +16,27 @@ const actions = {
   call: (name, ...args) => python.globals.get(name)(...args),
 };
 
-for await (const line of createInterface({ input: process.stdin })) {
-  const [action, ...args] = JSON.parse(line);
+const chunk = Buffer.alloc(1 << 16);
+
+// The host sends one line at a time, and then waits.
+function receive() {
+  let line = "";
+  while (!line.endsWith("\n")) {
+    const count = readSync(0, chunk);
+    if (!count) process.exit();
+    line += chunk.toString("ascii", 0, count);
+  }
+  return JSON.parse(line);
+}
+
+const send = (reply) => writeSync(1, JSON.stringify(reply) + "\n");
+python.registerJsModule("host", { ask: (text) => (send({ question: text }), receive()) });
+
+for (;;) {
+  const [action, ...args] = receive();
   try {
-    console.log(JSON.stringify({ value: actions[action](...args) ?? null }));
+    send({ value: actions[action](...args) ?? null });
   } catch (error) {
-    console.log(JSON.stringify({ error: error.message }));
+    send({ error: error.message });
   }
 }

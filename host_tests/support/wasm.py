@@ -1,6 +1,7 @@
 """MicroPython with ulab, compiled to WebAssembly: 32-bit pointers, 64-bit floats."""
 
 import contextlib
+import functools
 import json
 import subprocess
 from pathlib import Path
@@ -9,12 +10,13 @@ from microsoar_tools.board import mpy
 from support import boards, needs
 
 _PACKAGE = needs.ROOT / ".venv/node_modules/@micropython/micropython-webassembly-pyscript"
-_TARGET = mpy.Target("6.3", None)
+TARGET = mpy.Target("6.3", None)
 
 
 class MicroPython:
     def __init__(self, process):
         self._process = process
+        self.answer = None  # is given the text of each `host.ask`
         # Defined once, as every function that JavaScript has called stays in the heap.
         self.run("import gc, json\n_value = lambda text: json.dumps(eval(text, globals()))")
 
@@ -33,27 +35,46 @@ class MicroPython:
         return self.value("gc.mem_alloc()")
 
     def install(self, path, source):
-        self._ask("write", f"/lib/{path}", mpy.compile_source(source, path, _TARGET).hex())
+        self.write(f"/lib/{path}", mpy.compile_source(source, path, TARGET))
+
+    def write(self, path, data):
+        self._ask("write", path, data.hex())
 
     def _ask(self, *request):
-        print(json.dumps(request), file=self._process.stdin, flush=True)
-        reply = json.loads(self._process.stdout.readline())
+        reply = self._exchange(request)
+        while "question" in reply:
+            reply = self._exchange(self.answer(reply["question"]))
         assert "error" not in reply, reply["error"]
         return reply["value"]
 
+    def _exchange(self, message):
+        print(json.dumps(message), file=self._process.stdin, flush=True)
+        return json.loads(self._process.stdout.readline())
+
 
 @contextlib.contextmanager
-def micropython(*scripts):
-    """With the firmware, and each of `scripts`, ready to import as .mpy files."""
+def bare():
     node = needs.runtime(boards.installed("node"), "Node.js")
     needs.runtime(_PACKAGE.is_dir(), "MicroPython for WebAssembly")
     command = [node, Path(__file__).with_suffix(".mjs"), _PACKAGE]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as node:
-        python = MicroPython(node)
-        for path, source in mpy.firmware_sources(_TARGET).items():
-            python.install(path, source)
+        yield MicroPython(node)
+
+
+@contextlib.contextmanager
+def micropython(*scripts):
+    """With the firmware, and each of `scripts`, ready to import as .mpy files."""
+    with bare() as python:
+        for path, compiled in _firmware().items():
+            python.write(f"/lib/{path}", compiled)
         for script in scripts:
             python.install(f"{script.stem}.mpy", script.read_text())
         yield python
+
+
+@functools.cache
+def _firmware():
+    sources = mpy.firmware_sources(TARGET).items()
+    return {path: mpy.compile_source(source, path, TARGET) for path, source in sources}

@@ -1,0 +1,71 @@
+"""Imports point one way, those for the type checker included."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import microsoar
+
+# Each part may import from the rows above its own.
+LAYERS = (
+    ("compat", "maths", "strategies", "crc_thumb"),
+    ("params", "kernels"),
+    ("link", "estimate"),
+    ("plan", "autopilot", "storage"),
+    ("supervisor", "journal"),
+    ("status",),
+    ("app",),
+    ("recorder", "selftest"),
+)
+MATHEMATICS = {"kernels", "estimate", "plan"}
+UNKNOWN_TO_MATHEMATICS = {"link", "time", "machine", "pyb", "os"}
+_STILL_WRONG = {("link", "autopilot")}
+
+ROW = {part: row for row, parts in enumerate(LAYERS) for part in parts}
+PACKAGE = Path(microsoar.__file__).parent
+FILES = {
+    path.relative_to(PACKAGE).as_posix(): path
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if path != PACKAGE / "__init__.py"
+}
+
+
+def imported(source):
+    """The firmware's parts, and the outside modules, that the source imports."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for alias in node.names:
+                yield (prefix + alias.name).removeprefix("microsoar.").partition(".")[0]
+
+
+def faults(name, source):
+    part = name.removesuffix(".py").partition("/")[0]
+    if part not in ROW:
+        return [f"{part} needs a row in LAYERS"]
+    return [
+        f"{name} imports {other}"
+        for other in imported(source)
+        if (other != part and ROW.get(other, -1) >= ROW[part] and (part, other) not in _STILL_WRONG)
+        or (part in MATHEMATICS and other in UNKNOWN_TO_MATHEMATICS)
+        or other == "microsoar_tools"
+    ]
+
+
+def test_the_firmware_keeps_to_its_layers():
+    assert not [fault for name, path in FILES.items() for fault in faults(name, path.read_text())]
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("kernels/a.py", "if TYPE_CHECKING:\n from microsoar.plan.turn import Turn"),
+        ("plan/a.py", "from microsoar import autopilot"),
+        ("estimate/a.py", "def now():\n import time"),
+        ("app.py", "import microsoar_tools.sim"),
+        ("novel.py", ""),
+    ],
+)
+def test_a_breach_is_noticed(name, source):
+    assert faults(name, source)

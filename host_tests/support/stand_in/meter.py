@@ -1,0 +1,48 @@
+"""Runs on a board, before its main.py: times each step and decision, and reports every 5 s."""
+
+import gc
+from time import ticks_diff, ticks_us
+
+gc.threshold(4096)  # as main.py loads it
+from microsoar.app import App  # noqa: E402
+
+_step = App.step
+_plan = None
+_due_ms = _decision_us = 0
+_deciding = False
+# Longest step, all steps, planning; then count, total and longest of decisions, and of exploits.
+_sums = [0] * 9
+
+
+def step(app, now_ms):
+    global _plan, _due_ms
+    if not _plan:
+        _plan, app.supervisor.plan = app.supervisor.plan, lambda: plan(app.supervisor.strategy)
+    started = ticks_us()
+    busy = _step(app, now_ms)
+    took_us = ticks_diff(ticks_us(), started)
+    _sums[0], _sums[1] = max(_sums[0], took_us), _sums[1] + took_us
+    if app.now_ms >= _due_ms:
+        _due_ms += 5000
+        gc.collect()
+        print("METER", gc.mem_free(), app.errors, int(app.supervisor.thermalling), *_sums)
+        _sums[:] = [0] * 9
+    return busy
+
+
+def plan(strategy):
+    global _decision_us, _deciding
+    started = ticks_us()
+    busy = _plan()
+    took_us = ticks_diff(ticks_us(), started)
+    _sums[2] += took_us
+    _decision_us = _decision_us + took_us if _deciding else took_us
+    if _deciding and not busy:
+        at = 6 if hasattr(strategy, "decision") and strategy.decision.exploit else 3
+        _sums[at], _sums[at + 1] = _sums[at] + 1, _sums[at + 1] + _decision_us
+        _sums[at + 2] = max(_sums[at + 2], _decision_us)
+    _deciding = busy
+    return busy
+
+
+App.step = step
