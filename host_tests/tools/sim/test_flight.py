@@ -23,7 +23,15 @@ from microsoar_tools.sim import (
     Weather,
     World,
 )  # fmt: skip
-from microsoar_tools.sim.course import JUMP, LAND, TAKEOFF, WAYPOINT
+from microsoar_tools.sim.course import (
+    CHANGE_SPEED,
+    JUMP,
+    LAND,
+    LOITER_TIME,
+    LOITER_TURNS,
+    TAKEOFF,
+    WAYPOINT,
+)
 from microsoar_tools.sim.polar import QuadraticPolar, fit_drag_polar
 
 ROUGH = Weather(wind_ms=5, turbulence_ms=0.4, field=Field("mixed"))
@@ -116,6 +124,50 @@ def test_without_a_sensor_autos_glide_stalls_unless_airspeed_is_synthesised(stat
     companion = station(params={"ARSPD_USE": 0, "TECS_SYNAIRSPEED": synthetic})
     companion.wait(30)
     assert bool(companion.glider.stalls) != bool(synthetic)
+
+
+def test_a_missions_speed_holds_under_power_and_is_lost_with_the_mode(station):
+    items = Item(CHANGE_SPEED, eas_ms=12), Item(WAYPOINT, 5000, 0, 300)
+    powered = station(course=replace(OPEN, items=items), params={"SOAR_ENABLE": 0})
+    gliding = station(course=replace(OPEN, items=items))
+    powered.wait(10)
+    gliding.wait(10)
+    assert (powered.glider.eas_ms, gliding.glider.eas_ms) == pytest.approx((12, 9), abs=0.2)
+    powered.mode(Mode.GUIDED)
+    powered.mode(Mode.AUTO)
+    powered.wait(10)
+    assert powered.glider.eas_ms == pytest.approx(9, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "loiter", [Item(LOITER_TIME, seconds=28), Item(LOITER_TURNS, turns=1)], ids=["time", "turns"]
+)
+def test_a_loiter_ends_by_itself_and_starts_again_on_entering_auto(station, loiter):
+    def ended_s(interrupted):
+        companion = station(course=replace(OPEN, items=(loiter, Item(WAYPOINT, 900, 0, 300))))
+        companion.wait(40)
+        if interrupted:
+            companion.mode(Mode.GUIDED)
+            companion.mode(Mode.AUTO)
+        while companion.autopilot.mission.number == 1 and companion.world.time_s < 120:
+            companion.wait(1)
+        return companion.world.time_s
+
+    assert 40 < ended_s(False) < 60 < 40 + 28 < ended_s(True) < 100
+
+
+def test_cruise_follows_the_stick_then_holds_its_course_and_glides(station):
+    companion = station()
+    companion.mode(Mode.CRUISE)
+    companion.autopilot.rc_us[0] = 1700
+    companion.wait(4)
+    companion.autopilot.rc_us[0] = 1500
+    companion.wait(10)
+    heading_rad = companion.glider.heading_rad
+    companion.wait(10)
+    assert heading_rad > 1
+    assert companion.glider.heading_rad == pytest.approx(heading_rad, abs=0.05)
+    assert companion.glider.motor_s == 0
 
 
 def test_roll_alone_leaves_the_motor_to_hold_height(station):

@@ -9,11 +9,14 @@ from microsoar_tools.sim.geo import Home
 
 WAYPOINT = mavlink.MAV_CMD_NAV_WAYPOINT
 LOITER = mavlink.MAV_CMD_NAV_LOITER_UNLIM
+LOITER_TURNS = mavlink.MAV_CMD_NAV_LOITER_TURNS
+LOITER_TIME = mavlink.MAV_CMD_NAV_LOITER_TIME
 RETURN = mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH
 LAND = mavlink.MAV_CMD_NAV_LAND
 TAKEOFF = mavlink.MAV_CMD_NAV_TAKEOFF
 JUMP = mavlink.MAV_CMD_DO_JUMP
 LAND_START = mavlink.MAV_CMD_DO_LAND_START
+CHANGE_SPEED = mavlink.MAV_CMD_DO_CHANGE_SPEED
 
 _ABOVE_CUTOFF_M = 400.0  # AP_Soaring's climb aims at the waypoint, and must get past the cut-off
 
@@ -26,6 +29,10 @@ class Item:
     height_m: float = 0.0
     jump_to: int = 0  # items count from 1, as home is 0
     repeats: int = -1  # for ever
+    seconds: float = 0.0  # of LOITER_TIME
+    turns: float = 0.0  # of LOITER_TURNS
+    radius_m: float = 0.0  # of LOITER and LOITER_TURNS; 0 for WP_LOITER_RAD, negative anticlockwise
+    eas_ms: float = -2.0  # of CHANGE_SPEED; -2 restores AIRSPEED_CRUISE
 
 
 @dataclass(frozen=True)

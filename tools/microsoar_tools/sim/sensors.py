@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import atan2, radians, remainder, tau
+from math import atan2, cos, hypot, radians, remainder, sin, tau
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class SensorErrors:
     wind_east_ms: float = 0.0
     polar_cd0_scale: float = 1.0  # SOAR_POLAR_CD0 and _B against the best fit to the true polar
     polar_b_scale: float = 1.0
+    prop_wash_ms: float = 0.0  # what full throttle adds to a pitot behind the propeller
 
 
 def _noise_rows(seed: int, scale: float) -> Iterator[list[float]]:
@@ -48,7 +49,10 @@ class Sensors:
         self.airspeed_healthy = True
         self.ekf_healthy = True
         self.pitot_scale = errors.pitot_scale
+        self.pitot_stuck_ms: float | None = None  # a blocked tube; the sensor's noise goes on
+        self.pitot_frozen_ms: float | None = None  # the same number again and again
 
+        self.pitot_fused = True  # the autopilot's EKF learns the wind from it
         self._glider = glider
         self._errors = errors
         self._rows = _noise_rows(seed, errors.noise)
@@ -69,6 +73,10 @@ class Sensors:
         glider, gain = self._glider, SLOW_S / _WIND_LAG_S
         self._wind_north_ms += (glider.wind_north_ms - self._wind_north_ms) * gain
         self._wind_east_ms += (glider.wind_east_ms - self._wind_east_ms) * gain
+        if self.pitot_fused:  # a reading that is too high passes for a head wind
+            false_ms = (self._pitot_ms() * glider.tas_per_eas - self._tas_ms) * gain
+            self._wind_north_ms -= false_ms * cos(glider.heading_rad)
+            self._wind_east_ms -= false_ms * sin(glider.heading_rad)
 
     def position(self) -> tuple[float, float, float]:
         """North, east and height (m)."""
@@ -94,12 +102,29 @@ class Sensors:
 
     def eas_ms(self) -> float:
         """From the pitot or, once that has failed, from ground speed and the wind estimate."""
+        if not self.airspeed_healthy:
+            return self.synthetic_eas_ms()
+        noise_ms = self._noise[10] if self.pitot_frozen_ms is None else 0.0
+        return max(0.0, self._pitot_ms() + noise_ms)
+
+    def synthetic_eas_ms(self) -> float:
+        """From the velocity over the ground and the wind estimate."""
+        glider, (wind_north, wind_east) = self._glider, self.wind()
+        tas_ms = hypot(glider.north_ms - wind_north, glider.east_ms - wind_east, glider.climb_ms)
+        return tas_ms / glider.tas_per_eas
+
+    def innovation_ms(self) -> float:
+        """How much more the pitot reads than the EKF expects."""
+        return (self.eas_ms() - self.synthetic_eas_ms()) * self._glider.tas_per_eas
+
+    def _pitot_ms(self) -> float:
+        if self.pitot_frozen_ms is not None:
+            return self.pitot_frozen_ms
+        if self.pitot_stuck_ms is not None:
+            return self.pitot_stuck_ms
         glider = self._glider
-        if self.airspeed_healthy:
-            return max(0.0, self._tas_ms / glider.tas_per_eas * self.pitot_scale + self._noise[10])
-        wind_north, wind_east = self.wind()
-        through_air = complex(glider.north_ms - wind_north, glider.east_ms - wind_east)
-        return abs(through_air) / glider.tas_per_eas
+        wash_ms = self._errors.prop_wash_ms * glider.throttle
+        return self._tas_ms / glider.tas_per_eas * self.pitot_scale + wash_ms
 
     def wind(self) -> tuple[float, float]:
         """The way the air moves, north and east (m/s)."""

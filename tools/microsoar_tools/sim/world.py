@@ -100,6 +100,7 @@ class World:
         self.autopilot.on_breach = lambda: self.telemetry.report(
             mavlink.MAVLINK_MSG_ID_FENCE_STATUS
         )
+        self.autopilot.on_parameter = self.set_param
         self.autopilot.set_mode(Mode.AUTO, "start")
 
     def step(self) -> None:

@@ -11,12 +11,12 @@ from microsoar_tools.sim.arduplane.control import clamp
 from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_MS
 from microsoar_tools.sim.arduplane.modes import Mode
 from microsoar_tools.sim.arduplane.telemetry import Telemetry
+from microsoar_tools.sim.course import CHANGE_SPEED, JUMP, WAYPOINT, Item
 
 ACCEPTED, DENIED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_DENIED
 FAILED, UNSUPPORTED = mavlink.MAV_RESULT_FAILED, mavlink.MAV_RESULT_UNSUPPORTED
 
 _FASTEST_INTERVAL_MS = 25  # 80% of the loop rate
-_DEFAULT_SPEED = -2
 _RELATIVE_FRAMES = (
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT,
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
@@ -24,10 +24,12 @@ _RELATIVE_FRAMES = (
 _ABSOLUTE_FRAMES = (mavlink.MAV_FRAME_GLOBAL, mavlink.MAV_FRAME_GLOBAL_INT)
 _MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
 _GCS_BLOCK_BITS = {
-    Mode.MANUAL: 0, Mode.CIRCLE: 1, Mode.FBWA: 5, Mode.AUTO: 9, Mode.LOITER: 10, Mode.GUIDED: 13,
+    Mode.MANUAL: 0, Mode.CIRCLE: 1, Mode.FBWA: 5, Mode.FBWB: 6, Mode.CRUISE: 7, Mode.AUTO: 9,
+    Mode.LOITER: 10, Mode.GUIDED: 13,
 }  # fmt: skip
 
 Received = Any  # pymavlink's messages have no common typed fields
+Three = tuple[float, float, float]
 
 
 class Commands:
@@ -128,15 +130,11 @@ class Commands:
         plane, params = self._plane, self._plane.params
         if plane.mode not in (Mode.GUIDED, Mode.AUTO):
             return FAILED
-        airspeed = message.param1 == 0
-        if airspeed and message.param2 == _DEFAULT_SPEED:
-            plane.wanted_eas_ms = 0.0
-        elif airspeed and params["AIRSPEED_MIN"] <= message.param2 <= params["AIRSPEED_MAX"]:
-            plane.wanted_eas_ms = message.param2
-        elif 0 < message.param3 <= 100:
-            params["TRIM_THROTTLE"] = message.param3
-        else:
+        if message.param1 == 0 and plane.change_speed(message.param2):
+            return ACCEPTED
+        if not 0 < message.param3 <= 100:
             return FAILED
+        params["TRIM_THROTTLE"] = message.param3
         return ACCEPTED
 
     def _set_interval(self, message: Received) -> int:
@@ -159,47 +157,69 @@ class Commands:
         return ACCEPTED
 
     def _read_parameter(self, message: Received) -> None:
-        by_index = dict(enumerate(self._plane.params.shown()))
-        name = message.param_id if message.param_index == -1 else by_index.get(message.param_index)
+        name = message.param_id
+        if message.param_index != -1:
+            name = dict(enumerate(self._plane.params.shown())).get(message.param_index)
         self._telemetry.send_parameter(name)
 
     def _write_parameter(self, message: Received) -> None:
         if message.param_id in self._plane.params.shown() and isfinite(message.param_value):
             self.set_parameter(message.param_id, message.param_value)
 
-    def _listed(self, mission_type: int) -> list[tuple[int, float, float, float, float, float]]:
-        """Each item's command, first two parameters, north, east and height."""
+    def _listed(self, mission_type: int) -> list[tuple[int, Three, Three]]:
+        """Each item's command, its first three parameters, and its north, east and height."""
         if mission_type == _FENCE:
             points = self._plane.geofence.items
-            return [(kind, size, 0, north_m, east_m, 0) for kind, size, north_m, east_m in points]
+            return [(kind, (size, 0, 0), (north, east, 0)) for kind, size, north, east in points]
         items = self._plane.mission.items if mission_type == _MISSION else ()
-        rows = [(mavlink.MAV_CMD_NAV_WAYPOINT, 0.0, 0.0, 0.0, 0.0, 0.0)] if items else []  # home
-        for item in items:
-            jump = (item.jump_to, item.repeats) if item.jump_to else (0, 0)
-            rows.append((item.command, *jump, item.north_m, item.east_m, item.height_m))
-        return rows
+        return [
+            (item.command, _parameters(item), (item.north_m, item.east_m, item.height_m))
+            for item in ((Item(WAYPOINT), *items) if items else ())  # home comes first
+        ]
+
+    def _refused(self, message: Received) -> bool:
+        """MAVLink 1 has no way to say which list an item is from."""
+        kind, telemetry = message.mission_type, self._telemetry
+        if kind == _MISSION or not telemetry.mavlink_1:
+            return False
+        telemetry.warn("Need mavlink2 for item transfer")
+        refusal = mavlink.MAV_MISSION_UNSUPPORTED
+        telemetry.send(mavlink.MAVLink_mission_ack_message(*_sender(message), refusal, kind))
+        return True
 
     def _count_items(self, message: Received) -> None:
+        if self._refused(message):
+            return
         kind = message.mission_type
         self._telemetry.send(
             mavlink.MAVLink_mission_count_message(*_sender(message), len(self._listed(kind)), kind)
         )
 
     def _send_item(self, message: Received) -> None:
+        if self._refused(message):
+            return
         kind, sender = message.mission_type, _sender(message)
         items = self._listed(kind)
         if message.seq >= len(items):
             refusal = mavlink.MAV_MISSION_INVALID_SEQUENCE
             self._telemetry.send(mavlink.MAVLink_mission_ack_message(*sender, refusal, kind))
             return
-        command, first, second, north_m, east_m, height_m = items[message.seq]
+        command, parameters, (north_m, east_m, height_m) = items[message.seq]
         frame = _ABSOLUTE_FRAMES[0] if kind == _FENCE else _RELATIVE_FRAMES[0]
         self._telemetry.send(
             mavlink.MAVLink_mission_item_int_message(
-                *sender, message.seq, frame, command, 0, 0, first, second, 0, 0,
+                *sender, message.seq, frame, command, 0, 0, *parameters, 0,
                 *self._plane.home.to_e7(north_m, east_m), height_m, kind,
             )
         )  # fmt: skip
+
+
+def _parameters(item: Item) -> Three:
+    if item.command == JUMP:
+        return item.jump_to, item.repeats, 0
+    if item.command == CHANGE_SPEED:
+        return 0, item.eas_ms, -1
+    return item.seconds or item.turns, 0, item.radius_m
 
 
 def _sender(message: Received) -> tuple[int, int]:

@@ -41,7 +41,7 @@ def heartbeat(plane: Autopilot) -> Message:
     if plane.in_failsafe:
         status = mavlink.MAV_STATE_CRITICAL
     return mavlink.MAVLink_heartbeat_message(
-        mavlink.MAV_TYPE_FIXED_WING,
+        int(plane.params["Q_MAV_TYPE"]) or mavlink.MAV_TYPE_FIXED_WING,
         mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA,
         flags,
         plane.mode,
@@ -94,8 +94,9 @@ def sys_status(plane: Autopilot) -> Message:
     common = _ALWAYS_WELL | mavlink.MAV_SYS_STATUS_AHRS
     present = common | mavlink.MAV_SYS_STATUS_GEOFENCE | _PITOT * bool(params["ARSPD_TYPE"])
     enabled = common | mavlink.MAV_SYS_STATUS_GEOFENCE * plane.geofence.enabled
-    enabled |= _PITOT * bool(params["ARSPD_USE"])
+    enabled |= _PITOT * plane.airspeed.in_use
     healthy = _ALWAYS_WELL | mavlink.MAV_SYS_STATUS_AHRS * sensors.ekf_healthy
+    healthy ^= mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER * plane.radio_lost
     healthy |= _PITOT * sensors.airspeed_healthy
     healthy |= mavlink.MAV_SYS_STATUS_GEOFENCE * (not plane.geofence.breaches)
     charge = min(max(glider.battery_wh / glider.airframe.battery_wh, 0), 1)
@@ -108,7 +109,9 @@ def sys_status(plane: Autopilot) -> Message:
 
 def ekf_status_report(plane: Autopilot) -> Message:
     flags, variance = (_EKF_WELL, 0.05) if plane.sensors.ekf_healthy else (_EKF_LOST, 1.5)
-    return mavlink.MAVLink_ekf_status_report_message(flags, variance, variance, 0.03, 0.03, 0, 0.05)
+    return mavlink.MAVLink_ekf_status_report_message(
+        flags, variance, variance, 0.03, 0.03, 0, plane.airspeed.variance
+    )
 
 
 def extended_sys_state(plane: Autopilot) -> Message:
@@ -154,7 +157,7 @@ def nav_controller_output(plane: Autopilot) -> Message | None:
     return mavlink.MAVLink_nav_controller_output_message(
         degrees(plane.bank_demand_rad), degrees(sensors.pitch_rad()), bearing_deg, bearing_deg,
         min(round(abs(to_target)), 0xFFFF), plane.target_height_m - height_m,
-        (plane.energy.eas_demand_ms - sensors.eas_ms()) * 100, 0,
+        (plane.energy.eas_demand_ms - plane.airspeed.eas_ms()) * 100, 0,
     )  # fmt: skip
 
 

@@ -7,6 +7,8 @@ class Mode(IntEnum):
     MANUAL = 0
     CIRCLE = 1
     FBWA = 5
+    FBWB = 6
+    CRUISE = 7
     AUTO = 10
     RTL = 11
     LOITER = 12
@@ -15,3 +17,5 @@ class Mode(IntEnum):
 
 
 HAND_FLOWN = frozenset((Mode.MANUAL, Mode.FBWA, Mode.INITIALISING))
+STEERED = frozenset((Mode.FBWB, Mode.CRUISE))  # the pilot has the bank, and TECS the rest
+SOARED = STEERED | {Mode.AUTO}  # AP_Soaring glides and motors

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 # are the paper's, converted from 3.8. World fills in the band, the fence's heights and the polar.
 DEFAULTS: dict[str, float] = {
     "AIRSPEED_CRUISE": 9, "AIRSPEED_MIN": 7.5, "AIRSPEED_MAX": 14, "AIRSPEED_STALL": 0,
-    "ARSPD_TYPE": 1, "ARSPD_USE": 1, "STALL_PREVENTION": 1, "SCALING_SPEED": 15,
+    "ARSPD_TYPE": 1, "ARSPD_USE": 1, "ARSPD_OPTIONS": 11, "ARSPD_WIND_GATE": 5,
+    "STALL_PREVENTION": 1, "SCALING_SPEED": 15,
     "ROLL_LIMIT_DEG": 60, "RLL2SRV_TCONST": 0.45, "RLL2SRV_RMAX": 75,
     "RLL_RATE_FF": 0.2777, "RLL_RATE_P": 0.05825, "RLL_RATE_I": 0.03015, "RLL_RATE_D": 0,
     "RLL_RATE_IMAX": 0.444, "RLL_RATE_FLTT": 3,
@@ -26,9 +27,18 @@ DEFAULTS: dict[str, float] = {
     "FENCE_ENABLE": 1, "FENCE_AUTOENABLE": 0, "FENCE_TYPE": 13, "FENCE_ACTION": 1,
     "FENCE_OPTIONS": 1, "FENCE_ALT_MIN": 20, "FENCE_ALT_MAX": 300, "FENCE_RADIUS": 300,
     "FENCE_MARGIN": 2, "FENCE_TOTAL": 0, "FENCE_RET_ALT": 0,
+    "FENCE_ALT_MIN_TP": 1, "FENCE_ALT_MAX_TP": 1,
     "SERIAL2_PROTOCOL": 2, "SERIAL2_BAUD": 57, "SERIAL2_OPTIONS": 0, "BRD_SER2_RTSCTS": 0,
     "SYSID_THISMAV": 1, "SYSID_MYGCS": 255, "GUIDED_TIMEOUT": 3,
+    "Q_ENABLE": 0, "Q_GUIDED_MODE": 0, "Q_MAV_TYPE": 0, "SCR_ENABLE": 0, "THROTTLE_NUDGE": 1,
+    "RCMAP_ROLL": 1, "RCMAP_PITCH": 2, "RCMAP_THROTTLE": 3, "RCMAP_YAW": 4, "RC_OPTIONS": 32,
+    **{
+        f"RC{channel}_{name}": value
+        for channel in range(1, 17)
+        for name, value in (("OPTION", 0), ("REVERSED", 0), ("TRIM", 1500))
+    },
 }  # fmt: skip
+_FROM_4_7 = dict.fromkeys(("GUIDED_TIMEOUT", "FENCE_ALT_MIN_TP", "FENCE_ALT_MAX_TP"), (None, 1.0))
 
 # For each release: our name -> its name (None where it has none) and its units in one of ours.
 _RENAMED: dict[str, dict[str, tuple[str | None, float]]] = {
@@ -41,10 +51,10 @@ _RENAMED: dict[str, dict[str, tuple[str | None, float]]] = {
         "PTCH_LIM_MIN_DEG": ("LIM_PITCH_MIN", 100),
         "RTL_ALTITUDE": ("ALT_HOLD_RTL", 100),
         "AIRSPEED_STALL": (None, 1),
-        "GUIDED_TIMEOUT": (None, 1),
+        **_FROM_4_7,
     },
-    "4.5": {"AIRSPEED_STALL": (None, 1), "GUIDED_TIMEOUT": (None, 1)},
-    "4.6": {"GUIDED_TIMEOUT": (None, 1)},
+    "4.5": {"AIRSPEED_STALL": (None, 1), **_FROM_4_7},
+    "4.6": {**_FROM_4_7},
     "4.7": {"SYSID_THISMAV": ("MAV_SYSID", 1), "SYSID_MYGCS": ("MAV_GCS_SYSID", 1)},
 }
 _OURS = {
@@ -86,6 +96,11 @@ class Parameters(dict[str, float]):
 
     def shown_name(self, ours: str) -> str | None:
         return None if ours in self._removed else self._renamed.get(ours, (ours, 1))[0]
+
+    def read(self, name: str) -> float | None:
+        """The value that the link is given for this name, if any."""
+        ours, scale = _OURS.get(name, (name, 1))
+        return self[ours] * scale if ours in self and self.shown_name(ours) == name else None
 
     def shown(self) -> dict[str, float]:
         """What the link can read."""

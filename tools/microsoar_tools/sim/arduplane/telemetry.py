@@ -10,6 +10,15 @@ from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_M
 from microsoar_tools.sim.link import Link
 
 
+def _version_1(message: Message, codec: mavlink.MAVLink) -> bytes:
+    """The frame without the message's extension fields."""
+    from pymavlink.dialects.v10 import ardupilotmega as old
+
+    kind = old.mavlink_map[message.id]
+    fields = (getattr(message, f"_{name}_raw", getattr(message, name)) for name in kind.fieldnames)
+    return kind(*fields).pack(codec)
+
+
 class Telemetry:
     def __init__(self, plane: Autopilot, link: Link, send: Callable[[bytes], None]) -> None:
         # Faults, as sets of message ids. EVERYTHING covers all that is streamed.
@@ -17,6 +26,8 @@ class Telemetry:
         self.frozen: set[int] = set()  # sent on with the last values and timestamp
 
         self.system_id = int(plane.params["SYSID_THISMAV"])
+        self.warnings: list[str] = []  # which every ground station is shown too
+        self._parameter_count = len(plane.params.shown())
         self._plane = plane
         self._link = link
         self._send = send
@@ -63,18 +74,26 @@ class Telemetry:
         if (message := self._latest[message_id]) is not None:
             self.send(message)
 
+    @property
+    def mavlink_1(self) -> bool:
+        """Such a port still reads MAVLink 2."""
+        return self._plane.params["SERIAL2_PROTOCOL"] == 1
+
     def send(self, message: Message) -> None:
         codec = self._codec
-        self._send(message.pack(codec))
+        self._send(_version_1(message, codec) if self.mavlink_1 else message.pack(codec))
         codec.seq = (codec.seq + 1) & 0xFF
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+        self.send(mavlink.MAVLink_statustext_message(mavlink.MAV_SEVERITY_WARNING, text.encode()))
 
     def send_parameter(self, name: str | None) -> None:
         """An unknown name gets no reply."""
-        shown = self._plane.params.shown()
-        if name in shown:
+        if name and (value := self._plane.params.read(name)) is not None:
             kind, unindexed = mavlink.MAV_PARAM_TYPE_REAL32, 0xFFFF
             self.send(
                 mavlink.MAVLink_param_value_message(
-                    name.encode(), shown[name], kind, len(shown), unindexed
+                    name.encode(), value, kind, self._parameter_count, unindexed
                 )
             )
