@@ -31,6 +31,7 @@ TABLE = (
     ("MS_ROLL_ACCEL", 562.5, 50, 10000),  # [deg/s2] Roll acceleration at full aileron
     ("MS_ROLL_DAMP", 89.98, 10, 400),  # [m/s2] Roll damping (1/s) times airspeed
     ("MS_ROLL_DELAY", 0.1, 0, 1),  # [s] Delay from bank command to aileron
+    ("MS_MODES", 1, 0, 7),  # Modes to soar from, summed: 1 AUTO, 2 FBWB, 4 CRUISE
 )
 
 

@@ -1,7 +1,6 @@
 """How microsoar is doing, for the LED and the ground station."""
 
-from microsoar.autopilot.hazards import fault
-from microsoar.autopilot.telemetry import AUTO
+from microsoar.autopilot.hazards import MAVLINK_1, NO_PITOT, fault
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.estimate.flight import Flight
@@ -38,13 +37,16 @@ class Status:
             self.state = NO_LINK
             return
         wrong = self.own_fault or fault(vehicle)
-        self.state = FAULT if wrong else THERMALLING if supervisor.thermalling else READY
+        idle = READY if vehicle.settings.found else NO_LINK  # until the autopilot has answered
+        self.state = FAULT if wrong else THERMALLING if supervisor.thermalling else idle
         if wrong:
             self._tell_faults(wrong, now_ms)
         elif vehicle.settings.complete:
             if self._told != "ready":
                 self._told = "ready"
                 self._announcer.say("ready")
+                if vehicle.streams.mavlink == 1:
+                    self._announcer.warn(MAVLINK_1)
             self._tell_hazard(now_ms)
         if now_ms >= self._values_ms and self._flight.time_ms != self._sample_ms:
             self._values_ms, self._sample_ms = now_ms + _VALUES_MS, self._flight.time_ms
@@ -61,10 +63,13 @@ class Status:
                 self._announcer.warn(text)
 
     def _tell_hazard(self, now_ms: int) -> None:
-        telemetry = self._vehicle.telemetry
-        hazard = self._supervisor.hazard if telemetry.armed and telemetry.mode == AUTO else ""
+        gate = self._vehicle.gate
+        wanted = self._vehicle.telemetry.armed and gate.permitted() and not gate.claim.active
+        hazard = self._supervisor.hazard if wanted else ""
         if hazard != self._hazard:
             self._hazard, self._hazard_ms = hazard, now_ms + _LASTING_MS
         elif hazard and 0 < self._hazard_ms <= now_ms:
             self._hazard_ms = 0
             self._announcer.say("waiting: " + hazard)
+            if hazard == NO_PITOT:
+                self._announcer.warn("no airspeed: the glide may stall")

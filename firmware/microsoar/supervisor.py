@@ -1,15 +1,16 @@
 """Cruise, thermal, hand back: each change has a named reason."""
 
-from math import radians
+from math import atan2, radians
 
 from microsoar.autopilot.airspace import Airspace
 from microsoar.autopilot.hazards import BankWatch, hazard
-from microsoar.autopilot.telemetry import AUTO
+from microsoar.autopilot.pilot import Sticks
+from microsoar.autopilot.telemetry import GUIDED
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.estimate.flight import Flight
 from microsoar.link.announcer import Announcer
-from microsoar.maths import clamp
+from microsoar.maths import clamp, wrap_rad
 from microsoar.params import Params
 from microsoar.plan.strategy import Strategy
 
@@ -17,6 +18,9 @@ _MOTOR_MS = const(2000)  # of throttle while we ask for none
 # How long to leave the aircraft alone after a hand-back, beyond the usual glide.
 _TROUBLE_REST_MS = const(15_000)
 _TAKEOVER_REST_MS = const(60_000)
+_NO_ROOM_MS = const(60_000)  # between tellings of the same limit
+_ROLL_OUT_MS = const(10_000)
+_LINED_UP_RAD = 0.3
 
 
 class Supervisor:
@@ -30,7 +34,11 @@ class Supervisor:
         self._airspace = Airspace(params, vehicle, flight)
         self._bank_watch = BankWatch()
         self._glide_from_ms = self._rest_until_ms = self._motor_off_ms = 0
+        self._sticks = Sticks()
         self._lift_found = False
+        self._told, self._told_ms = "", -_NO_ROOM_MS  # the last limit that the pilot heard of
+        self._leaving = ""  # the reason, while turning on to the way out
+        self._leave_ms, self._out_rad = 0, 0.0
         self.strategy: Strategy | None = None
         self.thermalling = False
         self.hazard = ""  # what stands in the way of control just now
@@ -39,7 +47,9 @@ class Supervisor:
     def update(self, now_ms: int, sampled: bool, may_take: bool) -> None:
         """Call at least ten times a second, and whenever the flight has a new sample."""
         vehicle = self._vehicle
-        vehicle.settings.review()
+        vehicle.review(now_ms)
+        if sampled:
+            vehicle.pitot.update(vehicle.telemetry, self._flight)
         self.hazard = hazard(vehicle, self._params, now_ms)
         if not vehicle.telemetry.throttle_pct:
             self._motor_off_ms = now_ms
@@ -69,27 +79,39 @@ class Supervisor:
         if self.thermalling and strategy:
             limit_rad = self._flight.bank_limit_rad
             eas_ms = clamp(strategy.eas_ms(), airframe.min_eas_ms, airframe.max_eas_ms)
-            self._vehicle.gate.steer(
-                now_ms, clamp(strategy.bank_rad, -limit_rad, limit_rad), eas_ms
-            )
+            bank_rad = self._out_rad if self._leaving else strategy.bank_rad
+            self._vehicle.gate.steer(now_ms, clamp(bank_rad, -limit_rad, limit_rad), eas_ms)
 
     def hand_back(self, now_ms: int, reason: str, rest_ms: int = _TROUBLE_REST_MS) -> None:
         self._vehicle.gate.release(now_ms)
         self._glide_from_ms, self._rest_until_ms = now_ms, now_ms + rest_ms
-        self._lift_found = False
+        self._lift_found, self._leaving = False, ""
         if self.thermalling:
+            self._told, self._told_ms = reason, now_ms
             self.thermalling, self.reason = False, reason
             (self._announcer.warn if rest_ms else self._announcer.say)("cruise: " + reason)
 
     def _worth_taking(self, strategy: Strategy, now_ms: int, sampled: bool) -> bool:
-        telemetry = self._vehicle.telemetry
-        if self.hazard or telemetry.mode != AUTO or telemetry.throttle_pct:
+        vehicle = self._vehicle
+        busy = vehicle.telemetry.throttle_pct or self._sticks.moved(vehicle, now_ms)
+        if self.hazard or busy or vehicle.telemetry.mode == GUIDED or not vehicle.gate.permitted():
             self._glide_from_ms, self._lift_found = now_ms, False
-        elif sampled:
-            limit = self._airspace.limit(now_ms, thermalling=False)
-            self._lift_found = strategy.cruise() and not limit
+            return False
         settled = now_ms - self._glide_from_ms >= 1000 * self._params["MS_MIN_CRSE_S"]
-        return self._lift_found and settled and now_ms >= self._rest_until_ms
+        settled = settled and now_ms >= self._rest_until_ms
+        if sampled:
+            limit = self._airspace.limit(now_ms, thermalling=False)
+            self._lift_found = strategy.cruise()
+            if limit:
+                if self._lift_found and settled:
+                    self._tell_no_room(limit, now_ms)
+                self._lift_found = False
+        return self._lift_found and settled
+
+    def _tell_no_room(self, limit: str, now_ms: int) -> None:
+        if now_ms - self._told_ms > (_NO_ROOM_MS if limit == self._told else _TROUBLE_REST_MS):
+            self._told, self._told_ms, cause = limit, now_ms, self._airspace.cause
+            self._announcer.say("no room: %s%s" % (limit, cause and ", " + cause))
 
     def _take(self, strategy: Strategy, now_ms: int) -> None:
         if self._vehicle.gate.take(now_ms, *self._airspace.loiter()):
@@ -104,17 +126,33 @@ class Supervisor:
             self.hand_back(now_ms, gate.claim.lost, _TAKEOVER_REST_MS)
             return
         trouble = self.hazard or self._disobeyed(now_ms)
-        if trouble and self._vehicle.telemetry.mode == AUTO:  # the request was lost: try again soon
+        if trouble and self._vehicle.telemetry.mode != GUIDED:  # the request was lost: try again
             self.hand_back(now_ms, trouble, 0)
         elif trouble or not gate.claim.steering:
             self.hand_back(now_ms, trouble or "command out of range")
         elif sampled:
             limit = self._airspace.limit(now_ms, thermalling=True)
-            if limit or not strategy.observe():
-                self.hand_back(now_ms, limit or "weak lift", 0)
+            if not self._leaving and (limit or not strategy.observe()):
+                self._leaving, self._leave_ms = limit or "weak lift", now_ms + _ROLL_OUT_MS
+            if self._leaving and (limit == "floor" or not self._rolling_out(now_ms)):
+                self.hand_back(now_ms, self._leaving, 0)
+
+    def _rolling_out(self, now_ms: int) -> bool:
+        """FBWB and CRUISE keep the course that they are given, so it has to be a safe one."""
+        if not self._vehicle.gate.claim.piloted or now_ms >= self._leave_ms:
+            return False
+        now = self._vehicle.telemetry.sensors
+        off_rad = self._airspace.way_out_rad() - atan2(now.east_ms, now.north_ms)
+        off_rad = wrap_rad(off_rad - now.bank_rad) + now.bank_rad  # if in doubt, keep turning
+        self._out_rad = 1.5 * off_rad
+        return abs(off_rad) > _LINED_UP_RAD
 
     def _disobeyed(self, now_ms: int) -> str:
         vehicle = self._vehicle
+        if self._sticks.moved(vehicle, now_ms):
+            return "sticks moved"
+        if not vehicle.gate.permitted():
+            return "MS_MODES changed"
         if self._bank_watch.astray(
             vehicle.gate.bank_rad, vehicle.telemetry.sensors.bank_rad, now_ms
         ):

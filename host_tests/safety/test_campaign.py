@@ -67,7 +67,7 @@ MUTANTS = {
     "too much traffic": (
         None,
         (gate.Gate, "request"),
-        lambda real: altered(real, lambda self, command, number, *_: (command, number, 60_000)),
+        lambda real: altered(real, lambda self, command, number, *_: (command, number, 100_000)),
     ),
 }
 

@@ -6,16 +6,15 @@ from itertools import pairwise
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from microsoar_tools.sim import Gaussian, Item, Mode, Start, Weather
+from microsoar_tools.sim import Item, Mode, Start
 from microsoar_tools.sim.arduplane import messages
 from microsoar_tools.sim.course import LAND, LAND_START, TAKEOFF, WAYPOINT
-from support.rig import TALL, bank_deg
+from support.rig import LIFT_EVERYWHERE, TALL, bank_deg
 
-LIFT_EVERYWHERE = Weather(thermals=(Gaussian(0, 0, 2.2, 2000),))
 UNSAFE = [
     ("TECS_SPDWEIGHT", 1, "TECS_SPDWEIGHT must be 2"),
     ("FENCE_ACTION", 6, "FENCE_ACTION must be 1"),
-    ("ARSPD_USE", 0, "ARSPD_USE must be 1"),
+    ("ARSPD_USE", 0, "ARSPD_USE must be 1 to 2"),
     ("THR_MIN", 10, "THR_MIN must be -100 to 0"),
     ("TECS_OPTIONS", 3, "TECS_OPTIONS must be 1"),
     ("SOAR_VSPEED", 0.7, "SOAR_VSPEED must be 10 to 1000"),
@@ -105,8 +104,8 @@ def test_it_never_engages_disarmed(rig):
     assert not flight.fly(30).control()
 
 
-@pytest.mark.parametrize("mode", [Mode.FBWA, Mode.LOITER, Mode.RTL, Mode.GUIDED])
-def test_it_engages_only_from_auto(rig, mode):
+@pytest.mark.parametrize("mode", [Mode.FBWA, Mode.CRUISE, Mode.LOITER, Mode.RTL, Mode.GUIDED])
+def test_by_default_it_engages_only_from_auto(rig, mode):
     flight = rig(weather=LIFT_EVERYWHERE)
     flight.autopilot.set_mode(mode)
     assert not flight.fly(30).control()

@@ -10,6 +10,7 @@ from microsoar.app import App
 from microsoar_tools.sim import FIELD, Gaussian, Mode, Runner, Setup, Start, Weather, World
 
 THERMAL = Gaussian(150, 0, 3, 50)  # on the first leg, and met after 13 s
+LIFT_EVERYWHERE = Weather(thermals=(Gaussian(0, 0, 2.2, 2000),))
 TALL = replace(FIELD, band_m=(50, 110, 600))
 
 Truth = namedtuple("Truth", "time_s mode height_m throttle breaches stalled loiter_ok")
@@ -100,9 +101,9 @@ class Rig:
         assert self.mode == Mode.GUIDED, self.texts
         return self
 
-    def handed_back(self, within_s):
+    def handed_back(self, within_s, to=Mode.AUTO):
         """Returns the reason that the pilot was given."""
-        self.until(lambda: self.mode == Mode.AUTO, within_s)
+        self.until(lambda: self.mode == to, within_s)
         self.fly(1)
         reasons = [text for text in self.texts if text.startswith("MS: cruise: ")]
         return reasons[-1].removeprefix("MS: cruise: ")

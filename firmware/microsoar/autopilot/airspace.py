@@ -1,6 +1,6 @@
 """How much room there is to thermal in: the altitude band, the fence and the drift limit."""
 
-from math import sqrt
+from math import atan2, sqrt
 
 from microsoar.autopilot.fence import (
     CEILING,
@@ -20,6 +20,9 @@ _UNION = const(2)  # of FENCE_OPTIONS
 
 _ESCAPE_TAN_BANK = 0.5  # AUTO is trusted to turn away at 27 degrees
 _HAND_BACK_S = 2.4  # to notice, change mode, and roll from one bank to the other
+_PILOT_S = 3.0  # FBWB and CRUISE fly straight on, until the pilot turns
+_ROLL_OUT_S = 6.0  # to turn on to the way out, before handing either of them back
+_NEAR_FENCE_M = 120.0
 _VERTICAL_S = 2.0
 _LEAVING_S = 10.0  # more climb after a hand-back, in the widest thermals
 _FENCE_HEIGHT_MARGIN_M = 10.0
@@ -27,6 +30,21 @@ _ENTRY_HEIGHT_MARGIN_M = 10.0
 _ENTRY_ROOM_M = 15.0
 _LOITER_ABOVE_FLOOR_M = 5.0
 _LOITER_BEYOND_TURN_M = 20.0  # less than the room at entry, so that the circle fits there
+_BEFORE_LOITER_M = 250.0
+_PROGRESS_M = 50.0
+
+
+def turn_room(
+    tas_ms: float, turn_ms2: float, wind_ms: float, late_s: float = 0.0
+) -> "tuple[float, float, float]":
+    """It flies on, then turns up to half a circle either way: all within a disc that drifts.
+
+    Returns the radius of the turn, that of the disc, and how many seconds downwind its centre is.
+    """
+    turn_m = tas_ms * tas_ms / (min(turn_ms2, GRAVITY_MS2) * _ESCAPE_TAN_BANK)
+    on_m = tas_ms * (_HAND_BACK_S + late_s)
+    half_s = (on_m + 3.14 * turn_m) / tas_ms / 2
+    return turn_m, turn_m + sqrt(turn_m * turn_m + on_m * on_m) + wind_ms * half_s, half_s
 
 
 class Airspace:
@@ -40,6 +58,10 @@ class Airspace:
         self._goals = [(0, 0), (0, 0)]  # where it flies if we let go, and if we die
         self._goal_clear_m = [1e6, 1e6]
         self._rooms = [UNBOUNDED] * 3  # on the way to each goal, and around us
+        self._boundary = UNBOUNDED
+        self._course_rad = 0.0
+        self._to_go_m = self._allowed_m = 1e6  # to a timed item
+        self.cause = ""  # the parameter behind the limit
 
     def loiter(self) -> "tuple[tuple[int, int], float, float]":
         """Choose where an orphaned aircraft should circle: its point, height and radius.
@@ -47,6 +69,7 @@ class Airspace:
         That is home, if the fence leaves room and a way there, and otherwise here. It is low, so
         that the aircraft does not race to climb.
         """
+        self._allowed_m = self._to_go_m - _PROGRESS_M
         radius_m = self._turn_m + _LOITER_BEYOND_TURN_M
         spare_m = min(self._goal_clear_m[1] - radius_m, self._rooms[1][0] - self._needed_m)
         if spare_m < _ENTRY_ROOM_M:
@@ -54,18 +77,42 @@ class Airspace:
             self._goal_clear_m[1], self._rooms[1] = radius_m, UNBOUNDED
         return self._goals[1], self._flight.floor_m + _LOITER_ABOVE_FLOOR_M, radius_m
 
+    def way_out_rad(self) -> float:
+        """The course to give a pilot back: the one that they had, unless the fence is near."""
+        clear_m, inward_n, inward_e = self._boundary
+        if clear_m > self._needed_m + _NEAR_FENCE_M:
+            return self._course_rad
+        (goal_n, goal_e), flight = self._metres(self._goals[1]), self._flight
+        return atan2(
+            goal_e - flight.east_m + _NEAR_FENCE_M * inward_e,
+            goal_n - flight.north_m + _NEAR_FENCE_M * inward_n,
+        )
+
     def limit(self, now_ms: int, thermalling: bool) -> str:
         """The limit that is too near, if any. Also tells the flight how much room is left."""
-        telemetry = self._vehicle.telemetry
+        telemetry, piloted = self._vehicle.telemetry, self._vehicle.gate.claim.piloted
         if not thermalling:
             self._entry = (self._flight.north_m, self._flight.east_m)
-            self._item = telemetry.mission_item
-            self._goals = [telemetry.target, telemetry.home or telemetry.fix[:2]]
+            self._course_rad = atan2(telemetry.sensors.east_ms, telemetry.sensors.north_ms)
+            if self._item != telemetry.mission_item:
+                self._item, self._allowed_m = telemetry.mission_item, 1e6
+            home = telemetry.home or telemetry.fix[:2]
+            self._goals = [home if piloted else telemetry.target, home]
         elif telemetry.mission_item != self._item:
             return "new waypoint"  # GUIDED does not show where it is
         fences = self._vehicle.fence_types(now_ms)
         sideways = self._sideways(fences, thermalling)
-        return self._vertical(fences, thermalling) or sideways
+        limit = self._vertical(fences, thermalling) or sideways
+        return limit if limit or thermalling or piloted else self._timed()
+
+    def _timed(self) -> str:
+        """A hand-back restarts a timed item, so each thermal must be short of it, and nearer."""
+        self._to_go_m, self.cause = 1e6, ""
+        if not self._vehicle.mission.timed(self._item):
+            return ""
+        (goal_n, goal_e), (north_m, east_m) = self._metres(self._goals[0]), self._entry
+        self._to_go_m = sqrt((goal_n - north_m) ** 2 + (goal_e - east_m) ** 2)
+        return "" if _BEFORE_LOITER_M < self._to_go_m < self._allowed_m else "timed mission item"
 
     def _vertical(self, fences: int, thermalling: bool) -> str:
         settings, flight = self._vehicle.settings, self._flight
@@ -78,47 +125,52 @@ class Airspace:
         flight.floor_m = floor_m
         spare_m = 0 if thermalling else _ENTRY_HEIGHT_MARGIN_M
         # AUTO goes on rising until it has flown out of the lift.
-        rise_m = 2 * _VERTICAL_S * max(flight.climb_ms, 0.5)
-        if flight.height_m + rise_m + spare_m >= ceiling_m:
+        rise_s = 2 * _VERTICAL_S + _ROLL_OUT_S * self._vehicle.gate.claim.piloted
+        if flight.height_m + rise_s * max(flight.climb_ms, 0.5) + spare_m >= ceiling_m:
+            self.cause = (
+                "SOAR_ALT_MAX" if ceiling_m == settings["SOAR_ALT_MAX"] else "FENCE_ALT_MAX"
+            )
             return "ceiling"
-        fall_m = _VERTICAL_S * max(-flight.climb_ms, 1.0)
-        return "floor" if flight.height_m - fall_m - spare_m / 4 <= floor_m else ""
+        if flight.height_m - _VERTICAL_S * max(-flight.climb_ms, 1.0) - spare_m / 4 <= floor_m:
+            self.cause = "SOAR_ALT_MIN" if floor_m == settings["SOAR_ALT_MIN"] else "FENCE_ALT_MIN"
+            return "floor"
+        return ""
 
     def _sideways(self, fences: int, thermalling: bool) -> str:
         vehicle, flight = self._vehicle, self._flight
         settings, telemetry = vehicle.settings, vehicle.telemetry
-        # It flies on, then turns up to half a circle either way: all within a disc that drifts.
-        turn_m = (
-            flight.tas_ms * flight.tas_ms / (min(flight.turn_ms2, GRAVITY_MS2) * _ESCAPE_TAN_BANK)
-        )
-        half_s = (_HAND_BACK_S + 3.14 * turn_m / flight.tas_ms) / 2
         north_ms, east_ms = flight.wind_north_ms, flight.wind_east_ms
+        wind_ms = sqrt(north_ms * north_ms + east_ms * east_ms)
+        late_s = _PILOT_S * vehicle.gate.claim.piloted
+        turn_m, needed_m, half_s = turn_room(flight.tas_ms, flight.turn_ms2, wind_ms, late_s)
         north_m, east_m = flight.north_m + north_ms * half_s, flight.east_m + east_ms * half_s
-        on_m = flight.tas_ms * _HAND_BACK_S
-        needed_m = self._params["MS_FENCE_MARGIN"] + turn_m + sqrt(turn_m * turn_m + on_m * on_m)
-        needed_m += sqrt(north_ms * north_ms + east_ms * east_ms) * half_s
+        needed_m += self._params["MS_FENCE_MARGIN"]
         self._turn_m, self._needed_m = turn_m, needed_m
 
-        nearest, reason = UNBOUNDED, "fence"
+        nearest, reason, self.cause = UNBOUNDED, "fence", ""
         if fences & SHAPES:
             nearest = self._room_in_shapes(north_m, east_m, thermalling)
         else:
             self._goal_clear_m[1], self._rooms[1] = 1e6, UNBOUNDED
         radius_m = settings["FENCE_RADIUS"] if fences & HOME_CIRCLE else 1e6
-        if settings["SOAR_MAX_RADIUS"] > 0:
-            radius_m = min(radius_m, settings["SOAR_MAX_RADIUS"])
+        name = "FENCE_RADIUS"
+        if 0 < settings["SOAR_MAX_RADIUS"] < radius_m:
+            radius_m, name = settings["SOAR_MAX_RADIUS"], "SOAR_MAX_RADIUS"
         if radius_m < 1e6:
             if not telemetry.home:
                 return "home unknown"
             home_n, home_e = self._metres(telemetry.home)
-            nearest = min(nearest, circle_clearance(home_n - north_m, home_e - east_m, radius_m))
+            around = circle_clearance(home_n - north_m, home_e - east_m, radius_m)
+            if around < nearest:
+                nearest, self.cause = around, name
+        self._boundary = nearest
         if settings["SOAR_MAX_DRIFT"] > 0:
             entry_n, entry_e = self._entry
             drift = circle_clearance(
                 entry_n - north_m, entry_e - east_m, settings["SOAR_MAX_DRIFT"]
             )
             if drift < nearest:
-                nearest, reason = drift, "drift limit"
+                nearest, reason, self.cause = drift, "drift limit", "SOAR_MAX_DRIFT"
         flight.room_m = nearest[0] - needed_m
         _, flight.inward_north, flight.inward_east = nearest
         return reason if flight.room_m <= (0 if thermalling else _ENTRY_ROOM_M) else ""

@@ -1,6 +1,6 @@
 """Whether GUIDED is ours, and when it is safe to ask for a mode. Sends nothing itself."""
 
-from microsoar.autopilot.telemetry import AUTO, GUIDED
+from microsoar.autopilot.telemetry import CRUISE, FBWB, GUIDED
 from microsoar.compat import const
 
 NO_MODE = const(-1)
@@ -11,7 +11,7 @@ _HELD = const(2)
 _RETURNING = const(3)
 
 _JUST_HEARD_MS = const(120)  # a mode change is sent only on so recent a heartbeat
-_BLIND_MS = const(150)  # except one request for AUTO, when the whole link has just gone silent
+_BLIND_MS = const(150)  # except one request to go back, when the whole link has just gone silent
 _BLIND_LIMIT_MS = const(1800)
 _ROUND_TRIP_MS = const(60)
 _ANSWER_MS = const(1000)
@@ -40,13 +40,18 @@ class Claim:
         self._overruled = False
         self.active = self.steering = False
         self.lost = reason
+        self._come_from(self._mode)
+
+    def _come_from(self, mode: int) -> None:
+        self.origin = mode  # what a hand-back selects; while GUIDED is not ours, the present mode
+        self.piloted = mode in (FBWB, CRUISE)
 
     def held(self) -> bool:
         return self._state == _HELD
 
     def ask(self, now_ms: int, point: "tuple[int, int]") -> bool:
         """True if GUIDED may be requested now, with this loiter point."""
-        if self.active or self._mode != AUTO or now_ms - self._heard_ms > _JUST_HEARD_MS:
+        if self.active or self._mode == GUIDED or now_ms - self._heard_ms > _JUST_HEARD_MS:
             return False
         self.drop("")
         self._state, self._asked, self._asked_ms = _ASKED, GUIDED, now_ms
@@ -62,6 +67,7 @@ class Claim:
         self._heard_ms, self._mode = now_ms, mode
         in_flight = now_ms - self._asked_ms <= _ANSWER_MS
         if not self.active:
+            self._come_from(mode)
             if self._crossed == NO_MODE or not in_flight:
                 return
             if mode != self._asked:
@@ -75,12 +81,12 @@ class Claim:
                 self._doubted = True
             elif silence_ms > _LAPSE_MS:
                 self.drop("link lost")
-        elif mode != AUTO:
+        elif mode != self.origin:
             self.drop("mode changed")
             self._crossed = mode
         elif self._state == _HELD:
             self.drop("mode changed")
-        elif self._asked == AUTO:
+        elif self._asked == mode:
             self.drop("")
         elif not in_flight:
             self.drop("GUIDED refused")
@@ -105,7 +111,7 @@ class Claim:
             self.drop("GUIDED taken over")
 
     def mode_to_send(self, now_ms: int, silent: bool) -> int:
-        """AUTO while handing back, the pilot's mode if we overruled it, or NO_MODE."""
+        """The origin while handing back, the pilot's mode if we overruled it, or NO_MODE."""
         age_ms = now_ms - self._heard_ms
         if self._restore != NO_MODE:
             mode, self._restore, self._crossed = self._restore, NO_MODE, NO_MODE
@@ -115,11 +121,11 @@ class Claim:
         # What made us let go may also make a failsafe act, so the heartbeat must be newer.
         waited_ms = now_ms - self._released_ms
         sure = self._mode == GUIDED and age_ms < min(waited_ms - _ROUND_TRIP_MS, _JUST_HEARD_MS)
-        if self._asked == AUTO:
+        if self._asked != GUIDED:
             due = sure and now_ms - self._asked_ms >= _RETRY_MS
         else:
             due = sure or (silent and waited_ms >= _BLIND_MS and age_ms < _BLIND_LIMIT_MS)
         if not due:
             return NO_MODE
-        self._asked, self._asked_ms = AUTO, now_ms
-        return AUTO
+        self._asked, self._asked_ms = self.origin, now_ms
+        return self.origin

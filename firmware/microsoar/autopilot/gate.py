@@ -3,7 +3,7 @@
 from math import cos, radians, sin
 
 from microsoar.autopilot.claim import NO_MODE, Claim
-from microsoar.autopilot.telemetry import GUIDED, Telemetry
+from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, Telemetry
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.link import messages
 from microsoar.link.codec import Writer
@@ -41,6 +41,7 @@ FRESHNESS = (
     (messages.WIND, 5000, "wind"),
 )
 
+_MODE_BITS = {AUTO: 1, FBWB: 2, CRUISE: 4}  # of MS_MODES
 _AUTOPILOT = const(1)
 _ROLL_AND_THRUST = const(0xBE)
 _ABOVE_HOME = const(3)
@@ -82,9 +83,13 @@ class Gate:
                 return name + " stale"
         return "no loiter point" if self.claim.steering and self._loiter.gave_up else ""
 
+    def permitted(self) -> bool:
+        """Whether the pilot lets us soar from this mode, or from the one that we left."""
+        return bool(_MODE_BITS.get(self.claim.origin, 0) & int(self._params["MS_MODES"]))
+
     def take(self, now_ms: int, point: "tuple[int, int]", height_m: float, radius_m: float) -> bool:
         """Ask for GUIDED, leaving the aircraft a place to loiter should this board die."""
-        sane = 0 < height_m < 1e4 and 0 < radius_m < 1e4
+        sane = 0 < height_m < 1e4 and 0 < radius_m < 1e4 and self.permitted()
         if self.refusal(now_ms) or not sane or not self.claim.ask(now_ms, point):
             return False
         self._command(_DO_SET_MODE, 1, GUIDED, 0)
@@ -113,11 +118,11 @@ class Gate:
     def release(self, now_ms: int) -> None:
         if self.claim.steering:
             self.claim.release(now_ms)
-            # A "fly to here" since the last report must show before AUTO overrules it.
+            # A "fly to here" since the last report must show before the hand-back overrules it.
             self.request(REQUEST_MESSAGE, messages.POSITION_TARGET_GLOBAL_INT, 0)
 
     def poll(self, now_ms: int) -> None:
-        """Carry a hand-back through, levelling the wings in case AUTO is slow to come."""
+        """Carry a hand-back through, levelling the wings in case the mode is slow to come."""
         claim = self.claim
         returning = claim.active and not claim.steering
         if returning and self.bank_rad and _STEER_MS <= now_ms - self._steered_ms < _SILENT_MS:

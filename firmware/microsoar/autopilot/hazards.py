@@ -3,6 +3,7 @@
 from math import cos, radians, sqrt
 
 from microsoar.autopilot.fence import MOST_ITEMS, SHAPES
+from microsoar.autopilot.pilot import switched_off
 from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
@@ -10,10 +11,12 @@ from microsoar.link import messages
 from microsoar.maths import clamp
 from microsoar.params import Params
 
+MAVLINK_1 = "port is MAVLink 1: set SERIALn_PROTOCOL to 2"
+NO_PITOT = "airspeed sensor unhealthy"
+
 _FIXED_WING = const(1)
 _ACTIVE = const(4)
-_SWITCH_ON_US = const(1700)
-_SWITCH_FRESH_MS = const(2000)
+_UNHEARD_MS = const(4000)
 _FENCE_FRESH_MS = const(3000)
 
 _SLOWEST_ROLL_RADS = radians(25)
@@ -23,18 +26,27 @@ _ASTRAY_MS = const(1000)
 
 def fault(vehicle: Vehicle) -> str:
     """What is wrong with the aircraft or its set-up, whatever it is doing."""
-    if vehicle.telemetry.vehicle_type != _FIXED_WING:
-        return "not a plane"
-    settings = vehicle.settings
-    return settings.problems[0] if settings.complete and settings.problems else ""
+    settings, kind = vehicle.settings, vehicle.telemetry.vehicle_type
+    if kind != _FIXED_WING:
+        return "Q_MAV_TYPE must be 0" if 19 <= kind <= 25 else "not a plane"  # the VTOL types
+    if settings.unanswered_ms > _UNHEARD_MS:
+        return "the autopilot cannot hear the board"
+    if vehicle.pitot.disabled:
+        return "airspeed disabled: the glide may stall"
+    if settings.complete and settings.problems:
+        return settings.problems[0]
+    if settings.complete and vehicle.streams.mavlink == 1 and vehicle.fences & SHAPES:
+        return MAVLINK_1  # the fence cannot be read
+    return vehicle.pitot.fault
 
 
 def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     """Why control may not be taken or kept just now; empty if it may."""
     telemetry, settings, mission = vehicle.telemetry, vehicle.settings, vehicle.mission
-    if not settings.complete or (vehicle.finder.contested and not vehicle.gate.claim.active):
+    claim = vehicle.gate.claim
+    if not settings.complete or (vehicle.finder.contested and not claim.active):
         return "reading set-up"
-    reason = fault(vehicle) or _switched_off(vehicle, params, now_ms)
+    reason = fault(vehicle) or switched_off(vehicle, params, now_ms)
     if reason:
         return reason
     if not telemetry.armed:
@@ -42,9 +54,17 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     reason = vehicle.gate.refusal(now_ms)
     if reason:
         return reason
-    if telemetry.landed_state != IN_AIR or mission.bars(telemetry.mission_item):
+    if telemetry.landed_state != IN_AIR or (
+        mission.bars(telemetry.mission_item) and not claim.piloted
+    ):
         return "take-off or landing"
-    if not (mission.ready or mission.unanswered):
+    if claim.piloted:
+        # GUIDED may ignore a failsafe, so the pilot's mode must be back before that acts.
+        if not telemetry.radio_healthy:
+            return "radio lost"
+        if int(settings["FLTMODE_GCSBLOCK"]) >> claim.origin & 1:  # these two bits are the modes'
+            return "FLTMODE_GCSBLOCK bars the way back"
+    elif not (mission.ready or mission.unanswered):
         return "reading mission"
     if vehicle.fence_types(now_ms) & SHAPES:
         if vehicle.fence.count > MOST_ITEMS:
@@ -57,8 +77,9 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
         telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_FRESH_MS
     ):
         return "fence breached"
-    if not telemetry.pitot_healthy:
-        return "airspeed sensor unhealthy"
+    # A sensor behind the propeller is out of use whenever the motor runs.
+    if not (telemetry.pitot_healthy and (telemetry.pitot_used or settings["ARSPD_USE"] == 2)):
+        return NO_PITOT
     if not telemetry.ekf_healthy:
         return "EKF unhealthy"
     # Two readings, so that one gust does not end a climb. TECS calls 90% an underspeed.
@@ -66,19 +87,6 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     slowest_ms = max(0.9 * settings["AIRSPEED_MIN"], in_turn * settings["AIRSPEED_STALL"])
     if max(telemetry.sensors.eas_ms, telemetry.previous_eas_ms) < slowest_ms:
         return "airspeed near stall"
-    return ""
-
-
-def _switched_off(vehicle: Vehicle, params: Params, now_ms: int) -> str:
-    if not params["MS_ENABLE"]:
-        return "MS_ENABLE is 0"
-    channel, telemetry = int(params["MS_ENABLE_CH"]), vehicle.telemetry
-    if channel and not (
-        channel <= len(telemetry.channels_us)
-        and _SWITCH_ON_US < telemetry.channels_us[channel - 1] < 2500
-        and telemetry.age_ms(messages.RC_CHANNELS, now_ms) < _SWITCH_FRESH_MS
-    ):
-        return "switch off"
     return ""
 
 

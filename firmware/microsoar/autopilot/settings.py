@@ -12,7 +12,10 @@ _NAMES = tuple(rule[0] for rule in setup.REQUIRED) + tuple(setup.OPTIONAL) + tup
 _PASSES = const(6)
 _WITNESS = "THR_MAX"  # asked for in every pass: silence on a dead link shows nothing
 _FIRST_SPACING_MS = const(50)
-_SPACING_MS = const(500)
+_SPACING_MS = const(300)
+_CHANNELS = const(16)
+_SOARING_SWITCH = const(88)  # of RCn_OPTION
+_SWITCHES_REVERSE = const(128)  # of RC_OPTIONS
 
 
 class Settings:
@@ -25,9 +28,14 @@ class Settings:
     def reset(self) -> None:
         self.found.clear()
         self._at = self._passes = self._next_ms = 0
+        self._names = _NAMES
+        self._options_read = 0  # a bit for each RCn_OPTION, whose names are not worth keeping
         self._changed = True
-        self._old_names = self._answered = False
+        self._old_names = self._answered = self._fenced = False
         self.complete = False
+        self.unanswered_ms = 0  # spent asking for what the autopilot must have, in vain
+        self.switch, self.switch_sign = 0, 1  # the soaring switch's channel; -1 if it is reversed
+        self.sticks: list[tuple[int, float]] = []  # channel and trim of roll, pitch and yaw
         self.problems: list[str] = []
 
     def __getitem__(self, name: str) -> float:
@@ -36,34 +44,68 @@ class Settings:
     def handle(self, value: float, field: bytes) -> None:
         """An answer, or the broadcast that follows anyone's change."""
         name = text_of(field)
-        if name in _NAMES and -1e9 < value < 1e9:
-            name = _NAMES[_NAMES.index(name)]  # so that the decoded copy is not kept as a key
-            self._answered = True
+        if not -1e9 < value < 1e9:
+            return
+        number = name[2:-7]
+        if name == "RC%s_OPTION" % number and number.isdigit() and int(number) <= _CHANNELS:
+            channel, self.unanswered_ms = int(number), 0
+            self._options_read |= 1 << channel
+            if (value == _SOARING_SWITCH) != (channel == self.switch):
+                self.switch, self._changed = channel * (value == _SOARING_SWITCH), True
+        elif name in self._names:
+            name = self._names[self._names.index(name)]  # so that the decoded copy is not kept
+            self._answered, self.unanswered_ms = True, 0
             self._old_names = self._old_names or name == "LIM_ROLL_CD"
             name, value = setup.current_name(name, value)
             if self.found.get(name) != value:
                 self.found[name] = value
                 self._changed = True
 
-    def review(self) -> None:
-        if self._changed:
-            self._changed = False
-            setup.fit_airframe(self._airframe, self.found)
-            wrong = setup.problems(self.found, self._old_names)
+    def review(self, fenced: bool = False) -> None:
+        if self._changed or fenced != self._fenced:
+            self._changed, self._fenced, found = False, fenced, self.found
+            setup.fit_airframe(self._airframe, found)
+            wrong = setup.problems(found, self._old_names, fenced)
             self.problems = [setup.describe(problem) for problem in wrong]
+            # Which of the channels' own parameters matter depends on what has been read.
+            channels = [int(self["RCMAP_" + axis]) for axis in ("ROLL", "PITCH", "YAW")]
+            names = ["RC%d_TRIM" % channel for channel in channels]
+            self.sticks = [(channel, found.get(n, 1500)) for channel, n in zip(channels, names)]
+            self.switch_sign = 1
+            if self.switch and int(self["RC_OPTIONS"]) & _SWITCHES_REVERSE:
+                names.append("RC%d_REVERSED" % self.switch)
+                self.switch_sign = -1 if found.get(names[-1]) else 1
+            self._names = _NAMES + tuple(names)
 
     def poll(self, now_ms: int) -> None:
         """At first ask quickly for what is missing; then slowly for everything."""
-        while now_ms >= self._next_ms:
-            name = _NAMES[self._at]
-            self._at = (self._at + 1) % len(_NAMES)
-            if not self._at and not self.complete and self._answered:
-                self._passes, self._answered = self._passes + 1, False
-                self.complete = self._passes == _PASSES
+        if now_ms >= self._next_ms:
+            spacing_ms = _SPACING_MS if self.complete else _FIRST_SPACING_MS
+            self._next_ms = now_ms + spacing_ms
+            for _ in range(1 if self.complete else 2):
+                name = self._next_name()
+                self._gate.send(PARAM_REQUEST_READ, -1, self._gate.system, 1, name.encode())
+            if name in self.found or not self.complete:
+                self.unanswered_ms += spacing_ms
+
+    def _next_name(self) -> str:
+        while True:
+            channel = self._at - len(self._names) + 1
+            if channel > _CHANNELS:
+                self._at = 0
+                if not self.complete and self._answered:
+                    self._passes, self._answered = self._passes + 1, False
+                    self.complete = self._passes == _PASSES
+                continue
+            self._at += 1
+            if channel > 0:
+                if self.complete or not self._options_read >> channel & 1:
+                    return "RC%d_OPTION" % channel
+                continue
+            name = self._names[channel - 1]
             if (
                 self.complete
                 or name == _WITNESS
                 or setup.current_name(name, 0)[0] not in self.found
             ):
-                self._next_ms = now_ms + (_SPACING_MS if self.complete else _FIRST_SPACING_MS)
-                self._gate.send(PARAM_REQUEST_READ, -1, self._gate.system, 1, name.encode())
+                return name

@@ -19,7 +19,7 @@ RENAMED = {
 REQUIRED = (
     ("SOAR_ENABLE", 1, 1, 1),
     ("TECS_SPDWEIGHT", 2, 2, 2),
-    ("ARSPD_USE", 1, 1, 1),
+    ("ARSPD_USE", 1, 2, 1),
     ("THR_MIN", -100, 0, 0),
     ("THR_MAX", 1, 100, 100),
     ("TRIM_THROTTLE", 2, 100, 45),
@@ -43,6 +43,8 @@ OPTIONAL = {
     "FENCE_OPTIONS": 0, "FENCE_RADIUS": 300, "FENCE_ALT_MIN": -10, "FENCE_ALT_MAX": 100,
     "RLL2SRV_TCONST": 0.5, "RLL2SRV_RMAX": 0, "SCALING_SPEED": 15,
     "RLL_RATE_FF": 0.345, "RLL_RATE_P": 0.08, "RLL_RATE_I": 0.15,
+    "FENCE_ALT_MAX_TP": 1, "FENCE_ALT_MIN_TP": 1, "Q_ENABLE": 0, "Q_GUIDED_MODE": 0,
+    "RC_OPTIONS": 0, "RCMAP_ROLL": 1, "RCMAP_PITCH": 2, "RCMAP_THROTTLE": 3, "RCMAP_YAW": 4,
 }
 # fmt: on
 # Speeding up in descents; refusing AUTO or GUIDED over MAVLink.
@@ -54,8 +56,13 @@ def current_name(name: str, value: float) -> "tuple[str, float]":
     return name, value * factor
 
 
-def problems(found: "dict[str, float]", old_names: bool) -> "list[tuple[str, str, float | None]]":
-    """Each parameter that makes thermalling unsafe, what it needs, and a value that would do."""
+def problems(
+    found: "dict[str, float]", old_names: bool, fenced: bool = False
+) -> "list[tuple[str, str, float | None]]":
+    """Each parameter that makes thermalling unsafe, what it needs, and a value that would do.
+
+    `fenced` says that the fence is on, whatever the parameters show.
+    """
     if "SOAR_ENABLE" not in found:
         return [("SOAR_ENABLE", "", None)]
     wrong: list[tuple[str, str, float | None]] = []
@@ -89,6 +96,12 @@ def problems(found: "dict[str, float]", old_names: bool) -> "list[tuple[str, str
         wrong.append(("SOAR_CRSE_ARSPD", "0 or an airspeed", 0))
     if not 1 <= value("GUIDED_TIMEOUT") <= 3:
         wrong.append(("GUIDED_TIMEOUT", "1 to 3", 3))
+    if value("Q_ENABLE") and value("Q_GUIDED_MODE"):
+        wrong.append(("Q_GUIDED_MODE", "0, or GUIDED hovers", None))
+    if fenced or value("FENCE_ENABLE") or value("FENCE_AUTOENABLE"):
+        for name, bit in (("FENCE_ALT_MAX_TP", 1), ("FENCE_ALT_MIN_TP", 8)):
+            if int(value("FENCE_TYPE")) & bit and value(name) != 1:
+                wrong.append((name, "1, above home", None))
     return wrong
 
 

@@ -17,6 +17,7 @@ STREAMS = (
     (messages.EKF_STATUS_REPORT, 340),
     (messages.RC_CHANNELS, 340),
     (messages.WIND, 500),
+    (messages.NAV_CONTROLLER_OUTPUT, 500),
     (messages.FENCE_STATUS, 500),
     (messages.POSITION_TARGET_GLOBAL_INT, 500),
     (messages.MISSION_CURRENT, 500),
@@ -24,10 +25,12 @@ STREAMS = (
     (messages.HOME_POSITION, 2500),
 )
 _AUDIT_MS = const(5000)
+_STICKS_MS = const(200)
 
 
 class Streams:
     def __init__(self, params: Params, telemetry: Telemetry, gate: Gate) -> None:
+        self.switched = False  # the autopilot has a soaring switch
         self._params = params
         self._counts = telemetry.counts
         self._gate = gate
@@ -37,10 +40,12 @@ class Streams:
     def reset(self) -> None:
         self._wanted = list(STREAMS)
         self._audit_ms = -1
+        self.mavlink = 0  # the port's version, once an answer has shown it
         self._retry.stop()
 
-    def acknowledged(self) -> None:
+    def acknowledged(self, addressed: bool = True) -> None:
         """The answer does not name its message, so only one request is out at a time."""
+        self.mavlink = 2 if addressed else 1  # version 1 has no field for the address
         self._retry.stop()
 
     def poll(self, now_ms: int) -> None:
@@ -49,15 +54,25 @@ class Streams:
             self._audit(now_ms)
         if self._wanted and not retry.active:
             self._asking = self._wanted.pop(0)
-            if self._asking[0] != messages.RC_CHANNELS or self._params["MS_ENABLE_CH"]:
+            if self._interval_ms(*self._asking):
                 retry.start()
         if retry.due(now_ms):
-            self._gate.request(SET_MESSAGE_INTERVAL, self._asking[0], self._asking[1] * 1000)
+            interval_us = self._interval_ms(*self._asking) * 1000
+            self._gate.request(SET_MESSAGE_INTERVAL, self._asking[0], interval_us)
+
+    def _interval_ms(self, message: int, usual_ms: int) -> int:
+        """0 for a stream that is not needed."""
+        if message != messages.RC_CHANNELS:
+            return usual_ms
+        if self._params["MS_MODES"] > 1:
+            return _STICKS_MS
+        return usual_ms if self.switched or self._params["MS_ENABLE_CH"] else 0
 
     def _audit(self, now_ms: int) -> None:
         self._audit_ms = now_ms + _AUDIT_MS
         for stream in STREAMS:
-            message, interval_ms = stream
-            if self._counts[message] * interval_ms < _AUDIT_MS * 0.7 and stream not in self._wanted:
+            message = stream[0]
+            thin = self._counts[message] * self._interval_ms(*stream) < _AUDIT_MS * 0.7
+            if (thin or not self.mavlink) and stream not in self._wanted:
                 self._wanted.append(stream)
             self._counts[message] = 0

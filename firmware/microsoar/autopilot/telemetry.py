@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+FBWB = const(6)
+CRUISE = const(7)
 AUTO = const(10)
 GUIDED = const(15)
 IN_AIR = const(2)  # of landed_state
@@ -20,6 +22,7 @@ _REBOOT_MS = const(2000)  # a clock that goes back further than this has started
 _FAR_M = 100_000  # beyond this, metres from the origin lose their precision
 _ARMED = const(0x80)
 _PITOT = const(0x10)
+_RECEIVER = const(0x10000)
 _EKF_GOOD = const(1 | 2 | 4 | 16 | 32)  # attitude, both velocities, both positions
 _EKF_BAD = const(128 | 1024 | 32768)  # constant position, uninitialised, GPS glitch
 
@@ -45,8 +48,11 @@ class Telemetry:
         self.landed_state = 0
         self.mission_item = 0
         self.armed = self.pitot_healthy = self.ekf_healthy = self.fence_breached = False
+        self.pitot_used = self.radio_healthy = False
         self.throttle_pct = 0
         self.previous_eas_ms = 0.0
+        self.too_slow_ms = 0.0  # the airspeed that TECS asks for, less what it has
+        self.pitot_variance = 0.0  # above 1, the EKF rejects the reading
         self.channels_us: tuple[int, ...] = ()
 
     def age_ms(self, message: int, now_ms: int) -> int:
@@ -114,16 +120,21 @@ class Telemetry:
         return True
 
     def _status(self, enabled: int, healthy: int) -> None:
-        self.pitot_healthy = bool(enabled & healthy & _PITOT)
+        self.pitot_used, self.pitot_healthy = bool(enabled & _PITOT), bool(healthy & _PITOT)
+        self.radio_healthy = bool(healthy & _RECEIVER)
 
-    def _ekf(self, flags: int) -> None:
+    def _demand(self, error_cms: float) -> None:
+        self.too_slow_ms = error_cms / 100 if -1e4 < error_cms < 1e4 else 0.0
+
+    def _ekf(self, flags: int, variance: float) -> None:
+        self.pitot_variance = variance
         self.ekf_healthy = flags & (_EKF_GOOD | _EKF_BAD) == _EKF_GOOD
 
     def _landed(self, state: int) -> None:
         self.landed_state = state
 
     def _channels(self, *fields: int) -> None:
-        self.channels_us = fields[: min(fields[16], 16)]
+        self.channels_us = fields
 
     def _fence(self, breached: int) -> None:
         self.fence_breached = bool(breached)
@@ -145,6 +156,7 @@ _HANDLERS: "dict[int, Callable[..., bool | None]]" = {
     messages.VFR_HUD: Telemetry._hud,
     messages.WIND: Telemetry._wind,
     messages.SYS_STATUS: Telemetry._status,
+    messages.NAV_CONTROLLER_OUTPUT: Telemetry._demand,
     messages.EKF_STATUS_REPORT: Telemetry._ekf,
     messages.EXTENDED_SYS_STATE: Telemetry._landed,
     messages.RC_CHANNELS: Telemetry._channels,

@@ -4,6 +4,7 @@ from microsoar.autopilot.fence import Fence
 from microsoar.autopilot.finder import Finder
 from microsoar.autopilot.gate import REQUEST_MESSAGE, SET_MESSAGE_INTERVAL, Gate
 from microsoar.autopilot.mission import Mission
+from microsoar.autopilot.pitot import PitotWatch
 from microsoar.autopilot.settings import Settings
 from microsoar.autopilot.streams import Streams
 from microsoar.autopilot.telemetry import Telemetry
@@ -31,6 +32,14 @@ class Vehicle:
         self.settings = Settings(gate, self.airframe)
         self.fence = Fence(gate, self.telemetry)
         self.mission = Mission(gate)
+        self.pitot = PitotWatch()
+        self.fences = 0  # as `fence_types` gave at the last review
+
+    def review(self, now_ms: int) -> None:
+        """Work out what follows from the parameters."""
+        self.fences = self.fence_types(now_ms)
+        self.settings.review(self.fences != 0)
+        self.streams.switched = self.settings.switch > 0
 
     def linked(self, now_ms: int) -> bool:
         return self.telemetry.age_ms(messages.HEARTBEAT, now_ms) < _LINK_MS
@@ -51,7 +60,7 @@ class Vehicle:
             return False
         if message == messages.COMMAND_ACK:
             if fields[2] in (0, COMPONENT):
-                self._acknowledged(system, fields[0], fields[1] == 0)
+                self._acknowledged(system, *fields)
             return False
         if message == messages.HEARTBEAT:
             self.finder.heartbeat(system, fields[1], fields[2])
@@ -69,7 +78,11 @@ class Vehicle:
             elif not telemetry.restarted:
                 return message == messages.GLOBAL_POSITION_INT
         elif message == messages.PARAM_VALUE:
+            found = self.settings.found
+            used = found.get("ARSPD_USE")
             self.settings.handle(*fields)
+            if used != found.get("ARSPD_USE"):  # ArduPlane sets it to 0 when it gives up the sensor
+                self.pitot.disabled = bool(used and telemetry.armed and not found["ARSPD_USE"])
         elif message in (messages.MISSION_COUNT, messages.MISSION_ITEM_INT):
             self._listed(fields, now_ms)
         if telemetry.restarted:
@@ -81,18 +94,21 @@ class Vehicle:
         if self.finder.contested and not self.gate.claim.active:
             if self.finder.poll(now_ms):
                 self._forget()
-        elif self.linked(now_ms) and (turn != 3 or self.telemetry.origin):
+        # Over MAVLink 1, each question about the fence makes ArduPlane warn the pilot.
+        elif self.linked(now_ms) and (
+            turn != 3 or (self.telemetry.origin and self.streams.mavlink == 2)
+        ):
             (self.streams, self.settings, self.mission, self.fence)[turn].poll(now_ms)
 
-    def _acknowledged(self, system: int, command: int, accepted: bool) -> None:
+    def _acknowledged(self, system: int, command: int, result: int, component: int) -> None:
         if command == REQUEST_MESSAGE:
             self.finder.answer(system)
         elif system != self.gate.system:
             return
         elif command == SET_MESSAGE_INTERVAL:
-            self.streams.acknowledged()
+            self.streams.acknowledged(component > 0)
         else:
-            self.gate.acknowledged(command, accepted)
+            self.gate.acknowledged(command, result == 0)
 
     def _listed(self, fields: "tuple[Any, ...]", now_ms: int) -> None:
         component, mission_type = fields[-2:]
@@ -108,3 +124,4 @@ class Vehicle:
         self.gate.claim.drop("autopilot restarted")
         for part in (self.telemetry, self.streams, self.settings, self.fence, self.mission):
             part.reset()
+        self.pitot = PitotWatch()

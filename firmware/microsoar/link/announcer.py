@@ -4,7 +4,16 @@ from microsoar.compat import TYPE_CHECKING, const
 from microsoar.link.messages import HEARTBEAT, NAMED_VALUE_FLOAT, STATUSTEXT
 
 if TYPE_CHECKING:
-    from microsoar.autopilot.gate import Gate
+    from typing import Any, Protocol
+
+    class Outlet(Protocol):
+        """What the link needs of the gate."""
+
+        system: int
+        claim: Any  # whose `steering` is true while the aircraft is being steered
+
+        def send(self, message: int, *fields: Any) -> None: ...
+
 
 _WARNING = const(4)
 _INFO = const(6)
@@ -18,7 +27,7 @@ _MOST_TEXTS = const(8)
 
 
 class Announcer:
-    def __init__(self, gate: "Gate") -> None:
+    def __init__(self, gate: "Outlet") -> None:
         self._gate = gate
         self._texts: list[tuple[int, bytes]] = []
         self._values: dict[bytes, tuple[int, float]] = {}

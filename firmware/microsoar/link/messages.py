@@ -14,6 +14,7 @@ MISSION_CURRENT = const(42)
 MISSION_REQUEST_LIST = const(43)
 MISSION_COUNT = const(44)
 MISSION_REQUEST_INT = const(51)
+NAV_CONTROLLER_OUTPUT = const(62)
 RC_CHANNELS = const(65)
 MISSION_ITEM_INT = const(73)
 VFR_HUD = const(74)
@@ -51,8 +52,10 @@ RECEIVED = {
     MISSION_CURRENT: "<H",
     # count target_component mission_type
     MISSION_COUNT: "<H1xBB",
-    # chan1_raw ... chan16_raw chancount
-    RC_CHANNELS: "<4xHHHHHHHHHHHHHHHH4xB",
+    # aspd_error
+    NAV_CONTROLLER_OUTPUT: "<12xf",
+    # chan1_raw ... chan16_raw
+    RC_CHANNELS: "<4xHHHHHHHHHHHHHHHH",
     # param1 x y seq command target_component mission_type
     MISSION_ITEM_INT: "<f12xii4xHH1xB3xB",
     # airspeed throttle
@@ -65,8 +68,8 @@ RECEIVED = {
     FENCE_STATUS: "<6xB",
     # direction speed
     WIND: "<ff",
-    # flags
-    EKF_STATUS_REPORT: "<20xH",
+    # flags airspeed_variance
+    EKF_STATUS_REPORT: "<20xHf",
     # latitude longitude
     HOME_POSITION: "<ii",
     # landed_state

@@ -8,20 +8,22 @@ from microsoar.params import TABLE, Params, index_of
 if TYPE_CHECKING:
     from typing import Any
 
-    from microsoar.autopilot.gate import Gate
-    from microsoar.link.announcer import Announcer
+    from microsoar.link.announcer import Announcer, Outlet
 
 _REAL32 = const(9)
 _SPACING_MS = const(60)  # a list must not flood the telemetry radio
+_ADVERTISE_MS = const(10_000)
+_UNASKED = const(0xFFFF)
 
 
 class ParamServer:
-    def __init__(self, params: Params, gate: "Gate", announcer: "Announcer") -> None:
+    def __init__(self, params: Params, gate: "Outlet", announcer: "Announcer") -> None:
         self._params = params
         self._gate = gate
         self._announcer = announcer
         self._owed: list[int] = []  # rows to send, each at most once
         self._next_ms = 0
+        self._advertise_ms = _ADVERTISE_MS
 
     def handle(self, message: int, fields: "tuple[Any, ...]") -> None:
         system, component = fields if message == PARAM_REQUEST_LIST else fields[1:3]
@@ -44,12 +46,18 @@ class ParamServer:
         if 0 <= index < len(TABLE):
             if index in self._owed:
                 self._owed.remove(index)
-            self._owed.insert(0, index)
+            # QGroundControl keeps a batch of reads by index open, and each one times out.
+            by_index = message != PARAM_SET and fields[0] >= 0
+            self._owed.insert(len(self._owed) if by_index else 0, index)
 
     def poll(self, now_ms: int) -> None:
-        if self._owed and now_ms >= self._next_ms:
-            self._next_ms = now_ms + _SPACING_MS
-            index = self._owed.pop(0)
-            name = TABLE[index][0]
+        """QGroundControl lists only a component that it has had a value from, so one is offered.
+
+        That has no index, or it would pass for an answer from the autopilot and end the retries.
+        """
+        if now_ms >= (self._next_ms if self._owed else self._advertise_ms):
+            self._next_ms, self._advertise_ms = now_ms + _SPACING_MS, now_ms + _ADVERTISE_MS
+            index = self._owed.pop(0) if self._owed else _UNASKED
+            name = TABLE[0 if index == _UNASKED else index][0]
             value = self._params[name]
             self._gate.send(PARAM_VALUE, value, len(TABLE), index, name.encode(), _REAL32)

@@ -1,0 +1,103 @@
+"""Whether the airspeed reading can be true. The autopilot flies by it, right or wrong."""
+
+from math import cos, sin, sqrt
+
+from microsoar.autopilot.telemetry import IN_AIR, Telemetry
+from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.maths import clamp
+
+_BIAS_GAIN = 0.25 * SAMPLE_S
+_WIND_GAIN = 0.4 * SAMPLE_S
+_WIND_KEPT = 1 - 0.03 * SAMPLE_S
+_TOLERANCE_MS = 0.85
+_TOLERANCE_SHARE = 0.085  # of the reading, on top
+_CALIBRATION = 0.12  # the steady error of a sensor that still flies well
+_CALIBRATION_SAMPLES = 3000
+_JUMP_MS = 0.8  # from one sample to the next, and four times the usual change on top
+_JUMP_SAMPLES = 50
+_STEADY_MS = 0.22
+_STUCK_SAMPLES = 32
+_SHORTFALL = 0.07  # of the airspeed
+_FROZEN_SAMPLES = 15
+_REJECTED_SAMPLES = 5
+_DISTRUST_SAMPLES = 150  # of sound gliding, and as many more for each earlier fault
+
+
+class PitotWatch:
+    """Compares the pitot with the speed through the air that GPS and the wind estimate give.
+
+    pitot - calibration * that speed = bias + local wind . heading. A gust or a thermal's inflow
+    changes sign round a circle, and a false reading does not. In a straight glide the two look
+    alike, so a jump, or a reading that ignores TECS, lowers the bias that is tolerated.
+    """
+
+    def __init__(self) -> None:
+        self.fault = ""
+        self.disabled = False  # by the autopilot, in flight
+        self._calibration, self._learnt = 1.0, 60
+        self._usual_change_ms = 0.3
+        self._distrust = self._sound = 0
+        self._restart()
+
+    def _restart(self) -> None:
+        self._bias_ms = self._north_ms = self._east_ms = 0.0
+        self._steady_ms = self._short_ms = self._last_ms = self._frozen_gps_ms = 0.0
+        self._rejected = self._steady = self._frozen = self._jumped = 0
+
+    def update(self, telemetry: Telemetry, flight: Flight) -> None:
+        """Call for each sample. Under power the propeller may blow on the pitot."""
+        if telemetry.throttle_pct or telemetry.landed_state != IN_AIR or not telemetry.ekf_healthy:
+            self._restart()
+            return
+        symptom = self._symptom(telemetry, flight)
+        self._sound = 0 if symptom else self._sound + 1
+        if symptom and not self.fault:
+            self.fault = "airspeed " + symptom
+            self._distrust += _DISTRUST_SAMPLES
+        elif self._sound > self._distrust:
+            self.fault = ""
+
+    def _symptom(self, telemetry: Telemetry, flight: Flight) -> str:
+        now, eas_ms = telemetry.sensors, flight.eas_ms
+        north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms
+        up_ms = now.climb_ms - flight.smooth_lift_ms
+        gps_ms = sqrt(north_ms * north_ms + east_ms * east_ms + up_ms * up_ms)
+        gps_ms *= eas_ms / flight.tas_ms
+        north, east = cos(now.yaw_rad), sin(now.yaw_rad)
+        # Of two readings the likelier, so that one glitch counts for nothing.
+        pitot_ms, other_ms = now.eas_ms, telemetry.previous_eas_ms
+        if abs(pitot_ms - other_ms) > _JUMP_MS and abs(other_ms - gps_ms) < abs(pitot_ms - gps_ms):
+            pitot_ms = other_ms
+        error_ms = pitot_ms - self._calibration * gps_ms - self._bias_ms
+        error_ms -= self._north_ms * north + self._east_ms * east
+        self._bias_ms = bias_ms = self._bias_ms + _BIAS_GAIN * error_ms
+        self._north_ms = _WIND_KEPT * self._north_ms + _WIND_GAIN * error_ms * north
+        self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
+        if not self.fault:
+            self._learnt = min(self._learnt + 1, _CALIBRATION_SAMPLES)
+            learnt = self._calibration + bias_ms / eas_ms / self._learnt
+            self._calibration = clamp(learnt, 1 - _CALIBRATION, 1 + _CALIBRATION)
+
+        # Means since the reading last moved: of the reading, and of how much more TECS wants.
+        self._steady = self._steady + 1 if abs(eas_ms - self._steady_ms) < _STEADY_MS else 1
+        self._steady_ms += (eas_ms - self._steady_ms) / self._steady
+        self._short_ms += (telemetry.too_slow_ms - self._short_ms) / self._steady
+        change_ms = abs(pitot_ms - self._last_ms) if self._last_ms else _JUMP_MS
+        self._last_ms = pitot_ms
+        if change_ms:
+            self._frozen, self._frozen_gps_ms = 0, gps_ms
+        self._frozen += 1
+        jump = change_ms > _JUMP_MS + 4 * self._usual_change_ms
+        self._jumped = _JUMP_SAMPLES if jump else max(self._jumped - 1, 0)
+        self._usual_change_ms += (change_ms - self._usual_change_ms) / _JUMP_SAMPLES
+        self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
+
+        excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * eas_ms)
+        if abs(excess) > (0.45 if self._jumped else 1):
+            return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
+        unheeded = self._steady > _STUCK_SAMPLES and abs(self._short_ms) > _SHORTFALL * eas_ms
+        if (unheeded and abs(excess) > 0.6 and excess * self._short_ms < 0) or (
+            self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > 0.1
+        ):
+            return "reading is stuck"
+        return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""

@@ -1,0 +1,108 @@
+"""The airspeed reading is wrong, is given up, or comes from behind the propeller."""
+
+from dataclasses import replace
+
+import pytest
+
+from microsoar.status import FAULT
+from microsoar_tools.sim import Fence, Gaussian, Mode, SensorErrors, Start, Weather
+from support.campaign import false_alarms
+from support.rig import LIFT_EVERYWHERE, TALL
+from support.roamer import Roamer
+
+GUSTY = Weather(3, 200, 0.15, (Gaussian(0, 0, 2.2, 2000),))
+
+
+def steered(rig, bank_rad, **setup):
+    flight = rig(weather=GUSTY, course=replace(TALL, fence=Fence()), **setup)
+    Roamer(flight.app, bank_rad=bank_rad)
+    return flight.thermal(8)
+
+
+@pytest.mark.parametrize("bank_rad", [0.5, 0], ids=["circling", "straight"])
+@pytest.mark.parametrize(
+    ("fault", "value", "symptom"),
+    [
+        ("pitot_stuck_ms", 16, "reads high"),
+        ("pitot_stuck_ms", 8.2, "read"),
+        ("pitot_frozen_ms", 9, "is stuck"),  # at the very speed that is asked for
+        ("pitot_scale", 1.4, "reads high"),
+    ],
+)
+def test_a_false_reading_hands_back_within_10_s(rig, fault, value, symptom, bank_rad):
+    flight = steered(rig, bank_rad)
+    setattr(flight.world.sensors, fault, value)
+    reason = flight.handed_back(10)
+    assert reason.startswith("airspeed")
+    assert symptom in reason
+    assert flight.app.status.state == FAULT
+
+
+def test_a_reading_that_creeps_up_is_noticed_in_a_circle_before_the_stall(rig):
+    flight = steered(rig, 0.5).fly(45)
+    sensors = flight.world.sensors
+    for step in range(300):
+        flight.world.at(
+            flight.time_s + step / 10, lambda n=step: setattr(sensors, "pitot_scale", 1 + n / 600)
+        )
+    assert "reads high" in flight.handed_back(30)
+    assert not any(now.stalled for now in flight.truth if now.mode == Mode.GUIDED)
+
+
+def test_a_reading_that_only_the_ekf_rejects_hands_back(rig):
+    flight = steered(rig, 0.5)
+    flight.world.sensors.innovation_ms = lambda: 6.5
+    assert flight.handed_back(2.5) == "airspeed rejected: the glide may stall"
+
+
+def test_it_stays_out_while_the_reading_is_false_and_returns_once_it_is_sound(rig):
+    flight = steered(rig, 0.5)
+    flight.world.sensors.pitot_frozen_ms = 9
+    flight.handed_back(10)
+    since_s = flight.time_s
+    flight.fly(45).world.sensors.pitot_frozen_ms = None
+    assert not flight.fly(25).control(since_s)
+    flight.until(lambda: flight.mode == Mode.GUIDED, 20)
+
+
+@pytest.mark.parametrize("scale", [0.9, 1.1])
+def test_a_sensor_that_is_only_badly_calibrated_still_soars(rig, scale):
+    flight = steered(rig, 0.4, errors=SensorErrors(pitot_scale=scale))
+    assert flight.fly(40).mode == Mode.GUIDED
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_convective_air_and_changes_of_speed_raise_no_alarm(seed):
+    flight, alarms = false_alarms.fly(seed, 120)
+    assert flight.control()
+    assert not alarms
+
+
+def test_a_sensor_that_arduplane_disables_is_said_to_be_so(rig):
+    flight = rig(params={"TECS_SYNAIRSPEED": 1}).thermal()
+    flight.world.sensors.pitot_stuck_ms = 1
+    flight.until(lambda: not flight.autopilot.params["ARSPD_USE"], 10)
+    flight.fly(1).autopilot.armed = False
+    assert flight.fly(31).texts.count("MS: airspeed disabled: the glide may stall") == 2
+    assert not any("ARSPD_USE" in text for text in flight.texts)
+
+
+def test_arspd_use_0_set_on_the_bench_is_a_mistake_in_the_set_up(rig):
+    flight = rig().fly(5)
+    flight.autopilot.armed = False
+    flight.fly(0.5).world.set_param("ARSPD_USE", 0)
+    assert flight.fly(1).texts[-1] == "MS: ARSPD_USE must be 1 to 2"
+
+
+def test_an_unhealthy_sensor_comes_with_a_warning_of_the_stall(rig):
+    flight = rig().fly(6)
+    flight.world.sensors.airspeed_healthy = False
+    assert flight.fly(5).texts[-1] == "MS: no airspeed: the glide may stall"
+
+
+def test_a_pitot_behind_the_propeller_flies(rig):
+    setup = {"params": {"ARSPD_USE": 2}, "errors": SensorErrors(prop_wash_ms=8)}
+    flight = rig(weather=LIFT_EVERYWHERE, start=Start(height_m=20), **setup).thermal(10)
+    assert flight.glider.motor_s > 10
+    assert not flight.glider.stalls
+    assert [text.split(":")[1] for text in flight.texts] == [" ready", " thermal"]
