@@ -1,11 +1,13 @@
 """Every parameter, once."""
 
+from microsoar.strategies import STRATEGIES
+
 # Name, default, lowest, highest. An integer default admits whole numbers only.
 # The [unit] and meaning are comments, so they cost no heap; the manual's table is made from them.
 TABLE = (
     ("MS_ENABLE", 1, 0, 1),  # 0 only watches and reports
     ("MS_ENABLE_CH", 0, 0, 16),  # RC channel that must be above 1700 us; 0 for none
-    ("MS_STRATEGY", 2, 0, 2),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
+    ("MS_STRATEGY", 2, 0, len(STRATEGIES) - 1),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
     ("MS_BACKEND", 0, 0, 2),  # Kernels: 0 fastest available, 1 ulab, 2 FPU
     ("MS_VSPEED", 0.7, 0, 10),  # [m/s] Climb that is worth circling for
     ("MS_MIN_THML_S", 15.0, 0, 600),  # [s] ArduSoar, POMDSoar: shortest try at a thermal

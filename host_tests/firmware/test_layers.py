@@ -20,7 +20,6 @@ LAYERS = (
 )
 MATHEMATICS = {"kernels", "estimate", "plan"}
 UNKNOWN_TO_MATHEMATICS = {"link", "time", "machine", "pyb", "os"}
-_STILL_WRONG = {("link", "autopilot")}
 
 ROW = {part: row for row, parts in enumerate(LAYERS) for part in parts}
 PACKAGE = Path(microsoar.__file__).parent
@@ -47,7 +46,7 @@ def faults(name, source):
     return [
         f"{name} imports {other}"
         for other in imported(source)
-        if (other != part and ROW.get(other, -1) >= ROW[part] and (part, other) not in _STILL_WRONG)
+        if (other != part and ROW.get(other, -1) >= ROW[part])
         or (part in MATHEMATICS and other in UNKNOWN_TO_MATHEMATICS)
         or other == "microsoar_tools"
     ]
