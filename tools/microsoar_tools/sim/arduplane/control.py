@@ -8,7 +8,10 @@ from microsoar_tools.sim.glider import GRAVITY, Glider
 
 _FULL_AILERON_RAD = radians(45)
 _ALWAYS_ALLOWED_RAD = radians(25)
-_PITCH_LOOP_S = 2.0  # how soon pitch removes an error of speed or height
+_PITCH_LOOP_S = 2.0  # how soon pitch removes an error, when it is shared with the height
+_PITCH_DAMPING = _INTEGRAL_GAIN = 0.3  # TECS_PTCH_DAMP and TECS_INTEG_GAIN
+_FOLLOWED = 0.75  # fitted to steps of speed in SITL, whose elevator has a trim to find too
+_STALL_ANGLE_RAD = 0.235  # of attack, from that of no lift
 
 
 def clamp(value: float, low: float, high: float) -> float:
@@ -59,12 +62,13 @@ class RollLoop:
 
 
 class Energy:
-    """TECS in outline. Knowing the true drag stands in for its integrators."""
+    """TECS: its own pitch law where that holds speed alone, and elsewhere an energy balance."""
 
     def __init__(self, params: Parameters, glider: Glider) -> None:
         self._params = params
         self._glider = glider
         self.eas_demand_ms = params["AIRSPEED_CRUISE"]
+        self._trim_ms: float | None = None  # the pitch integrator, as a rate of climb
 
     def update(self, eas_ms: float, wanted_eas_ms: float, bank_rad: float, below_m: float | None,
                forced_throttle: float | None, has_airspeed: bool) -> None:  # fmt: skip
@@ -83,6 +87,15 @@ class Energy:
             flat_out = throttle * 100 >= params["THR_MAX"]
         if flat_out:  # TECS gives up extra speed for the climb
             wanted_eas_ms = min(wanted_eas_ms, params["AIRSPEED_CRUISE"])
+        step_ms = GRAVITY * SLOW_S / glider.tas_ms  # for each m/s of climb that is traded
+        cruise_ms, gentle_ms = params["AIRSPEED_CRUISE"], params["TECS_SINK_MIN"]
+        fast = clamp((eas_ms - cruise_ms) / max(params["AIRSPEED_MAX"] - cruise_ms, 0.1), 0, 1)
+        slowing_ms = gentle_ms + fast * (params["TECS_SINK_MAX"] - gentle_ms)
+        wanted_eas_ms = clamp(
+            wanted_eas_ms,
+            self.eas_demand_ms - 0.9 * slowing_ms * step_ms,
+            self.eas_demand_ms + 0.5 * params["TECS_CLMB_MAX"] * step_ms,
+        )
         self.eas_demand_ms = clamp(
             wanted_eas_ms, self._slowest_ms(bank_rad), params["AIRSPEED_MAX"]
         )
@@ -98,7 +111,11 @@ class Energy:
         path_ms += on_height * (climb_ms - glider.heave_ms)
         if below_m is not None:
             throttle -= on_height * fast_m / _PITCH_LOOP_S / glider.airframe.motor_climb_ms
-        self.pitch(path_ms / (on_speed + on_height))
+        if on_height or glider.stalled:
+            self._trim_ms = None
+            self.pitch(path_ms / (on_speed + on_height))
+        else:
+            self._hold_speed(fast_m)
 
         throttle = throttle if forced_throttle is None else forced_throttle
         throttle = clamp(throttle, max(params["THR_MIN"], 0) / 100, params["THR_MAX"] / 100)
@@ -113,6 +130,21 @@ class Energy:
             glider.tas_ms * sin(radians(params["PTCH_LIM_MIN_DEG"])),
             glider.tas_ms * sin(radians(params["PTCH_LIM_MAX_DEG"])),
         )
+
+    def _hold_speed(self, fast_m: float) -> None:
+        """The integrator has to find each new trim, so a change of speed is slow and overshoots."""
+        glider = self._glider
+        angle_rad = _STALL_ANGLE_RAD * (glider.airframe.stall_eas_ms / glider.eas_ms) ** 2
+        ahead_ms = glider.thrust_ms - glider.tas_ms * angle_rad  # what it need not find
+        if self._trim_ms is None:
+            self._trim_ms = glider.path_ms - ahead_ms
+        wanted_ms = fast_m / self._params["TECS_TIME_CONST"]
+        error_ms = wanted_ms + glider.thrust_ms - glider.sink_ms - glider.path_ms
+        grown_ms = (_INTEGRAL_GAIN * error_ms + _FOLLOWED * wanted_ms) * SLOW_S
+        path_ms = wanted_ms + _PITCH_DAMPING * error_ms + self._trim_ms + ahead_ms
+        self.pitch(path_ms)
+        if (path_ms - glider.path_demand_ms) * grown_ms <= 0:  # not against a pitch limit
+            self._trim_ms += grown_ms
 
     def _slowest_ms(self, bank_rad: float) -> float:
         params = self._params
