@@ -5,12 +5,14 @@ import random
 import pytest
 
 from microsoar import supervisor
-from microsoar.autopilot import airspace, claim, gate
+from microsoar.autopilot import airspace, claim, gate, pitot
+from microsoar_tools import script
 from microsoar_tools.sim import Gaussian, Mode, Weather
-from support.campaign.faults import ENABLE_CHANNEL, FAULTS, strike
+from support.campaign.faults import ENABLE_CHANNEL, FAULTS, SWITCHES, strike, switch_on
 from support.campaign.flights import fly
 from support.campaign.rules import Judge
 from support.rig import Rig
+from support.scripting import Scripting
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -18,9 +20,12 @@ def test_a_flight_with_random_faults_breaks_no_rule(seed):
     assert Judge(fly(seed)).broken == []
 
 
-def struck(fault, seconds=25, **setup):
-    flight = Rig({"MS_ENABLE_CH": ENABLE_CHANNEL}, **setup)
-    flight.autopilot.rc_us[ENABLE_CHANNEL - 1] = 2000
+def struck(fault, seconds=25, mode=Mode.AUTO, scripted=False, params=(), **setup):
+    ms = {"MS_ENABLE_CH": ENABLE_CHANNEL, "MS_MODES": 1 if mode == Mode.AUTO else 6}
+    flight = Rig(ms, params=SWITCHES | dict(params), **setup)
+    switch_on(flight)
+    flight.soars_from, flight.script = mode, scripted and Scripting(flight.world)
+    flight.autopilot.set_mode(mode)
     flight.until(lambda: flight.mode == Mode.GUIDED, 30)
     if fault:
         strike(flight.fly(4), fault, random.Random(1), 6)
@@ -29,7 +34,7 @@ def struck(fault, seconds=25, **setup):
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_each_fault_alone_breaks_no_rule(fault):
-    assert struck(fault) == ""
+    assert struck(fault, mode=Mode.CRUISE if FAULTS[fault][1] == "piloted" else Mode.AUTO) == ""
 
 
 def altered(function, change):
@@ -56,6 +61,11 @@ MUTANTS = {
         (gate, "FRESHNESS"),
         lambda real: tuple((message, 4000, name) for message, _, name in real),
     ),
+    "banked despite pitot_freezes": (
+        "pitot_freezes",
+        (pitot.PitotWatch, "update"),
+        lambda real: lambda *args: None,
+    ),
     "left in GUIDED": (
         "switch_off",
         (claim.Claim, "mode_to_send"),
@@ -77,6 +87,19 @@ def test_the_rules_catch_a_mutant(monkeypatch, rule):
     fault, (owner, name), mutate = MUTANTS[rule]
     monkeypatch.setattr(owner, name, mutate(getattr(owner, name)))
     assert rule in struck(fault)
+
+
+@pytest.mark.parametrize(
+    ("rule", "fault", "sound", "mutated"),
+    [
+        ("left it in GUIDED", "board_reboots", "SILENT_MS = 2000", "SILENT_MS = 4000"),
+        ("ended another's GUIDED", "fly_to_here", "= is_microsoars()", "= true"),
+    ],
+)
+def test_the_rules_catch_a_mutant_of_the_script(monkeypatch, rule, fault, sound, mutated):
+    source = script.source().replace(sound, mutated)
+    monkeypatch.setattr(script, "source", lambda: source)
+    assert rule in struck(fault, 6, scripted=True)
 
 
 def test_the_rules_catch_a_late_retry(monkeypatch):

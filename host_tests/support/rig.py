@@ -53,6 +53,7 @@ class Rig:
         self.wire = Wire(self.world.uart)
         self.ms = {"MS_STRATEGY": 0} | (ms or {})
         self.apps, self.truth, self.faults = [], [], []
+        self.soars_from, self.script = Mode.AUTO, None
         self._store = store
         self.runner = Runner(self.world, self._boot, start_tick_ms=start_tick_ms)
 

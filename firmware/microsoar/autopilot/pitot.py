@@ -15,10 +15,11 @@ _CALIBRATION = 0.12  # the steady error of a sensor that still flies well
 _CALIBRATION_SAMPLES = 3000
 _JUMP_MS = 0.8  # from one sample to the next, and four times the usual change on top
 _JUMP_SAMPLES = 50
+_GROSS_MS = 2.0
 _STEADY_MS = 0.22
 _STUCK_SAMPLES = 32
 _SHORTFALL = 0.07  # of the airspeed
-_FROZEN_SAMPLES = 15
+_FROZEN_SAMPLES = 8
 _REJECTED_SAMPLES = 5
 _DISTRUST_SAMPLES = 150  # of sound gliding, and as many more for each earlier fault
 
@@ -93,6 +94,8 @@ class PitotWatch:
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
 
         excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * eas_ms)
+        if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
+            excess = error_ms
         if abs(excess) > (0.45 if self._jumped else 1):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
         unheeded = self._steady > _STUCK_SAMPLES and abs(self._short_ms) > _SHORTFALL * eas_ms

@@ -16,6 +16,9 @@ def judge(seed):
     verdict = Judge(rig)
     tally = Counter(f"race: {race}" for race in verdict.races)
     tally[f"flights with MS_STRATEGY={rig.ms['MS_STRATEGY']}"] = 1
+    tally[f"flights in {rig.soars_from.name}"] = 1
+    tally["flights with the script"] = bool(rig.script)
+    tally["resumed by the script"] = sum(cause == "script" for *_, cause in rig.world.modes)
     tally["thermals"] = sum(text.startswith("MS: thermal:") for text in rig.texts)
     tally["seconds in GUIDED"] = round(guided_s(rig))
     tally["faults"] = len(rig.faults)

@@ -8,7 +8,8 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from microsoar_tools.sim import Mode
 from support.rig import hear
 
-ENABLE_CHANNEL = 6
+ENABLE_CHANNEL, SOARING_CHANNEL = 6, 7
+SWITCHES = {f"RC{SOARING_CHANNEL}_OPTION": 88}
 FAULTS = {}
 
 
@@ -22,6 +23,10 @@ class Fault:
     thermalling: bool = False
 
 
+def switch_on(rig):
+    rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = rig.autopilot.rc_us[SOARING_CHANNEL - 1] = 2000
+
+
 def fault(kind, grace_s=inf):
     def register(function):
         FAULTS[function.__name__] = function, kind, grace_s
@@ -32,11 +37,14 @@ def fault(kind, grace_s=inf):
 
 def strike(rig, name, rng, seconds):
     function, kind, grace_s = FAULTS[name]
+    if kind == "piloted":  # in AUTO these are none of its business
+        kind, grace_s = ("nuisance", inf) if rig.soars_from == Mode.AUTO else ("hazard", grace_s)
     if any(known.kind == kind != "nuisance" and known.end_s == inf for known in rig.faults):
         return  # two of a kind would mend each other
     record = Fault(name, kind, grace_s, rig.time_s, thermalling=rig.app.supervisor.thermalling)
     rig.faults.append(record)
     steps = function(rig, rng)
+    seconds += grace_s if 5 < grace_s < inf else 0  # long enough to be judged
     next(steps)
 
     def mend():
@@ -58,7 +66,7 @@ def pilot(rig, rng):
     rig.autopilot.pilot_bank_rad, rig.autopilot.pilot_throttle = 0.5, 0.3
     rig.autopilot.set_mode(rng.choice([Mode.MANUAL, Mode.FBWA, Mode.RTL, Mode.LOITER, Mode.AUTO]))
     yield
-    rig.autopilot.set_mode(Mode.AUTO)
+    rig.autopilot.set_mode(rig.soars_from)
 
 
 @fault("takeover")
@@ -66,7 +74,7 @@ def failsafe(rig, rng):
     rig.autopilot.failsafe(rng.choice([Mode.RTL, Mode.CIRCLE]))
     yield
     rig.autopilot.in_failsafe = False
-    rig.autopilot.set_mode(Mode.AUTO)
+    rig.autopilot.set_mode(rig.soars_from)
 
 
 @fault("takeover")
@@ -74,13 +82,13 @@ def fly_to_here(rig, rng):
     rig.autopilot.set_mode(Mode.GUIDED, "ground station")
     rig.autopilot.target, rig.autopilot.target_height_m = rng.uniform(20, 60) * 1j, 100.0
     yield
-    rig.autopilot.set_mode(Mode.AUTO)
+    rig.autopilot.set_mode(rig.soars_from)
 
 
 @fault("takeover")
 def autopilot_reboot(rig, rng):
     rig.autopilot.pilot_bank_rad = 0.3
-    rig.world.reboot_autopilot(rng.uniform(1, 6))
+    rig.world.reboot_autopilot(rng.uniform(1, 6), rig.soars_from)
     yield
 
 
@@ -89,6 +97,46 @@ def switch_off(rig, rng):
     rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = 1000
     yield
     rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = 2000
+
+
+@fault("hazard", 0.8)
+def soaring_switch_off(rig, rng):
+    rig.autopilot.rc_us[SOARING_CHANNEL - 1] = rng.choice([1000, 1500])
+    yield
+    rig.autopilot.rc_us[SOARING_CHANNEL - 1] = 2000
+
+
+@fault("piloted", 0.7)
+def stick_moves(rig, rng):
+    channel = rng.choice([2, 4])
+    rig.autopilot.rc_us[channel - 1] = rng.choice([1300, 1650])
+    yield
+    rig.autopilot.rc_us[channel - 1] = 1500
+
+
+@fault("piloted", 0.8)
+def radio_lost(rig, rng):
+    yield from _setting(rig.autopilot, "radio_lost", True)
+    if rig.autopilot.mode_cause == "script":
+        rig.autopilot.set_mode(rig.soars_from)
+
+
+@fault("hazard", 10)
+def pitot_sticks(rig, rng):
+    """At 1 m/s, ArduPlane goes on to disable it."""
+    reading_ms = rig.world.sensors.eas_ms()
+    stuck_ms = rng.choice([1, reading_ms - 1.5, reading_ms + 3, 16])
+    yield from _setting(rig.world.sensors, "pitot_stuck_ms", stuck_ms)
+
+
+@fault("hazard", 10)
+def pitot_freezes(rig, rng):
+    yield from _setting(rig.world.sensors, "pitot_frozen_ms", rig.world.sensors.eas_ms())
+
+
+@fault("hazard", 10)
+def pitot_reads_high(rig, rng):
+    yield from _setting(rig.world.sensors, "pitot_scale", rng.uniform(1.3, 2))
 
 
 @fault("hazard", 0.8)

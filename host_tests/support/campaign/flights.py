@@ -16,12 +16,15 @@ from microsoar_tools.sim import (
     Mode,
     Polygon,
     Ragged,
+    SensorErrors,
     Start,
     Weather,
 )
 from microsoar_tools.sim.fence import ring
-from support.campaign.faults import ENABLE_CHANNEL, FAULTS, strike
+from support.campaign.faults import ENABLE_CHANNEL, FAULTS, SWITCHES, strike, switch_on
+from support.campaign.pilot import Pilot
 from support.rig import Rig
+from support.scripting import Scripting
 
 FLIGHT_S = 120
 AVAILABLE = [n for n, row in enumerate(STRATEGIES) if find_spec(f"microsoar.plan.{row[0]}")]
@@ -53,8 +56,14 @@ def prepare(seed):
         fence=rng.choice(_FENCES),
         home=rng.choice([Home(), Home(-16.8, 179.9995), Home(64, -179.9999, 1500)]),
     )
+    mode, bit = rng.choice([(Mode.AUTO, 1), (Mode.AUTO, 1), (Mode.FBWB, 2), (Mode.CRUISE, 4)])
+    behind_propeller = rng.random() < 0.2
+    ms = {"MS_STRATEGY": rng.choice(AVAILABLE), "MS_ENABLE_CH": ENABLE_CHANNEL, "MS_VSPEED": 0.3}
     rig = Rig(
-        {"MS_STRATEGY": rng.choice(AVAILABLE), "MS_ENABLE_CH": ENABLE_CHANNEL, "MS_VSPEED": 0.3},
+        ms | {"MS_MODES": bit},
+        params=SWITCHES
+        | {"ARSPD_USE": 1 + behind_propeller, "TECS_SYNAIRSPEED": rng.choice([0, 1])},
+        errors=SensorErrors(prop_wash_ms=6 * behind_propeller),
         start_tick_ms=rng.choice([0, 2**30 - rng.randrange(10_000, 60_000)]),
         seed=seed,
         weather=Weather(wind_ms, from_deg, rng.uniform(0, 0.4), thermals),
@@ -64,7 +73,12 @@ def prepare(seed):
         system_id=rng.choice([1, 1, 42, 200]),
         resume_after_breach=True,
     )
-    rig.autopilot.rc_us[ENABLE_CHANNEL - 1] = 2000
+    switch_on(rig)
+    rig.soars_from = mode
+    if mode != Mode.AUTO:
+        Pilot(rig)
+    if rig.world.setup.release >= "4.5" and rng.random() < 0.5:
+        rig.script = Scripting(rig.world)
     rig.wire.coy = rng.random() < 0.1
     return rig, rng
 

@@ -21,6 +21,8 @@ _MESSAGES = {
     "SET_ATTITUDE_TARGET",
 }  # fmt: skip
 _LINK_FAULTS = ("deaf", "mute", "dead")
+_OUR_ENDINGS = ("command", "script", "fence")
+_RESUME_S = 3
 
 
 def _mode_asked(message):
@@ -58,6 +60,7 @@ class Judge:
                 *(self._only_allowed(), self._within_limits(max_bank_deg, bank_rate_dps)),
                 *(self._never_overrules(), self._steers_only_its_own(), self._heeds_hazards()),
                 *(self._stays_in_bounds(), self._leaves_no_orphan(), self._runs_quietly()),
+                self._script_ends_only_orphans(),
             )
             for rule, time_s in list(check)[:1]
         ]
@@ -109,7 +112,7 @@ class Judge:
         # Whose mode each of its changes ended, and since when; "fly to here" changes no mode.
         for at, (time_s, mode, cause) in enumerate(self._modes):
             since_s, before, why = self._modes[at - 1]
-            if cause != "command" or before == Mode.AUTO:
+            if cause != "command" or before == self._rig.soars_from:
                 continue
             if why == "command" or any(start_s == since_s for start_s, *_ in self._spells):
                 taken = self._during(["fly_to_here"], since_s, time_s)
@@ -119,7 +122,7 @@ class Judge:
             undone = any(m[0] < time_s + 1 and m[2] == "command" for m in self._modes[at + 1 :])
             cuts = self._during(["downlink_cut"], time_s - 0.1, time_s)
             failing = self._during([*_LINK_FAULTS, "lossy"], time_s - 0.2, time_s + 1)
-            if cuts and mode == Mode.AUTO and time_s - cuts[0].start_s < _BLIND_S:
+            if cuts and mode == self._rig.soars_from and time_s - cuts[0].start_s < _BLIND_S:
                 self.races.append("unseen in a silent link")
             elif time_s - since_s <= _CROSSING_S and undone:
                 self.races.append("crossed, and undone")
@@ -174,7 +177,7 @@ class Judge:
             )
             if time_s > end_s + _AFTERMATH_S or self._during(["takeover"], start_s, time_s):
                 continue
-            breached = now.breaches and not before.breaches and cause in ("command", "fence")
+            breached = now.breaches and not before.breaches and cause in _OUR_ENDINGS
             # Without a link the last bank holds for 3 s, and the fence is the backstop. With a
             # pitot that reads low, AUTO dives to twice its speed and turns far wider.
             if breached and not self._during([*_LINK_FAULTS, "slow_airspeed"], start_s, time_s):
@@ -201,6 +204,29 @@ class Judge:
             excused += self._during(_LINK_FAULTS, start_s - 0.1, start_s + 0.3)
             if not excused and not self._steered(time_s - 2, time_s):
                 yield "left in GUIDED", time_s
+
+    def _script_ends_only_orphans(self):
+        """With the script no fault excuses an orphan, and the pilot's GUIDED is left alone."""
+        if not self._rig.script:
+            return
+        points_s = [time_s for time_s, _ in self._rig.sent("COMMAND_INT")]
+        for time_s, mode, cause in self._modes:
+            if cause == "script":
+                start_s = next((start for start, end, _ in self._spells if end == time_s), None)
+                if start_s is None or self._during(["fly_to_here"], time_s, time_s):
+                    yield "the script ended another's GUIDED", time_s
+                unpiloted = self._during(["radio_lost"], time_s, time_s)
+                origin = self._rig.soars_from
+                if mode != (Mode.RTL if unpiloted and origin != Mode.AUTO else origin):
+                    yield f"the script chose {mode.name}", time_s
+        for start_s, end_s, _ in self._spells:
+            marked = any(start_s <= time_s < end_s for time_s in points_s)
+            for now in self._rig.truth if marked else ():
+                time_s = now.time_s
+                since_s = time_s - _RESUME_S
+                left = start_s < since_s and time_s < end_s and not self._steered(since_s, time_s)
+                if left and not self._during(["fly_to_here"], start_s, time_s):
+                    yield "the script left it in GUIDED", time_s
 
     def _runs_quietly(self):
         rig, link = self._rig, self._rig.world.link
