@@ -1,8 +1,15 @@
 """The flight that docs/fit.md prescribes, flown in stock ArduPlane, is enough for `fit`."""
 
 import json
+from math import cos, radians
 
+import pytest
+
+from microsoar_tools import sim
 from microsoar_tools.cli import main
+from support import needs
+from support.fitting_flights import CLIMB, arduplane_log
+from support.flight_logs import Leg
 from support.sitl import FBWA, Sitl
 
 STILL_AIR = {"SIM_THML_SCENARI": 0, "SOAR_VSPEED": 10, "SIM_WIND_SPD": 3, "SIM_WIND_DIR": 250}
@@ -42,3 +49,28 @@ def test_the_fitting_flight(tmp_path, capsys):
     assert result["polar"]["held_out_error_pct"] < 8
     assert result["roll"]["held_out_paths"][0]["roll_mean_m"] < 1
     assert result["roll"]["held_out_paths"][0]["track_mean_m"] < 3
+
+
+def test_the_same_flight_finds_the_polar_of_the_6_dof_airframe(tmp_path, capsys):
+    log = arduplane_log(needs.program("ARDUPLANE_SITL"), tmp_path, sim.Weather(3, 250), seed=1)
+    assert main(["fit", str(log), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    print(json.dumps(result, indent=2))
+    assert (len(result["parameters"]), result["undetermined"]) == (6, {})
+    for row in result["polar"]["sinks"]:
+        load = 1 / cos(radians(row["bank_deg"]))
+        true_ms = sim.Airframe().polar.sink_ms(row["airspeed_ms"], load)
+        assert row["sink_ms"] == pytest.approx(true_ms, rel=0.1)
+    assert result["roll"]["held_out_paths"][0]["track_mean_m"] < 3
+
+
+def test_a_flight_without_a_pitot_is_known_and_replayed(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    legs = CLIMB, Leg(60, 9.5, 25)
+    binary, weather = needs.program("ARDUPLANE_SITL"), sim.Weather(3, 250)
+    log = arduplane_log(binary, tmp_path, weather, 1, legs, {"ARSPD_USE": 0})
+    assert main(["replay", str(log), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert "No airspeed sensor was in use" in result["notes"][-1]
+    assert result["wind"]["speed_ms"] == pytest.approx(3, abs=0.7)
+    assert result["thermals"] == []

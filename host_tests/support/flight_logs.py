@@ -121,7 +121,8 @@ def tlog_records(
             sent.append(autopilot.nav_controller_output_encode(leg.bank_deg, *[0] * 7))
         if not s.tick % 50:
             sent.append(autopilot.heartbeat_encode(vehicle, 3, 217, leg.mode, 4))
-            sent += [autopilot.wind_encode(degrees(phase(-WIND_MS)), abs(WIND_MS), 0)] * wind
+            wind_ms = getattr(s, "wind_ms", WIND_MS)
+            sent += [autopilot.wind_encode(degrees(phase(-wind_ms)), abs(wind_ms), 0)] * wind
             if pitot is not None:
                 sent.append(autopilot.sys_status_encode(16, 16, 16 * pitot, *[0] * 10))
         for name, value in () if s.tick else params.items():

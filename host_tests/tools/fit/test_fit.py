@@ -9,10 +9,14 @@ import pytest
 
 from microsoar.estimate.airframe import Airframe
 from microsoar.params import Params
+from microsoar_tools import sim
 from microsoar_tools.cli import main
 from microsoar_tools.files.params import read_params
+from microsoar_tools.fit import UndeterminedError
 from microsoar_tools.fit.polar import find_glides, fit_polar
 from microsoar_tools.logs.recording import read_recordings
+from microsoar_tools.sim.convection import Convection
+from support import fitting_flights
 from support.browser import PHONE, browser, visit  # noqa: F401
 from support.flight_logs import (
     FITTING,
@@ -24,6 +28,7 @@ from support.flight_logs import (
     Leg,
     dataflash,
     fly,
+    igc,
     recorded,
     sink_ms,
     tlog,
@@ -75,7 +80,12 @@ def test_the_fitting_flight_gives_the_aircraft_back(fit, tmp_path, browser):  # 
     short, long = result["roll"]["held_out_paths"]
     assert (short["turns"], long["turns"]) == (10, 10)
     assert short["track_worst_m"] < 1
-    assert (result["undetermined"], result["notes"]) == ({}, [])
+    assert (result["undetermined"], result["notes"], result["advice"]) == ({}, [], {})
+    truths = {"MS_ROLL_ACCEL": ROLL_ACCEL, "MS_ROLL_DAMP": ROLL_DAMP, "turn_rate_share": 1}
+    truths |= POLAR | {"MS_ROLL_DELAY": ROLL_DELAY_S + 0.02}
+    assert len(result["intervals"]) == 6
+    for name, (low, high) in result["intervals"].items():
+        assert low < truths[name] < high
 
     with visit(browser, tmp_path / result["report"], PHONE) as page:
         assert page.locator(".figure .scatterlayer").count() == 4
@@ -126,6 +136,38 @@ def test_several_logs_add_up_and_a_patch_of_lift_does_little(fit):
     assert "--params" in result["undetermined"]["roll"]
 
 
+def fitted_in(weather, seed, tmp_path, legs=fitting_flights.GLIDES):
+    (tmp_path / "a.tlog").write_bytes(fitting_flights.fitting_log(weather, seed, legs))
+    return fit_polar(find_glides(read_recordings(tmp_path / "a.tlog")[0]))
+
+
+def test_intervals_hold_the_true_sink_and_widen_in_rough_air(tmp_path):
+    calm = fitted_in(sim.Weather(), 0, tmp_path)
+    rough = [fitted_in(sim.Weather(5, turbulence_ms=0.07), seed, tmp_path) for seed in range(3)]
+    held = [
+        abs(sink_ms - sim.Airframe().polar.sink_ms(eas_ms, 1 / np.cos(bank_rad))) < margin_ms
+        for polar in (calm, *rough)
+        for eas_ms, bank_rad, sink_ms, margin_ms in polar.table()
+    ]
+    assert np.mean(held) >= 0.75
+    assert all(polar.uncertainty > 1.2 * calm.uncertainty for polar in rough)
+    assert all("The air rose and sank by about 0.1 m/s" in polar.advice() for polar in rough)
+
+
+def test_convective_air_gives_no_polar(tmp_path):
+    with pytest.raises(UndeterminedError, match="in the calm of early morning"):
+        fitted_in(sim.Weather(3, turbulence_ms=0.15, convection=Convection()), 0, tmp_path)
+
+
+def test_turns_that_were_not_flown_are_uncertain_until_they_are(fit):
+    straight = fit([tlog(fly(GLIDES), hz=2)])
+    assert "Add 60 s of circling at 35 degrees and 9 m/s" in straight["advice"]["polar"]
+    circled = fit([tlog(fly([*GLIDES, Leg(60, 9, 35)]), hz=2)])
+    assert circled["advice"] == {}
+    before, after = (np.ptp(one["polar"]["sinks"][-1]["range_ms"]) for one in (straight, circled))
+    assert after < 0.6 * before
+
+
 def test_a_companions_commands_time_the_roll(fit, tmp_path):
     (tmp_path / "gains.param").write_text("".join(f"{n},{v}\n" for n, v in GAINS.items()))
     result = fit([tlog(fly(TURNS), demand_hz=1, commands=True)], "--params", "gains.param")
@@ -167,7 +209,11 @@ def test_slipping_turns_are_reported(fit):
         ([Leg(60, throttle=30)], [], "a powered flight"),
         ([Leg(40)], [], "60 s are needed. Glide straight"),
         ([Leg(90)], [], "Add a straight 30 s glide with the motor off at 14 m/s"),
-        ([Leg(40, 8, tow_ms=1.5), Leg(40, 11), Leg(40, 14, tow_ms=1)], [], "rising or rough air"),
+        (
+            [Leg(40, 8, tow_ms=1.5), Leg(40, 11), Leg(40, 14, tow_ms=1)],
+            [],
+            "in the calm of early morning",
+        ),
         (GLIDES, ["--mass", "1.2"], "go together"),
         (GLIDES, ["--mass", "1200", "--wing-area", "0.48"], "in kilograms"),
         (GLIDES, ["--mass", "nan", "--wing-area", "0.48"], "above 0"),
@@ -182,6 +228,10 @@ def test_it_says_what_is_wrong_and_does_not_guess(fit, legs, options, message):
 
 def test_an_aircraft_without_a_pitot_is_refused(fit):
     assert "without an airspeed sensor" in fit([tlog(fly(GLIDES), params={"ARSPD_TYPE": 0})])
+
+
+def test_an_igc_track_is_sent_to_replay(fit):
+    assert "IGC track has no attitude to fit; `microsoar replay`" in fit([igc(fly(GLIDES))])
 
 
 @pytest.mark.parametrize(

@@ -9,17 +9,20 @@ from typer import Argument, Option
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs, write_text
-from microsoar_tools.files.params import read_params, write_params
+from microsoar_tools.files.params import layer_paths, read_layers, write_params
 
 
 def command(
-    logs: Annotated[list[Path], Argument(metavar="LOG...", help=".tlog or DataFlash .bin files.")],
+    logs: Annotated[
+        list[Path], Argument(metavar="LOG...", help=".tlog, or DataFlash .bin or .log.")
+    ],
     out: Annotated[Path | None, Option(help="The parameter file to write.")] = None,
     report: Annotated[
         Path | None, Option(help="The page of plots.", show_default="--out, as .fit.html")
     ] = None,
     params: Annotated[
-        Path | None, Option(help="The aircraft's parameters, for any that the logs lack.")
+        list[Path] | None,
+        Option(help="The aircraft's parameters, for any that the logs lack; repeatable."),
     ] = None,
     mass: Annotated[float | None, Option(help="Flying mass in kg, for SOAR_POLAR_K.")] = None,
     wing_area: Annotated[float | None, Option(help="In square metres, with --mass.")] = None,
@@ -34,7 +37,7 @@ def command(
     from microsoar_tools.logs.read import refuse_to_overwrite_logs
     from microsoar_tools.logs.recording import read_recordings
 
-    k, inputs = lift_factor(mass, wing_area), [*logs, params]
+    k, inputs = lift_factor(mass, wing_area), [*logs, *layer_paths(params)]
     check_outputs([out], inputs)
     report = report or (out and out.with_name(f"{out.stem}.fit.html"))
     check_outputs([out, report], inputs)
@@ -43,7 +46,7 @@ def command(
         if any(log.samefile(earlier) for earlier in logs[:at]):
             raise UserError(f"{log}: given twice, which would make the fit look better than it is")
 
-    known = read_params(params) if params else {}
+    known = read_layers(params)
     recordings, notes = [], []
     for log in logs:
         boots, remarks = read_recordings(log, system)
@@ -56,6 +59,7 @@ def command(
         comments = [
             f"Fitted by microsoar to {', '.join(result.logs)}",
             *LOADING,
+            *(f"90% interval of {name}: {result.interval(name)}" for name in result.intervals),
             *result.findings(),
         ]
         write_params(out, result.parameters, comments)
@@ -66,7 +70,8 @@ def command(
         print(json.dumps(result.as_json() | files, indent=2))
         return
     for name, value in result.parameters.items():
-        print(f"{name:16}{value:g}")
+        interval = result.interval(name)
+        print(f"{name:16}{value:<10g}{interval and f'90%: {interval}'}".rstrip())
     for finding in result.findings():
         print(textwrap.fill(finding, 100, subsequent_indent="  "))
     print(f"Parameters: {out}" if out else "Give --out FILE.param to save these.")

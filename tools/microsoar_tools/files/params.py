@@ -54,6 +54,19 @@ def read_params(path: Path) -> dict[str, float]:
     return values
 
 
+def read_layers(paths: Path | Iterable[Path] | None) -> dict[str, float]:
+    """The values of several files, in the order given. Later files override earlier ones."""
+    values: dict[str, float] = {}
+    for path in layer_paths(paths):
+        layer = read_params(path)
+        values = {name: value for name, value in values.items() if name not in layer} | layer
+    return values
+
+
+def layer_paths(paths: Path | Iterable[Path] | None) -> list[Path]:
+    return [paths] if isinstance(paths, Path) else list(paths or ())
+
+
 def _is_heading(row: Row) -> bool:
     return row.fields[0].upper() in _HEADINGS and not any(map(is_number, row.fields))
 

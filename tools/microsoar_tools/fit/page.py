@@ -21,10 +21,15 @@ _FLOWN = {"color": INK, "width": 1.2}
 
 def render(result: Result) -> str:
     rows = [
-        (name, f"{value:g}", "microsoar" if name.startswith("MS_") else "autopilot")
+        (
+            name,
+            f"{value:g}",
+            result.interval(name),
+            "microsoar" if name.startswith("MS_") else "autopilot",
+        )
         for name, value in result.parameters.items()
     ]
-    table = Table(("Parameter", "Value", "Goes to"), rows, text_columns=(0, 2))
+    table = Table(("Parameter", "Value", "90% interval", "Goes to"), rows, text_columns=(0, 3))
     tiles = []
     cards = [
         Card("Parameters", " ".join(LOADING), table=table, half=True),
@@ -51,7 +56,10 @@ def _polar_tiles(polar: PolarFit) -> list[Tile]:
     return [
         Tile(f"{sink_ms[least]:.2f} m/s", f"least sink, at {eas_ms[least]:.1f} m/s"),
         Tile(f"{eas_ms[best] / sink_ms[best]:.1f}", f"best glide, at {eas_ms[best]:.1f} m/s"),
-        Tile(f"{polar.held_out_error:.1%}", "sink error"),
+        Tile(
+            f"\N{PLUS-MINUS SIGN}{max(row[3] / row[2] for row in polar.table()):.0%}",
+            "sink, at worst",
+        ),
     ]
 
 
@@ -62,9 +70,21 @@ def _polar_cards(polar: PolarFit) -> list[Card]:
     for chosen, colour in ((bank_deg < _TURNING_DEG, BLUE), (bank_deg >= _TURNING_DEG, ORANGE)):
         if chosen.any():
             usual_deg = round(np.median(bank_deg[chosen]))
+            sink_ms = polar.sink_ms(eas_ms, radians(usual_deg))
+            margin_ms = polar.margins.sink_ms(eas_ms, radians(usual_deg))
+            curves.add_scatter(
+                x=np.append(eas_ms, eas_ms[::-1]),
+                y=np.append(sink_ms - margin_ms, (sink_ms + margin_ms)[::-1]),
+                mode="none",
+                fill="toself",
+                fillcolor=colour,
+                opacity=0.15,
+                hoverinfo="skip",
+                showlegend=False,
+            )
             curves.add_scatter(
                 x=eas_ms,
-                y=polar.sink_ms(eas_ms, radians(usual_deg)),
+                y=sink_ms,
                 name=f"{usual_deg}\N{DEGREE SIGN} of bank",
                 mode="lines",
                 line_color=colour,
@@ -86,7 +106,12 @@ def _polar_cards(polar: PolarFit) -> list[Card]:
     order.add_scatter(y=polar.held_out_ms, name="predicted", mode="lines", line=_FITTED)
     order.update_layout(xaxis_title="block, in the order flown", yaxis_title="sink (m/s)")
     return [
-        Card("Polar", "Each dot is 4 s of steady gliding.", curves, half=True),
+        Card(
+            "Polar",
+            "Each dot is 4 s of steady gliding; bands are 90% intervals.",
+            curves,
+            half=True,
+        ),
         Card("Sink, held out", "Predicted by a fit to the other parts.", order, half=True),
     ]
 

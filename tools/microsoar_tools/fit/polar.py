@@ -7,49 +7,34 @@ out among ArduPlane's three parameters.
 """
 
 from dataclasses import dataclass
-from math import radians
+from math import ceil, degrees, radians
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from microsoar.estimate.flight import SAMPLE_S
-from microsoar.maths import GRAVITY_MS2
 from microsoar_tools.fit import UndeterminedError
+from microsoar_tools.fit.glides import BLOCK_S, Glides, find_glides, polar_terms
+from microsoar_tools.fit.margins import SIGMAS_IN_90_PCT, Margins, find_margins
 from microsoar_tools.logs.log import Floats
-from microsoar_tools.logs.recording import Recording
-from microsoar_tools.logs.samples import Samples
 
-BLOCK_S = 4.0
+__all__ = ["BLOCK_S", "UNSET_POLAR", "Glides", "PolarFit", "find_glides", "fit_polar"]
+
 # ArduPlane's defaults, which say nothing of the aircraft that still has them.
 UNSET_POLAR = {"SOAR_POLAR_CD0": 0.027, "SOAR_POLAR_B": 0.031, "SOAR_POLAR_K": 25.6}
 
-_BLOCK = round(BLOCK_S / SAMPLE_S)
-_STEADY_EAS_MS = 0.5  # standard deviations within a block
-_STEADY_BANK_RAD = radians(5)
-_STEEPEST_RAD = radians(50)
-_LOWEST_M = 5.0  # clear of the flare
 _LEAST_S = 60.0
 _LEAST_SPEED_RATIO = 1.2
 _FOLDS = 8
 _USUAL_ERROR = 0.1  # of a block's sink; larger ones count for less and less
-_MOST_UNCERTAINTY = 0.08
-_MOST_HELD_OUT_ERROR = 0.1  # in the median part, so that one patch of lift is forgiven
+# Half of the 90% interval, as a share of the sink.
+_WIDE = 0.1  # gets advice
+_USELESS = 0.25  # no better than a guess from the aircraft's type
+_MOST_HELD_OUT_ERROR = 0.2  # in the median part, so that one patch of lift is forgiven
+_MOST_MORE_S = 1800.0  # of gliding that it is worth asking for
 _CIRCLING_RAD = radians(35)
 
 _FLY = "Glide straight with the motor off for 30 s each at slow, medium and fast speed"
-
-
-@dataclass(frozen=True)
-class Glides:
-    """A row for each steady block of flight, in the order flown."""
-
-    eas_ms: Floats
-    bank_rad: Floats
-    sink_ms: Floats  # of total energy, as it would be at sea level
-    terms: Floats  # two columns: what each coefficient multiplies
-
-    def __len__(self) -> int:
-        return len(self.sink_ms)
+_CALM = "in the calm of early morning or late evening"
 
 
 @dataclass(frozen=True)
@@ -59,44 +44,60 @@ class PolarFit:
     held_out_ms: Floats  # each block's sink, by a fit that did not see its part of the flight
     held_out_error: float  # root mean square over those parts, as a share of their sink
     uncertainty: float  # largest standard error of sink over the speeds flown, as a share
+    margins: Margins
 
     def sink_ms(self, eas_ms: Floats, bank_rad: float = 0.0) -> Floats:
-        return _terms(eas_ms, bank_rad) @ self.coefficients
+        return polar_terms(eas_ms, bank_rad) @ self.coefficients
+
+    def table(self) -> list[tuple[float, float, float, float]]:
+        """Speed, bank, sink and half of its 90% interval: slow, medium, fast and circling."""
+        eas_ms, bank_rad = _probes(self.glides)
+        sink_ms = polar_terms(eas_ms, bank_rad) @ self.coefficients
+        rows = np.column_stack([eas_ms, bank_rad, sink_ms, self.margins.sink_ms(eas_ms, bank_rad)])
+        return list(map(tuple, rows.tolist()))
+
+    def intervals(self, k: float) -> dict[str, tuple[float, float]]:
+        """90%, of CD0 and B. Their errors largely cancel in the sink."""
+        scaled = np.array([self.coefficients, self.margins.of_coefficients()]).T * [[k], [1 / k]]
+        return {
+            name: (max(value - half, 0.0), value + half)
+            for name, (value, half) in zip(UNSET_POLAR, scaled.tolist(), strict=False)
+        }
+
+    def advice(self) -> str:
+        """What to fly for the widest interval; nothing if all are narrow."""
+        eas_ms, bank_rad, sink_ms, margin_ms = max(self.table(), key=lambda row: row[3] / row[2])
+        if margin_ms <= _WIDE * sink_ms:
+            return ""
+        air, mean, aircraft = self.margins.shares(eas_ms, bank_rad)
+        how = (
+            f"circling at {degrees(bank_rad):.0f} degrees and"
+            if bank_rad
+            else "straight gliding at"
+        )
+        if aircraft > air + mean:
+            return f"Add 60 s of {how} {eas_ms:.0f} m/s, with the motor off."
+        room = (_WIDE * sink_ms / margin_ms) ** 2 - mean - aircraft
+        more_s = len(self.glides) * BLOCK_S * (air / room - 1) if room > 0 else np.inf
+        rough = f"The air rose and sank by about {self.margins.air_ms:.1f} m/s"
+        if more_s > _MOST_MORE_S:
+            return f"{rough}, which more gliding will not average out. {_FLY}, {_CALM}."
+        return (
+            f"{rough}. Fly again {_CALM}, or add about {ceil(more_s / 60)} min of such glides in"
+            f" air like this, above all {how} {eas_ms:.0f} m/s."
+        )
 
     def parameters(self, k: float) -> dict[str, float]:
         parasitic, induced = self.coefficients.tolist()
         return {"SOAR_POLAR_CD0": parasitic * k, "SOAR_POLAR_B": induced / k, "SOAR_POLAR_K": k}
 
 
-def _terms(eas_ms: Floats, bank_rad: Floats | float) -> Floats:
-    return np.stack([eas_ms**3, 1 / (eas_ms * np.cos(bank_rad) ** 2)], axis=-1)
-
-
-def find_glides(recordings: list[Recording]) -> Glides:
-    rows = [row for recording in recordings for row in _blocks(recording.samples)]
-    table = np.array(rows).reshape(-1, 5)
-    return Glides(table[:, 0], table[:, 1], table[:, 2], table[:, 3:])
-
-
-def _blocks(s: Samples) -> list[list[float]]:
-    rows = []
-    usable = s.gliding & (np.abs(s.bank_rad) < _STEEPEST_RAD) & (np.abs(s.height_m) > _LOWEST_M)
-    for stretch in s.stretches(usable):
-        at = stretch.start
-        while at + _BLOCK <= stretch.stop:
-            block = slice(at, at + _BLOCK)
-            eas_ms, bank_rad, tas_ms = s.eas_ms[block], s.bank_rad[block], s.tas_ms[block]
-            if eas_ms.std() > _STEADY_EAS_MS or bank_rad.std() > _STEADY_BANK_RAD:
-                at += _BLOCK // 4
-                continue
-            # The slope of a line through the block is far less noisy than its two ends.
-            speeding_ms = np.polyfit(s.time_s[block] - s.time_s[at], tas_ms**2, 1)[0]
-            sink_ms = -s.climb_ms[block].mean() - speeding_ms / (2 * GRAVITY_MS2)
-            at_sea_level_ms = sink_ms * eas_ms.mean() / tas_ms.mean()
-            terms = _terms(eas_ms, bank_rad).mean(axis=0)
-            rows.append([eas_ms.mean(), np.abs(bank_rad).mean(), at_sea_level_ms, *terms])
-            at += _BLOCK
-    return rows
+def _probes(glides: Glides) -> tuple[Floats, Floats]:
+    """The speeds flown, and the slowest one's angle of attack in a thermalling turn."""
+    slow_ms, fast_ms = np.sort(glides.eas_ms)[[2, -3]]
+    circling_ms = slow_ms / np.sqrt(np.cos(_CIRCLING_RAD))
+    eas_ms = np.array([slow_ms, (slow_ms + fast_ms) / 2, fast_ms, circling_ms])
+    return eas_ms.round(1), np.array([0, 0, 0, _CIRCLING_RAD])
 
 
 def fit_polar(glides: Glides) -> PolarFit:
@@ -115,32 +116,38 @@ def fit_polar(glides: Glides) -> PolarFit:
 
     coefficients = _solve(glides.terms, glides.sink_ms)
     # Neighbouring blocks share their air, so whole parts of the flight are left out at a time.
-    held_out_ms, refits, errors = np.empty(len(glides)), [], []
+    held_out_ms, errors = np.empty(len(glides)), []
     for part in np.array_split(np.arange(len(glides)), _FOLDS):
         refit = _solve(np.delete(glides.terms, part, 0), np.delete(glides.sink_ms, part))
         held_out_ms[part] = glides.terms[part] @ refit
         errors.append(np.mean(glides.sink_ms[part] - held_out_ms[part]) / held_out_ms[part].mean())
-        refits.append(refit)
-    probes = _terms(np.array([slow_ms, slow_ms, fast_ms]), np.array([0, _CIRCLING_RAD, 0]))
-    jackknife_ms = np.std(np.array(refits) @ probes.T, axis=0) * np.sqrt(_FOLDS - 1)
-    uncertainty = float(np.max(jackknife_ms / np.abs(probes @ coefficients)))
     error = float(np.sqrt(np.mean(np.square(errors))))
 
-    sound = uncertainty <= _MOST_UNCERTAINTY and np.median(np.abs(errors)) <= _MOST_HELD_OUT_ERROR
-    if not (sound and np.all(coefficients > 0)):
+    margins = find_margins(glides, coefficients, 1 / _typical_ms(glides.terms, glides.sink_ms))
+    probes = _probes(glides)
+    widest = float(np.max(margins.sink_ms(*probes) / np.abs(polar_terms(*probes) @ coefficients)))
+    fitted = PolarFit(coefficients, glides, held_out_ms, error, widest / SIGMAS_IN_90_PCT, margins)
+    if np.all(coefficients > 0) and widest > _USELESS:
         raise UndeterminedError(
-            f"the glides fit no one polar (they differ from the best by {error:.0%}), as in"
-            f" rising or rough air. {_FLY}, in the calm of early morning."
+            f"the glides leave the sink uncertain by {widest:.0%}. {fitted.advice()}"
         )
-    return PolarFit(coefficients, glides, held_out_ms, error, uncertainty)
+    if np.any(coefficients <= 0) or not np.median(np.abs(errors)) <= _MOST_HELD_OUT_ERROR:
+        raise UndeterminedError(
+            f"the glides fit no one polar, as in rising or rough air. {_FLY}, {_CALM}."
+        )
+    return fitted
+
+
+def _typical_ms(terms: Floats, sink_ms: Floats) -> Floats:
+    """Sink is about the sum of two like terms; weighting by the measured sink would bias a fit."""
+    return (terms / terms.mean(axis=0)).mean(axis=1) * max(np.median(sink_ms), 0.2)
 
 
 def _solve(terms: Floats, sink_ms: Floats) -> Floats:
     """Least squares of the relative error, with little heed for a passing patch of lift."""
     scale = terms.mean(axis=0)
     scaled = terms / scale
-    # Sink is about the sum of two like terms; weighting by the measured sink would bias the fit.
-    typical_ms = scaled.mean(axis=1) * max(np.median(sink_ms), 0.2)
+    typical_ms = _typical_ms(terms, sink_ms)
     start = np.linalg.lstsq(scaled, sink_ms, rcond=None)[0]
     found = least_squares(
         lambda x: (scaled @ x - sink_ms) / typical_ms, start, loss="soft_l1", f_scale=_USUAL_ERROR

@@ -1,14 +1,16 @@
 """Runs both fits, and gathers what they found for the file, the terminal and the page."""
 
 from dataclasses import dataclass, field
-from math import radians
+from math import degrees, radians
 from typing import Any
 
 import numpy as np
+from scipy.stats import t as student
 
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.maths import GRAVITY_MS2, clamp
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.kinds import Kind
 from microsoar_tools.fit import UndeterminedError
 from microsoar_tools.fit.polar import BLOCK_S, UNSET_POLAR, PolarFit, find_glides, fit_polar
 from microsoar_tools.fit.roll import HORIZONS_S, RollFit, choose_steps, fit_roll
@@ -20,6 +22,9 @@ _K_ACCEPTED = (5, 2000)  # by the firmware
 _TURNING_RAD = radians(20)
 _BALANCED_SHARE = 0.9
 _LEAST_GLIDE_S = 20.0
+_TURN_SAMPLES = round(10 / SAMPLE_S)
+_MEDIAN_COST = 1.25  # its standard error over a mean's
+_PITOT_ERROR = 0.05  # of a calibrated one; the rate of a balanced turn goes by it
 
 LOADING = (
     "SOAR_POLAR_* belong to the autopilot, and MS_ROLL_* to microsoar (component 191).",
@@ -43,11 +48,18 @@ class Result:
     parameters: dict[str, float] = field(default_factory=dict)
     undetermined: dict[str, str] = field(default_factory=dict)  # why, and what to fly
     notes: list[str] = field(default_factory=list)
+    intervals: dict[str, tuple[float, ...]] = field(default_factory=dict)  # 90%
+    advice: dict[str, str] = field(default_factory=dict)  # what to fly, where those are wide
+
+    def interval(self, name: str) -> str:
+        return "{:g} to {:g}".format(*self.intervals[name]) if name in self.intervals else ""
 
     def as_json(self) -> dict[str, Any]:
         return {
             "logs": self.logs,
             "parameters": self.parameters,
+            "intervals": self.intervals,
+            "advice": self.advice,
             "polar": self.polar and _polar_json(self.polar, self.k_source),
             "roll": self.roll and _roll_json(self.roll),
             "turn_rate_share": self.turn_share and round(self.turn_share, 2),
@@ -62,6 +74,11 @@ class Result:
             lines += [
                 f"Polar: {len(self.polar.glides) * BLOCK_S:.0f} s of steady gliding. Parts left"
                 f" out of the fit are predicted within {self.polar.held_out_error:.1%} (RMS).",
+                *(
+                    f"Sink at {eas_ms:.1f} m/s and {degrees(bank_rad):.0f} degrees of bank:"
+                    f" {sink_ms:.2f} m/s ({sink_ms - margin_ms:.2f} to {sink_ms + margin_ms:.2f})."
+                    for eas_ms, bank_rad, sink_ms, margin_ms in self.polar.table()
+                ),
                 f"SOAR_POLAR_K is {K_SOURCES[self.k_source]}.",
             ]
         if self.roll:
@@ -76,6 +93,7 @@ class Result:
                         f"After {horizon_s:.0f} s the planner's path is {roll_m:.1f} m from that"
                         f" of the bank flown and {track_m:.1f} m from the track (means)."
                     )
+        lines += [f"The {part} is loosely known. {what}" for part, what in self.advice.items()]
         lines += [f"No {part}: {why}" for part, why in self.undetermined.items()]
         return lines + self.notes
 
@@ -105,15 +123,18 @@ def fit(recordings: list[Recording], k: float | None = None) -> Result:
         raise UserError(f"{names}: {objection}")
 
     values: dict[str, float] = {}
+    intervals: dict[str, tuple[float, float]] = {}
     try:
         result.polar = fit_polar(find_glides(recordings))
         k, result.k_source = (k, "options") if k else _choose_k(recordings, result.polar)
         values |= result.polar.parameters(k)
+        intervals |= result.polar.intervals(k)
     except UndeterminedError as why:
         result.undetermined["polar"] = str(why)
     try:
         result.roll = fit_roll(choose_steps(recordings))
         values |= result.roll.parameters
+        intervals |= result.roll.intervals
         if "MS_ROLL_DELAY" not in values:
             result.undetermined["delay"] = (
                 "the bank demand was logged too seldom to time it. Give the autopilot's own .bin"
@@ -126,7 +147,17 @@ def fit(recordings: list[Recording], k: float | None = None) -> Result:
         raise UserError(f"{names}: nothing can be fitted. {causes}")
 
     result.parameters = {name: float(f"{value:.4g}") for name, value in values.items()}
-    result.turn_share = _turn_share(recordings)
+    for part, fitted in (("polar", result.polar), ("roll", result.roll)):
+        if fitted and (advice := fitted.advice()):
+            result.advice[part] = advice
+    if shares := _turn_shares(recordings):
+        result.turn_share = float(np.median(shares))
+        error = np.std(shares, ddof=1) * _MEDIAN_COST / np.sqrt(len(shares))
+        half = np.hypot(student.ppf(0.95, len(shares) - 1) * error, _PITOT_ERROR)
+        intervals["turn_rate_share"] = (result.turn_share - half, result.turn_share + half)
+    result.intervals = {
+        name: tuple(float(f"{end:.3g}") for end in ends) for name, ends in intervals.items()
+    }
     if result.turn_share is not None and result.turn_share < _BALANCED_SHARE:
         result.notes.append(
             f"The aircraft turns at {result.turn_share:.0%} of the rate that its bank should give,"
@@ -137,6 +168,8 @@ def fit(recordings: list[Recording], k: float | None = None) -> Result:
 
 
 def _objection(recordings: list[Recording]) -> str:
+    if any(one.boot.fix_period_s for one in recordings):
+        return f"{Kind.IGC.description} has no attitude to fit; {Kind.IGC.advice}"
     if not any(one.samples.airborne.any() for one in recordings):
         return "the aircraft never flew, so there is nothing to fit"
     if SAMPLE_S * sum(one.samples.gliding.sum() for one in recordings) < _LEAST_GLIDE_S:
@@ -146,7 +179,10 @@ def _objection(recordings: list[Recording]) -> str:
             " off, glide straight for 30 s at each of three speeds, then fly ten 15 s turns."
         )
     if any(one.lacks_pitot() for one in recordings):
-        return "flown without an airspeed sensor, which both the fit and microsoar need"
+        return (
+            "flown without an airspeed sensor, which both the fit and microsoar need;"
+            " `microsoar replay` takes it"
+        )
     return ""
 
 
@@ -159,14 +195,16 @@ def _choose_k(recordings: list[Recording], polar: PolarFit) -> tuple[float, str]
     return round(clamp(k, *_K_RANGE), 1), "scale"
 
 
-def _turn_share(recordings: list[Recording]) -> float | None:
-    """The rate of turn flown, over g tan(bank) / airspeed."""
+def _turn_shares(recordings: list[Recording]) -> list[float]:
+    """The rate of turn flown, over g tan(bank) / airspeed, in each 10 s of turning."""
     shares: list[float] = []
     for s in (recording.samples for recording in recordings):
         turning = s.gliding & (np.abs(s.bank_rad) > _TURNING_RAD)
         balanced_rads = GRAVITY_MS2 * np.tan(s.bank_rad[turning]) / s.tas_ms[turning]
         shares.extend(np.gradient(s.yaw_rad, SAMPLE_S)[turning] / balanced_rads)
-    return float(np.median(shares)) if len(shares) * SAMPLE_S >= _LEAST_GLIDE_S else None
+    if len(shares) * SAMPLE_S < _LEAST_GLIDE_S:
+        return []
+    return [float(np.median(part)) for part in np.array_split(shares, len(shares) // _TURN_SAMPLES)]
 
 
 def _polar_json(polar: PolarFit, k_source: str) -> dict[str, Any]:
@@ -177,6 +215,16 @@ def _polar_json(polar: PolarFit, k_source: str) -> dict[str, Any]:
         "fastest_ms": round(polar.glides.eas_ms.max(), 1),
         "held_out_error_pct": round(100 * polar.held_out_error, 1),
         "uncertainty_pct": round(100 * polar.uncertainty, 1),
+        "air_ms": round(polar.margins.air_ms, 2),
+        "sinks": [
+            {
+                "airspeed_ms": eas_ms,
+                "bank_deg": round(degrees(bank_rad)),
+                "sink_ms": round(sink_ms, 3),
+                "range_ms": [round(sink_ms - margin_ms, 3), round(sink_ms + margin_ms, 3)],
+            }
+            for eas_ms, bank_rad, sink_ms, margin_ms in polar.table()
+        ],
     }
 
 

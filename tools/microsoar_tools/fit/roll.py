@@ -1,11 +1,12 @@
 """The roll response: the values with which the firmware's own path code repeats each step."""
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import degrees, dist, radians
 
 import numpy as np
 from scipy.optimize import least_squares
+from scipy.stats import t as student
 
 from microsoar.kernels.arrays import zeros
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
@@ -34,6 +35,9 @@ _STARTS = ((400.0, 30.0, 0.05), (1200.0, 120.0, 0.15))
 _FITTED_POINTS = round(SHORTEST_HOLD_S / POINT_S)
 _USUAL_ERROR_RAD = radians(2)
 _MOST_BANK_ERROR_DEG = 4.0
+_UNRESOLVED = (0.33, 0.33, 0.05)  # logarithms of the first two values, and seconds
+_CLOSE_DEG = 1.0
+_WIDE_RATIO = 3.0  # of an interval's ends
 # Between a command leaving the board and the autopilot's demand: one frame at 57,600 baud, and
 # on average half of a 50 Hz loop.
 _LINK_DELAY_S = 0.02
@@ -67,6 +71,15 @@ class RollFit:
     parameters: dict[str, float]  # without MS_ROLL_DELAY if the log cannot time it
     held_out: list[Prediction]  # each by a fit that did not see that step
     bank_error_deg: float  # root mean square, held out
+    intervals: dict[str, tuple[float, float]] = field(
+        default_factory=dict
+    )  # 90%, of each parameter
+
+    def advice(self) -> str:
+        """What to fly if the intervals are wide, unless the values predict well as a set."""
+        ends = [self.intervals[name] for name in NAMES[:2] if name in self.intervals]
+        wide = any(high > _WIDE_RATIO * low for low, high in ends)
+        return f"{_FLY}, in calm air." if wide and self.bank_error_deg > _CLOSE_DEG else ""
 
     def errors_m(self, horizon_s: float) -> Floats:
         """A row for each turn that was held so long; see Prediction.errors_m."""
@@ -136,12 +149,12 @@ def choose_steps(recordings: list[Recording]) -> list[Step]:
 
 def fit_roll(steps: list[Step]) -> RollFit:
     values = _search(steps)
-    held_out = []
+    held_out, refits = [], []
     for fold in range(_FOLDS):
         # Folds are consecutive, so that each refit keeps turns to both sides.
         first, stop = (len(steps) * edge // _FOLDS for edge in (fold, fold + 1))
         others = steps[:first] + steps[stop:]
-        refit = _search(others)
+        refits.append(refit := _search(others))
         held_out += [predict(_slipping_as(others, step), refit) for step in steps[first:stop]]
     misses_rad = [(one.bank_rad - one.step.bank_rad)[:_FITTED_POINTS] for one in held_out]
     error_deg = degrees(np.sqrt(np.mean(np.square(misses_rad))))
@@ -156,7 +169,19 @@ def fit_roll(steps: list[Step]) -> RollFit:
         del parameters["MS_ROLL_DELAY"]
     elif steps[0].timed_by == "demand":
         parameters["MS_ROLL_DELAY"] = float(min(values[2] + _LINK_DELAY_S, _limits()[1][2]))
-    return RollFit(parameters, held_out, error_deg)
+    return RollFit(parameters, held_out, error_deg, _intervals(parameters, np.array(refits)))
+
+
+def _intervals(parameters: dict[str, float], refits: Floats) -> dict[str, tuple[float, float]]:
+    """The jackknife's 90%, widened by what the planner's coarse steps hide from every refit."""
+    spreads = np.column_stack([np.log(refits[:, :2]), refits[:, 2]]).std(axis=0)
+    halves = np.hypot(student.ppf(0.95, _FOLDS - 1) * np.sqrt(_FOLDS - 1) * spreads, _UNRESOLVED)
+    intervals = {}
+    for (name, value), half, limits in zip(parameters.items(), halves, _limits().T, strict=False):
+        sides = np.array([-half, half])
+        ends = value + sides if name == "MS_ROLL_DELAY" else value * np.exp(sides)
+        intervals[name] = tuple(ends.clip(*limits).tolist())
+    return intervals
 
 
 def _slipping_as(others: list[Step], step: Step) -> Step:

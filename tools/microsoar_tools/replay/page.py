@@ -68,7 +68,16 @@ def _climb(thermal: Thermal, part: Part, shift_s: float) -> Climb:
         thermal.strength_ms or np.nan,
         thermal.radius_m or np.nan,
         exits[-1] if exits else "",
+        lift=_lift(thermal),
     )
+
+
+def _lift(thermal: Thermal) -> str:
+    """For the table, where there is no core."""
+    known = (
+        f"{thermal.strength_ms:.1f}" if thermal.strength_ms else f"up to {thermal.peak_lift_ms:.1f}"
+    )
+    return f"line, {known}" if thermal.shape == "line" else known
 
 
 def _words(event: Event) -> str:
