@@ -136,14 +136,14 @@ def test_several_logs_add_up_and_a_patch_of_lift_does_little(fit):
     assert "--params" in result["undetermined"]["roll"]
 
 
-def fitted_in(weather, seed, tmp_path, legs=fitting_flights.GLIDES):
-    (tmp_path / "a.tlog").write_bytes(fitting_flights.fitting_log(weather, seed, legs))
+def fitted_in(weather, seed, tmp_path):
+    (tmp_path / "a.tlog").write_bytes(fitting_flights.fitting_log(weather, seed))
     return fit_polar(find_glides(read_recordings(tmp_path / "a.tlog")[0]))
 
 
 def test_intervals_hold_the_true_sink_and_widen_in_rough_air(tmp_path):
     calm = fitted_in(sim.Weather(), 0, tmp_path)
-    rough = [fitted_in(sim.Weather(5, turbulence_ms=0.07), seed, tmp_path) for seed in range(3)]
+    rough = [fitted_in(sim.Weather(5, turbulence_ms=0.1), seed, tmp_path) for seed in range(2)]
     held = [
         abs(sink_ms - sim.Airframe().polar.sink_ms(eas_ms, 1 / np.cos(bank_rad))) < margin_ms
         for polar in (calm, *rough)

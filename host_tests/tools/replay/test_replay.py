@@ -286,7 +286,9 @@ def test_given_parameters_replace_the_logs(replay, tmp_path):
     (tmp_path / "mine.param").write_text("SOAR_POLAR_B,0.12\n")
     data = tlog(fly(SOARING))
     (usual,) = replay(data)["thermals"]
-    (draggy,) = replay(data, "--params", "mine.param", "--set", "MS_VSPEED=5")["thermals"]
+    (tmp_path / "base.param").write_text("SOAR_POLAR_B,0.01\nMS_VSPEED,5\n")
+    (draggy,) = replay(data, "--params", "base.param", "--params", "mine.param")["thermals"]
+    assert replay(data, "--set", "MS_VSPEED=5")["thermals"][0]["trigger_s"] is None
     assert draggy["peak_lift_ms"] - usual["peak_lift_ms"] == pytest.approx(0.38, abs=0.07)
     assert draggy["trigger_s"] is None
 

@@ -116,9 +116,9 @@ def test_bad_options(refusal, folder, args, cause):
         ("ATC_RAT_RLL_P,0.135\nFENCE_ENABLE,1", "multirotor"),
         ("COMPASS_USE,1", "no ArduPlane or microsoar parameter"),
         ("SOAR_POLAR_K,0", "SOAR_POLAR_K"),
-        ("AIRSPEED_CRUISE,20", "AIRSPEED_CRUISE"),
+        ("AIRSPEED_CRUISE,20\nAIRSPEED_MAX,14", "AIRSPEED_CRUISE"),
         ("SOAR_POLAR_CD0,0.9", "no glider"),
-        ("SOAR_POMDP_N,5000", "MS_POMDP_N"),
+        ("MS_POMDP_N,5000", "MS_POMDP_N"),
     ],
 )
 def test_bad_parameter_files(refusal, write, text, cause):

@@ -11,6 +11,7 @@ from typer import Option
 from microsoar.app import App
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs, write_text, writing
+from microsoar_tools.files.params import layer_paths
 from microsoar_tools.options import (
     SetOption,
     StrategyName,
@@ -69,9 +70,12 @@ def command(
     course: Annotated[
         CourseName | None, Option(help="One of the paper's sites.", show_default="valley")
     ] = None,
-    params: Annotated[Path | None, Option(help="Your aircraft's parameter file.")] = None,
+    params: Annotated[
+        list[Path] | None,
+        Option(help="Your aircraft's parameter file or log; later ones override."),
+    ] = None,
     mission: Annotated[Path | None, Option(help="Your mission, in place of --course.")] = None,
-    fence: Annotated[Path | None, Option(help="Your fence, for --mission.")] = None,
+    fence: Annotated[Path | None, Option(help="Your fence or KML, for --mission.")] = None,
     out: Annotated[
         Path, Option(help="A folder, or a .html or .tlog name for both files.")
     ] = Path(),
@@ -98,13 +102,15 @@ def command(
         raise UserError("--mission and --course both name a course; give one")
     if fence and not mission:
         raise UserError("--fence needs --mission, which says where home is")
-    aircraft = load_aircraft(params) if params else Aircraft()
+    layers, changes = layer_paths(params), assignments(settings)
+    aircraft = load_aircraft(*layers, settings=changes) if layers else Aircraft()
     route = (
         site.load_course(mission, fence, aircraft)
         if mission
         else COURSES[(course or CourseName.valley).value]
     )
-    aircraft.override(assignments(settings))
+    site.complete_band(route, aircraft)
+    aircraft.override(changes)
     route = site.with_band(route, aircraft)
     values = firmware_params(aircraft.firmware, strategy)
 
@@ -113,12 +119,13 @@ def command(
         resume_after_breach=True, keep_frames=True,
     )  # fmt: skip
     with open_world(setup, autopilot) as world:
+        site.run_motor_up(world, aircraft)
         runner = Runner(world, lambda uart: App(uart, values))
         app = runner.companion
         if app.status.own_fault:
             raise UserError(app.status.own_fault)
         gridded = sky.convection.path if sky.convection else None
-        report, log = _outputs(out, [params, mission, fence, gridded, autopilot])
+        report, log = _outputs(out, [*layers, mission, fence, gridded, autopilot])
         if recorder.is_real_log(log):
             raise UserError(f"{log}: exists and is not a simulated flight; choose another --out")
         watcher = recorder.Recorder(world, app)
@@ -126,9 +133,10 @@ def command(
 
     flown_by = list(StrategyName)[int(app.params["MS_STRATEGY"])].value
     unused = [f"Parameters not used: {', '.join(aircraft.unused)}."] if aircraft.unused else []
+    flown = " + ".join(path.name for path in layers) or "Radian Pro"
     record = watcher.record(
         f"Simulated flight: {route.name if mission else route.name.title()}",
-        f"{params.name if params else 'Radian Pro'} · {flown_by} · {forecast} · seed {seed}"
+        f"{flown} · {flown_by} · {forecast} · seed {seed}"
         + (" · ArduPlane SITL" if autopilot else ""),
         aircraft.notes + unused,
     )

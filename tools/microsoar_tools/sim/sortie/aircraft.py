@@ -1,11 +1,12 @@
-"""The simulated aircraft and its settings, from the pilot's parameter file."""
+"""The simulated aircraft and its settings, from the pilot's parameter files."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from math import sqrt
 from pathlib import Path
 
 from microsoar.autopilot import setup as rules
-from microsoar.params import Params
+from microsoar.params import TABLE, Params, index_of
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.params import read_params
 from microsoar_tools.sim.arduplane.params import DEFAULTS, modern
@@ -22,6 +23,7 @@ _QUADRATIC = "SOAR_POLY_A", "SOAR_POLY_B", "SOAR_POLY_C"
 _RADIAN = Airframe()
 _RADIAN_POLAR = fit_drag_polar(_RADIAN.polar)
 _WORST_GLIDE_RATIO = 3
+_SPEEDS = "AIRSPEED_MIN", "AIRSPEED_CRUISE", "AIRSPEED_MAX"
 
 
 @dataclass
@@ -52,61 +54,119 @@ class Aircraft:
         self.notes.append(f"{name} is {was:g}, but {why}: simulated as {value:g}.")
 
 
-def load_aircraft(path: Path) -> Aircraft:
-    left = read_params(path)
+def load_aircraft(path: Path, *later: Path, settings: Mapping[str, float] = {}) -> Aircraft:
+    """Later files override earlier ones. `settings` are those that `override` will be given."""
+    given = _layered([path, *later])
+    left, source = dict(given), ", ".join(map(str, [path, *later]))
     for vehicle, names in _OTHER_VEHICLES.items():
         if "RLL2SRV_TCONST" not in left and any(name in left for name in names):
-            raise UserError(f"{path}: these are the parameters of {vehicle}, not of a plane")
+            raise UserError(f"{source}: these are the parameters of {vehicle}, not of a plane")
     quadratic = None
     if all(left.get(name) for name in _QUADRATIC):
         quadratic = QuadraticPolar(*map(left.pop, _QUADRATIC))
     values = translate(left)
     if not values and not quadratic:
-        raise UserError(f"{path}: holds no ArduPlane or microsoar parameter that can be simulated")
+        raise UserError(
+            f"{source}: holds no ArduPlane or microsoar parameter that can be simulated"
+        )
 
     aircraft = Aircraft(unused=sorted(left))
     for name, value in values.items():
         (aircraft.firmware if name.startswith("MS_") else aircraft.autopilot)[name] = value
+    _bring_into_range(aircraft, given)
     try:
         Params(aircraft.firmware)
     except ValueError as error:
-        raise UserError(f"{path}: {error} (given, or mapped from a SOAR_ value)") from None
+        raise UserError(f"{source}: {error}") from None
     _make_engageable(aircraft)
     for name, value in aircraft.autopilot.items():
-        check_range(name, value, path)
-    aircraft.airframe = _airframe(aircraft, quadratic, path)
+        check_range(name, value, source)
+    _settle_speeds(aircraft, dict(modern(*pair) for pair in settings.items()), source)
+    aircraft.airframe = _airframe(aircraft, quadratic, source)
     return aircraft
+
+
+def _layered(paths: list[Path]) -> dict[str, float]:
+    """A later file overrides a value even under the name that another release has for it."""
+    values: dict[str, float] = {}
+    for layer in map(read_params, paths):
+        replaced = {modern(name, 0)[0] for name in layer}
+        values = {n: v for n, v in values.items() if modern(n, 0)[0] not in replaced} | layer
+    return values
+
+
+def _bring_into_range(aircraft: Aircraft, given: dict[str, float]) -> None:
+    """A SOAR_ value was valid where it came from, so it must not stop the flight here."""
+    for name, value in aircraft.firmware.items():
+        _, default, low, high = TABLE[index_of(name)]
+        allowed = min(max(round(value) if isinstance(default, int) else value, low), high)
+        if name not in given and allowed != value:
+            origins = [
+                one
+                for one in given
+                if one.startswith("SOAR_")
+                and translate({n: v for n, v in given.items() if n != one}).get(name) != value
+            ]
+            aircraft.firmware[name] = allowed
+            aircraft.notes.append(
+                f"{' with '.join(origins) or 'The file'} gives {name} {value:g}, but that takes"
+                f" {low:g} to {high:g}: simulated as {allowed:g}."
+            )
+
+
+def _settle_speeds(aircraft: Aircraft, settings: dict[str, float], source: str) -> None:
+    """Speeds that the pilot left out keep a Radian Pro's proportion to those given."""
+    own = {name: aircraft.autopilot[name] for name in _SPEEDS if name in aircraft.autopilot}
+    given = own | {name: settings[name] for name in _SPEEDS if name in settings}
+    speeds = {name: DEFAULTS[name] for name in _SPEEDS} | given
+    slowest_ms, cruise_ms, fastest_ms = speeds.values()
+    if "AIRSPEED_CRUISE" not in given and not slowest_ms <= cruise_ms <= fastest_ms:
+        known = next(name for name in _SPEEDS if name in given)
+        cruise_ms = round(cruise_ms * given[known] / DEFAULTS[known], 1)
+        cruise_ms = min(cruise_ms, given.get("AIRSPEED_MAX", cruise_ms))
+    scale = own.get("AIRSPEED_CRUISE", cruise_ms) / DEFAULTS["AIRSPEED_CRUISE"]
+    # A wing that is ballasted for its cruise speed stalls sooner too, so both limits follow.
+    assumed = {name: round(DEFAULTS[name] * scale, 1) for name in _SPEEDS if name not in given}
+    if own and scale != 1 and assumed:
+        assumed |= {name: cruise_ms for name in assumed.keys() & {"AIRSPEED_CRUISE"}}
+        speeds |= assumed
+        aircraft.autopilot |= assumed
+        listed = " and ".join(f"{name} {value:g}" for name, value in assumed.items())
+        aircraft.notes.append(
+            f"Assumed {listed}, in a Radian Pro's proportion to the speeds given."
+        )
+    slowest_ms, cruise_ms, fastest_ms = speeds.values()
+    if own and not slowest_ms <= cruise_ms <= fastest_ms:
+        raise UserError(
+            f"{source}: AIRSPEED_CRUISE is {cruise_ms:g}, outside AIRSPEED_MIN to AIRSPEED_MAX "
+            f"({slowest_ms:g} to {fastest_ms:g})"
+        )
 
 
 def _make_engageable(aircraft: Aircraft) -> None:
     for name, needed, fix in rules.problems(DEFAULTS | aircraft.autopilot, old_names=False):
-        if name == "ARSPD_TYPE":
+        if name in ("ARSPD_TYPE", "THR_MAX") and fix is None:  # hardware that must be added
             fix = DEFAULTS[name]
         if fix is not None:
             aircraft.correct(name, fix, f"microsoar needs {needed}")
 
 
-def _airframe(aircraft: Aircraft, quadratic: Polar | None, path: Path) -> Airframe:
+def _airframe(aircraft: Aircraft, quadratic: Polar | None, source: str) -> Airframe:
     given, params = aircraft.autopilot, DEFAULTS | aircraft.autopilot
     cruise_ms, slowest_ms = params["AIRSPEED_CRUISE"], params["AIRSPEED_MIN"]
-    if not slowest_ms <= cruise_ms <= params["AIRSPEED_MAX"]:
-        raise UserError(
-            f"{path}: AIRSPEED_CRUISE is {cruise_ms:g}, outside AIRSPEED_MIN to AIRSPEED_MAX "
-            f"({slowest_ms:g} to {params['AIRSPEED_MAX']:g})"
-        )
 
     # What the file leaves out is a Radian Pro's, ballasted to suit the file's cruise speed.
     k = _RADIAN_POLAR.k * (cruise_ms / DEFAULTS["AIRSPEED_CRUISE"]) ** 2
     fallback = fit_drag_polar(quadratic, cruise_ms, k) if quadratic else replace(_RADIAN_POLAR, k=k)
     if missing := [name for name in _POLAR if name not in given]:
-        source = "fitted to SOAR_POLY_*" if quadratic else f"a Radian Pro's at {cruise_ms:g} m/s"
-        aircraft.notes.append(f"The file lacks {', '.join(missing)}: simulated as {source}.")
+        origin = "fitted to SOAR_POLY_*" if quadratic else f"a Radian Pro's at {cruise_ms:g} m/s"
+        aircraft.notes.append(f"The file lacks {', '.join(missing)}: simulated as {origin}.")
     drag = DragPolar(*map(given.setdefault, _POLAR, (fallback.cd0, fallback.b, fallback.k)))
     polar = quadratic or drag
     sink_ms = polar.sink_ms(cruise_ms)
     if not 0 < sink_ms < cruise_ms / _WORST_GLIDE_RATIO:
         raise UserError(
-            f"{path}: its polar sinks at {sink_ms:.1f} m/s at {cruise_ms:g} m/s: no glider"
+            f"{source}: its polar sinks at {sink_ms:.1f} m/s at {cruise_ms:g} m/s: no glider"
         )
 
     stall_ms = min(_RADIAN.stall_eas_ms * sqrt(drag.k / _RADIAN_POLAR.k), slowest_ms / 1.15)

@@ -6,23 +6,37 @@ from math import degrees
 from pathlib import Path
 
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.fence import read_fence
+from microsoar_tools.files import fence as fences
 from microsoar_tools.files.mission import MissionItem, read_mission
 from microsoar_tools.sim.arduplane.geofence import AREAS
 from microsoar_tools.sim.arduplane.mission import NAVIGATION
 from microsoar_tools.sim.arduplane.params import DEFAULTS
-from microsoar_tools.sim.course import JUMP, LAND, LAND_START, WAYPOINT, Course, Item
+from microsoar_tools.sim.course import (
+    CHANGE_SPEED,
+    JUMP,
+    LAND,
+    LAND_START,
+    LOITER,
+    LOITER_TIME,
+    LOITER_TURNS,
+    WAYPOINT,
+    Course,
+    Item,
+)
 from microsoar_tools.sim.fence import Circle, Fence, Point, Polygon
 from microsoar_tools.sim.geo import Home
 from microsoar_tools.sim.glider import Start
 from microsoar_tools.sim.sortie.aircraft import Aircraft
+from microsoar_tools.sim.world import World
 
 _BAND = "SOAR_ALT_MIN", "SOAR_ALT_CUTOFF", "SOAR_ALT_MAX"
-_AS_WAYPOINTS = (18, 19, 31, 82)  # loiters for turns, a time or a height; a spline point
+_AS_WAYPOINTS = (31, 82)  # a loiter to a height, and a spline point
 _ABOVE_SEA = (0, 5)  # frames
 _HOME_ALTITUDE_M = (-500, 6000)
 _HIGHEST_M = 10_000
 _PAST_CUTOFF_M = 20.0
+_MOST_CORNERS = 255  # that ArduPlane stores of one polygon
+_RUN_UP_S = 3.0
 
 
 def load_course(mission: Path, fence: Path | None, aircraft: Aircraft) -> Course:
@@ -45,14 +59,47 @@ def load_course(mission: Path, fence: Path | None, aircraft: Aircraft) -> Course
     for what, numbers in _approximations(entries).items():
         aircraft.notes.append(f"Mission items {what}: {', '.join(numbers)}.")
 
-    items, areas = _split_off_fence(items, aircraft.notes, wanted=fence is None)
-    if fence:
-        areas = _load_fence(fence, home)
-        if not areas.allows(0, 0, union=True):
-            raise UserError(f"{fence}: the mission's home is outside this fence")
+    own = fences.read_own_fence(mission)
+    items, areas = _split_off_fence(items, aircraft.notes, wanted=not (fence or own))
+    if own:
+        used = f"left out for {fence.name}" if fence else "simulated, as if uploaded with it"
+        aircraft.notes.append(f"The plan has a fence of its own: {used}.")
+    if outline := fences.read_fence(fence) if fence else own:
+        areas = _place_fence(outline, home, fence or mission)
     if areas.zones:
         _enable_fence(aircraft)
+        outside = [
+            str(number)
+            for number, item in enumerate(items, 1)
+            if item.command in NAVIGATION
+            and not areas.allows(item.north_m, item.east_m, union=True)
+        ]
+        if outside:
+            aircraft.notes.append(f"Mission items outside the fence: {', '.join(outside)}.")
     return Course(mission.stem, tuple(items), fence=areas, home=home)
+
+
+def complete_band(course: Course, aircraft: Aircraft) -> None:
+    """Move the course's heights, where they contradict those in the pilot's file."""
+    given = {name: aircraft.autopilot[name] for name in _BAND if name in aircraft.autopilot}
+    usual = dict(zip(_BAND, course.band_m, strict=True))
+    floor_m, cutoff_m, ceiling_m = (usual | given).values()
+    if floor_m < cutoff_m <= ceiling_m or len(given) in (0, len(_BAND)):
+        return
+    # Heights move up by as much as the nearest one given, and down in proportion to it.
+    nearest = {name: min(given, key=lambda one: abs(usual[one] - usual[name])) for name in usual}
+    assumed: dict[str, float] = {}
+    for name, one in nearest.items():
+        if name not in given:
+            rise_m = given[one] - usual[one]
+            assumed[name] = round(
+                usual[name] + rise_m * (1 if rise_m > 0 else usual[name] / usual[one])
+            )
+    if list(assumed) == ["SOAR_ALT_CUTOFF"]:
+        assumed["SOAR_ALT_CUTOFF"] = round((floor_m + 2 * ceiling_m) / 3)
+    aircraft.autopilot |= assumed
+    listed = " and ".join(f"{name} {value:g}" for name, value in assumed.items())
+    aircraft.notes.append(f"Assumed {listed}, to suit the heights given.")
 
 
 def with_band(course: Course, aircraft: Aircraft) -> Course:
@@ -85,6 +132,14 @@ def launch(course: Course) -> Start:
     return Start(heading_deg=degrees(phase(next(filter(None, places), 1))))
 
 
+def run_motor_up(world: World, aircraft: Aircraft) -> None:
+    """A pilot waits for a slow throttle before the throw, so its limit starts after the launch."""
+    slew = aircraft.autopilot.get("THR_SLEWRATE", 0)
+    if 0 < slew < DEFAULTS["THR_SLEWRATE"]:
+        world.set_param("THR_SLEWRATE", 0)
+        world.at(_RUN_UP_S, lambda: world.set_param("THR_SLEWRATE", slew))
+
+
 def _has_place(entry: MissionItem) -> bool:
     flown = entry.command in NAVIGATION or entry.command in _AS_WAYPOINTS
     return flown and bool(entry.latitude_deg or entry.longitude_deg)
@@ -98,21 +153,37 @@ def _item(entry: MissionItem, home: Home) -> Item:
     command = WAYPOINT if entry.command in _AS_WAYPOINTS else entry.command
     if command == JUMP:
         return Item(JUMP, jump_to=int(entry.params[0]), repeats=max(int(entry.params[1]), -1))
+    if command == CHANGE_SPEED:
+        return Item(command, eas_ms=entry.params[1] if _sets_airspeed(entry) else -1)
     if command not in NAVIGATION:
         return Item(command)
     north_m, east_m = (
         _metres(home, entry.latitude_deg, entry.longitude_deg) if _has_place(entry) else (0, 0)
     )
     height_m = entry.altitude_m - home.altitude_m * (entry.frame in _ABOVE_SEA)
-    return Item(command, north_m, east_m, height_m)
+    amount, _, radius_m, _ = entry.params
+    return Item(
+        command, north_m, east_m, height_m,
+        seconds=amount * (command == LOITER_TIME),
+        turns=amount * (command == LOITER_TURNS),
+        radius_m=radius_m * (command in (LOITER, LOITER_TURNS)),
+    )  # fmt: skip
+
+
+def _sets_airspeed(entry: MissionItem) -> bool:
+    """DO_CHANGE_SPEED may be about the ground speed, or the throttle alone."""
+    return entry.command == CHANGE_SPEED and not entry.params[0] and entry.params[1] not in (-1, 0)
 
 
 def _approximations(entries: list[MissionItem]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for number, entry in enumerate(entries, 1):
-        if entry.command not in (*NAVIGATION, JUMP, LAND_START):
+        if entry.command not in (*NAVIGATION, JUMP, LAND_START) and not _sets_airspeed(entry):
             what = "flown as plain waypoints" if entry.command in _AS_WAYPOINTS else "not used"
             found.setdefault(what, []).append(f"{number} (command {entry.command})")
+        if entry.above_terrain:
+            what = "with heights above terrain, simulated over flat ground at the height of home"
+            found.setdefault(what, []).append(str(number))
     return found
 
 
@@ -142,14 +213,19 @@ def _split_off_fence(items: list[Item], notes: list[str], wanted: bool) -> tuple
     return loop, Fence()
 
 
-def _load_fence(path: Path, home: Home) -> Fence:
-    fence = read_fence(path)
+def _place_fence(fence: fences.Fence, home: Home, path: Path) -> Fence:
+    corners = max((len(polygon.points) for polygon in fence.polygons), default=0)
+    if corners > _MOST_CORNERS:
+        raise UserError(f"{path}: a polygon has {corners} corners; ArduPlane takes {_MOST_CORNERS}")
     zones: list[Polygon | Circle] = [
         Polygon(tuple(_metres(home, *point) for point in polygon.points), polygon.inclusion)
         for polygon in fence.polygons
     ]
     zones += [Circle(*_metres(home, *c.centre), c.radius_m, c.inclusion) for c in fence.circles]
-    return Fence(tuple(zones), fence.return_point and _metres(home, *fence.return_point))
+    areas = Fence(tuple(zones), fence.return_point and _metres(home, *fence.return_point))
+    if not areas.allows(0, 0, union=True):
+        raise UserError(f"{path}: the mission's home is outside this fence")
+    return areas
 
 
 def _enable_fence(aircraft: Aircraft) -> None:
