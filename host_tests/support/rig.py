@@ -48,7 +48,7 @@ class Rig:
     def __init__(self, ms=None, start_tick_ms=0, store=None, **setup):
         usual = {"course": TALL, "start": Start(height_m=100)}
         usual["weather"] = Weather(thermals=(THERMAL,))
-        self.world = World(Setup(**usual | setup))
+        self.world = self._make_world(Setup(**usual | setup))
         self.autopilot, self.glider = self.world.autopilot, self.world.glider
         self.wire = Wire(self.world.uart)
         self.ms = {"MS_STRATEGY": 0} | (ms or {})
@@ -108,6 +108,9 @@ class Rig:
         self.fly(1)
         reasons = [text for text in self.texts if text.startswith("MS: cruise: ")]
         return reasons[-1].removeprefix("MS: cruise: ")
+
+    def _make_world(self, setup):
+        return World(setup)
 
     def _boot(self, _):
         self.apps.append(App(self.wire, self.ms, self._store))

@@ -34,6 +34,15 @@ class Item:
     radius_m: float = 0.0  # of LOITER and LOITER_TURNS; 0 for WP_LOITER_RAD, negative anticlockwise
     eas_ms: float = -2.0  # of CHANGE_SPEED; -2 restores AIRSPEED_CRUISE
 
+    @property
+    def parameters(self) -> tuple[float, float, float]:
+        """The first three, as MAVLink carries them."""
+        if self.command == JUMP:
+            return self.jump_to, self.repeats, 0
+        if self.command == CHANGE_SPEED:
+            return 0, self.eas_ms, -1
+        return self.seconds or self.turns, 0, self.radius_m
+
 
 @dataclass(frozen=True)
 class Course:

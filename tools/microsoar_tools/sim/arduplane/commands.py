@@ -11,7 +11,7 @@ from microsoar_tools.sim.arduplane.control import clamp
 from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_MS
 from microsoar_tools.sim.arduplane.modes import Mode
 from microsoar_tools.sim.arduplane.telemetry import Telemetry
-from microsoar_tools.sim.course import CHANGE_SPEED, JUMP, WAYPOINT, Item
+from microsoar_tools.sim.course import WAYPOINT, Item
 
 ACCEPTED, DENIED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_DENIED
 FAILED, UNSUPPORTED = mavlink.MAV_RESULT_FAILED, mavlink.MAV_RESULT_UNSUPPORTED
@@ -173,7 +173,7 @@ class Commands:
             return [(kind, (size, 0, 0), (north, east, 0)) for kind, size, north, east in points]
         items = self._plane.mission.items if mission_type == _MISSION else ()
         return [
-            (item.command, _parameters(item), (item.north_m, item.east_m, item.height_m))
+            (item.command, item.parameters, (item.north_m, item.east_m, item.height_m))
             for item in ((Item(WAYPOINT), *items) if items else ())  # home comes first
         ]
 
@@ -212,14 +212,6 @@ class Commands:
                 *self._plane.home.to_e7(north_m, east_m), height_m, kind,
             )
         )  # fmt: skip
-
-
-def _parameters(item: Item) -> Three:
-    if item.command == JUMP:
-        return item.jump_to, item.repeats, 0
-    if item.command == CHANGE_SPEED:
-        return 0, item.eas_ms, -1
-    return item.seconds or item.turns, 0, item.radius_m
 
 
 def _sender(message: Received) -> tuple[int, int]:

@@ -14,7 +14,8 @@ _MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FE
 _STREAMS = ("FENCE_STATUS", "WIND", "MISSION_CURRENT", "EKF_STATUS_REPORT")
 _STREAM_US = 500_000
 
-Row = tuple[int, float, float, float, float, float]  # command, two parameters, north, east, height
+# The command, three parameters, north, east and height.
+Row = tuple[int, float, float, float, float, float, float]
 
 
 class Station:
@@ -30,7 +31,7 @@ class Station:
         self.mav.robust_parsing = True
         self._home = course.home
         self._system = int(params["SYSID_THISMAV"])
-        fence = [(kind, size, 0.0, *point, 0.0) for kind, size, *point in self.geofence.items]
+        fence = [(kind, size, 0, 0, *point, 0) for kind, size, *point in self.geofence.items]
         self._lists: dict[int, Sequence[Any]] = {_MISSION: mission, _FENCE: fence}
 
     def write(self, frame: bytes) -> None:
@@ -89,11 +90,11 @@ class Station:
         return messages
 
     def _send_item(self, kind: int, number: int) -> None:
-        command, first, second, north_m, east_m, height_m = self._lists[kind][number]
+        command, *parameters, north_m, east_m, height_m = self._lists[kind][number]
         frame = (
             mavlink.MAV_FRAME_GLOBAL if kind == _FENCE else mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT
         )
         self.mav.mission_item_int_send(
-            self._system, 1, number, frame, command, 0, 1, first, second, 0, 0,
+            self._system, 1, number, frame, command, 0, 1, *parameters, 0,
             *self._home.to_e7(north_m, east_m), height_m, kind,
         )  # fmt: skip

@@ -18,7 +18,7 @@ from microsoar_tools.files.params import read_params
 from microsoar_tools.sim.air import Air
 from microsoar_tools.sim.arduplane.modes import Mode
 from microsoar_tools.sim.clock import SLOW_TICKS, TICK_MS, TICK_S
-from microsoar_tools.sim.course import LAND, WAYPOINT
+from microsoar_tools.sim.course import LAND, WAYPOINT, Item
 from microsoar_tools.sim.link import Link
 from microsoar_tools.sim.sitl.airframe import FRAME_S, THROW_S, SixDof
 from microsoar_tools.sim.sitl.process import Process
@@ -72,9 +72,9 @@ class SitlWorld(ExitStack):
         self.uart = self.link.uart
 
         params, course = autopilot_params(setup), setup.course
-        mission = [(WAYPOINT, 0.0, 0.0, 0.0, 0.0, 0.0)] + [
-            (i.command, i.jump_to, i.repeats if i.jump_to else 0, i.north_m, i.east_m, i.height_m)
-            for i in course.items
+        mission = [
+            (item.command, *item.parameters, item.north_m, item.east_m, item.height_m)
+            for item in (Item(WAYPOINT), *course.items)  # home comes first
         ]
         self.autopilot = self.sensors = Station(params, course, mission)
         self._parsers = mavlink.MAVLink(None), mavlink.MAVLink(None)

@@ -1,0 +1,65 @@
+"""The board dies, with and without the Lua script, behind real ArduPlane."""
+
+import pytest
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from microsoar_tools import script
+from microsoar_tools.sim import Gaussian, Mode, Weather
+
+
+def test_without_the_script_it_loiters_at_home_and_a_new_board_leaves_it_alone(sitl):
+    weather = Weather(thermals=(Gaussian(0, 0, 2.2, 2000, born_s=-200, life_s=330),))
+    flight = sitl({"MS_VSPEED": 0.2}, weather=weather).thermal()
+    flight.runner.kill()
+    dead_s = flight.time_s
+    flight.fly(10).runner.reboot()
+    settled = flight.fly(150).truth[-200:]
+    radius_m = max(abs(now.place) for now in settled)
+    print(f"loiter within {radius_m:.0f} m of home, {settled[-1].height_m:.0f} m up")
+    assert {now.mode for now in flight.since(dead_s)} == {Mode.GUIDED}
+    assert [now.height_m for now in settled] == pytest.approx([55] * 200, abs=6)
+    assert radius_m < 60
+    assert flight.shown.count("MS: ready") == 2
+    assert not flight.control(dead_s + 0.1)
+
+
+def test_the_script_resumes_the_mission_within_3_s(sitl):
+    flight = sitl(script=True).thermal(10)
+    flight.runner.kill()
+    print(f"AUTO after {flight.until(lambda: flight.mode == Mode.AUTO, 3):.1f} s")
+    flight.autopilot.mav.param_request_read_send(1, 1, script.PARAMETER.encode(), -1)
+    assert "MS: board silent, now in AUTO" in flight.fly(1).shown
+    assert flight.autopilot.latest["PARAM_VALUE"].param_id == script.PARAMETER
+    flight.runner.reboot()
+    flight.thermal(5)
+
+
+def test_the_script_gives_cruise_back(sitl):
+    flight = sitl({"MS_MODES": 4}, script=True)
+    flight.until(lambda: flight.glider.height_m > 110, 60)
+    flight.autopilot.set_mode(Mode.CRUISE)
+    flight.thermal(3).runner.kill()
+    flight.until(lambda: flight.mode == Mode.CRUISE, 3)
+
+
+@pytest.mark.parametrize("how", ["fly to here", "GUIDED anew"])
+def test_the_script_leaves_the_pilots_guided_alone(sitl, how):
+    flight = sitl(script=True).thermal(3)
+    station = flight.autopilot
+    if how == "GUIDED anew":
+        station.set_mode(Mode.LOITER)
+        station.set_mode(Mode.GUIDED)
+    else:
+        place = flight.world.setup.course.home.to_e7(80, 0)
+        command = mavlink.MAV_CMD_DO_REPOSITION
+        station.mav.command_int_send(1, 1, 3, command, 0, 0, -1, 1, 0, 0, *place, 100)
+    flight.fly(0.3).runner.kill()
+    assert flight.fly(10).mode == Mode.GUIDED
+
+
+def test_the_script_ends_a_guided_that_a_short_failsafe_brings_back(sitl):
+    flight = sitl(script=True, params={"FS_SHORT_ACTN": 1}).thermal(3)
+    flight.autopilot.rc_us[2] = 900
+    flight.until(lambda: flight.mode == Mode.CIRCLE, 3)
+    flight.fly(1).autopilot.rc_us[2] = 1000
+    flight.until(lambda: flight.mode == Mode.AUTO, 3)

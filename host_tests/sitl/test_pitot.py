@@ -1,0 +1,59 @@
+"""Airspeed faults, behind real ArduPlane."""
+
+from dataclasses import replace
+
+import pytest
+
+from microsoar_tools.sim import Convection, Fence, Mode, Weather
+from support.rig import TALL
+from support.roamer import Roamer
+
+
+@pytest.mark.parametrize("reading_ms", [1, 8.2, 9, 11, 16])
+def test_a_stuck_pitot_hands_back_within_10_s(sitl, reading_ms):
+    flight = sitl().thermal(15)
+    flight.world.set_param("SIM_ARSPD_FAIL", reading_ms)
+    failed_s = flight.time_s
+    taken_s = flight.until(lambda: flight.mode == Mode.AUTO, 10)
+    speeds_ms = [now.eas_ms for now in flight.since(failed_s)]
+    reason = flight.handed_back(0)
+    print(f"{reason} after {taken_s:.1f} s, at {min(speeds_ms):.1f} to {max(speeds_ms):.1f} m/s")
+    assert reason.startswith("airspeed")
+    assert not flight.fly(40).control(failed_s + taken_s + 0.2)
+
+
+@pytest.mark.parametrize("scale", [1.3, 1.8])
+def test_a_pitot_that_reads_high_hands_back_within_10_s(sitl, scale):
+    flight = sitl().thermal(15)
+    flight.world.set_param("ARSPD_RATIO", 2 * scale**2)
+    taken_s = flight.until(lambda: flight.mode == Mode.AUTO, 10)
+    print(f"{flight.handed_back(0)} after {taken_s:.1f} s")
+    assert flight.handed_back(0).startswith("airspeed")
+
+
+@pytest.mark.parametrize("synthetic", [0, 1])
+def test_a_sensor_that_arduplane_disables_is_said_to_be_so(sitl, synthetic):
+    flight = sitl(params={"TECS_SYNAIRSPEED": synthetic}).thermal(15)
+    flight.world.set_param("SIM_ARSPD_FAIL", 1)
+    flight.until(lambda: "MS: airspeed disabled: the glide may stall" in flight.shown, 20)
+    since_s = flight.time_s + 5
+    slowest_ms = min(now.eas_ms for now in flight.fly(45).since(since_s))
+    print(f"TECS_SYNAIRSPEED {synthetic}: the glide slowed to {slowest_ms:.1f} m/s")
+    assert not any("ARSPD_USE" in text for text in flight.shown)
+
+
+def test_a_pitot_behind_the_propeller_flies(sitl):
+    flight = sitl(params={"ARSPD_USE": 2}).thermal(30)
+    assert [text.split(":")[1] for text in flight.texts][-2:] == [" ready", " thermal"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_convective_air_and_changes_of_speed_raise_no_alarm(sitl, seed):
+    weather = Weather(2 + seed, 70 * seed, 0.15 + 0.08 * seed, convection=Convection())
+    course = replace(TALL, fence=Fence(), band_m=(50, 200, 600))
+    flight = sitl({"MS_STRATEGY": 2}, seed=seed, weather=weather, course=course)
+    if seed % 2:
+        Roamer(flight.app, seed)
+    flight.fly(400)
+    assert sum(now.mode == Mode.GUIDED for now in flight.truth) > 300
+    assert not [text for text in flight.texts if text.startswith("MS: airspeed")]
