@@ -20,6 +20,7 @@ class Served(ExitStack):
         super().__init__()
         weather = Weather(thermals=(Gaussian(0, 0, 3, 300),))
         self.world = World(Setup(course=TALL, start=Start(height_m=100), weather=weather, **setup))
+        self.bystander = lambda data: None  # is also given what the command sends
         self._kind, self._tick_s, self._peer = kind, 0.02 / speedup, None
         if kind == "pty":
             self._end, theirs = os.openpty()
@@ -80,3 +81,4 @@ class Served(ExitStack):
         if select.select([fd], [], [], 0)[0]:
             data, self._peer = self._end.recvfrom(4096) if datagrams else (os.read(fd, 4096), None)
             uart.write(data)
+            self.bystander(data)

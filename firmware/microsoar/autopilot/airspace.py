@@ -27,7 +27,7 @@ _VERTICAL_S = 2.0
 _LEAVING_S = 10.0  # more climb after a hand-back, in the widest thermals
 _FENCE_HEIGHT_MARGIN_M = 10.0
 _ENTRY_HEIGHT_MARGIN_M = 10.0
-_ENTRY_ROOM_M = 15.0
+ENTRY_ROOM_M = 15.0
 _LOITER_ABOVE_FLOOR_M = 5.0
 _LOITER_BEYOND_TURN_M = 20.0  # less than the room at entry, so that the circle fits there
 _BEFORE_LOITER_M = 250.0
@@ -72,7 +72,7 @@ class Airspace:
         self._allowed_m = self._to_go_m - _PROGRESS_M
         radius_m = self._turn_m + _LOITER_BEYOND_TURN_M
         spare_m = min(self._goal_clear_m[1] - radius_m, self._rooms[1][0] - self._needed_m)
-        if spare_m < _ENTRY_ROOM_M:
+        if spare_m < ENTRY_ROOM_M:
             self._goals[1] = self._vehicle.telemetry.fix[:2]
             self._goal_clear_m[1], self._rooms[1] = radius_m, UNBOUNDED
         return self._goals[1], self._flight.floor_m + _LOITER_ABOVE_FLOOR_M, radius_m
@@ -173,7 +173,7 @@ class Airspace:
                 nearest, reason, self.cause = drift, "drift limit", "SOAR_MAX_DRIFT"
         flight.room_m = nearest[0] - needed_m
         _, flight.inward_north, flight.inward_east = nearest
-        return reason if flight.room_m <= (0 if thermalling else _ENTRY_ROOM_M) else ""
+        return reason if flight.room_m <= (0 if thermalling else ENTRY_ROOM_M) else ""
 
     def _room_in_shapes(
         self, north_m: float, east_m: float, thermalling: bool

@@ -1,17 +1,21 @@
 import json
+from dataclasses import replace
 
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from microsoar.app import App
 from microsoar_tools.cli import main
-from microsoar_tools.files.params import read_params, write_params
+from microsoar_tools.files.params import format_params, read_params, write_params
+from microsoar_tools.sim import Fence, Mode, Runner, Setup, Start, World
 from microsoar_tools.sim.arduplane import messages
 from microsoar_tools.sim.arduplane.params import Parameters
 from support import needs
-from support.rig import Rig
+from support.frames import Uart, heartbeat, pack
+from support.rig import LIFT_EVERYWHERE, TALL, Rig
 from support.served import Served
 
-SOUND = {"BATT_LOW_VOLT": 10.5}
+SOUND = {"BATT_LOW_VOLT": 10.5, "TECS_SYNAIRSPEED": 1, "RC9_OPTION": 11, "MSR_ENABLE": 1}
 
 
 @pytest.fixture
@@ -67,7 +71,11 @@ def test_what_only_the_pilot_can_say_becomes_a_comment(check, tmp_path):
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("FENCE_ENABLE", 0), ("FENCE_TYPE", 4), ("FENCE_ALT_MIN", -10), ("FENCE_ALT_MIN", 60)),
+        *(("TECS_SYNAIRSPEED", 0), ("MSR_ENABLE", 0), ("RC7_OPTION", 88), ("SERIAL2_BAUD", 921)),
+        *(("SERIAL2_OPTIONS", 1), ("SERIAL2_OPTIONS", 4), ("SERIAL2_PROTOCOL", 1)),
+        *(("SOAR_MAX_RADIUS", 120), ("RTL_ALTITUDE", 300), ("RTL_ALTITUDE", 20)),
+        *(("SOAR_THML_ARSPD", 6), ("AIRSPEED_CRUISE", 15), ("SOAR_ALT_MAX", 400)),
+        *(("FENCE_TYPE", 4), ("FENCE_ALT_MIN", -10), ("FENCE_ALT_MIN", 60)),
         *(("BATT_MONITOR", 0), ("BATT_FS_LOW_ACT", 0), ("BATT_LOW_VOLT", 0)),
         *(("SERIAL2_PROTOCOL", 5), ("SERIAL2_BAUD", 38), ("SERIAL2_BAUD", 19200)),
         *(("SERIAL2_OPTIONS", 1024), ("BRD_SER2_RTSCTS", 2), ("MAV3_OPTIONS", 2)),
@@ -78,6 +86,98 @@ def test_advice_is_kept_apart_from_errors(check, name, value):
     status, report = check({name: value})
     assert (status, report["errors"]) == (0, [])
     assert [finding["parameter"] for finding in report["advice"]] == [name]
+
+
+def corrections(report, *kinds):
+    findings = [finding for kind in kinds for finding in report[kind]]
+    return {f["parameter"]: f["correction"] for f in findings if f["correction"] is not None}
+
+
+def test_a_pitot_behind_the_propeller_is_accepted(check):
+    assert check({"ARSPD_USE": 2}) == (0, {"ok": True, "errors": [], "advice": []})
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"THR_MAX": 0, "SOAR_ENABLE": 0}, "needs a motor"),
+        ({"ARSPD_USE": 0, "SOAR_ENABLE": 0}, "needs a calibrated airspeed sensor"),
+        ({"THR_MIN": 12, "TRIM_THROTTLE": 0, "SOAR_ALT_MIN": 2}, "may stop in flight"),
+        ({"FENCE_ACTION": 0}, "landing by hand"),
+        ({"Q_ENABLE": 1, "Q_GUIDED_MODE": 1}, "GUIDED hovers"),
+        ({"Q_ENABLE": 1, "Q_MAV_TYPE": 20}, "heartbeat"),
+        ({"FENCE_ALT_MIN_TP": 3, "FENCE_ENABLE": 0}, "above home"),  # the switch can enable it
+    ],
+)
+def test_what_depends_on_the_hardware_or_the_site_is_never_written(check, tmp_path, changes, words):
+    status, report = check(changes, "4.7", "--out", tmp_path / "fix.param")
+    assert status == 1
+    assert words in " ".join(texts(report["errors"]))
+    assert all(line[0] == "#" for line in (tmp_path / "fix.param").read_text().splitlines())
+
+
+@pytest.mark.parametrize("fence", [{"FENCE_ENABLE": 0, "FENCE_TYPE": 4}, {"FENCE_TYPE": 5}, {}])
+def test_the_advice_followed_blindly_lets_the_pilot_land_by_hand(check, fence):
+    changes = {"RC9_OPTION": 0, **fence}
+    _, report = check(changes)
+    assert "landing by hand" in " ".join(texts(report["advice"]))
+    world = World(
+        Setup(
+            course=replace(TALL, fence=Fence()),
+            start=Start(height_m=45),
+            params=changes | corrections(report, "advice"),
+        )
+    )
+    while not world.ended:
+        assert world.autopilot.set_mode(Mode.FBWA), "the mode switch is locked"
+        world.step()
+    assert bool(world.autopilot.geofence.breach_count) == (not fence)  # the pilot's own floor
+
+
+def test_a_band_over_the_fences_ceiling_is_lowered_to_where_it_flies(check):
+    changes = {"FENCE_ALT_MAX": 120, "SOAR_ALT_CUTOFF": 250, "SOAR_ALT_MAX": 350}
+    advised = corrections(check(changes)[1], "advice")
+    assert set(advised) == {"SOAR_ALT_CUTOFF", "SOAR_ALT_MAX"}
+    assert check(changes | advised)[1]["advice"] == []
+    for params, breached in ((changes, True), (changes | advised, False)):
+        world = Runner(World(Setup(params=params))).run(60)
+        assert bool(world.autopilot.geofence.breach_count) == breached
+
+
+def test_a_tight_drift_limit_is_given_a_value_that_works(check):
+    weather = replace(LIFT_EVERYWHERE, wind_ms=4)
+    advised = corrections(check({"SOAR_MAX_DRIFT": 100})[1], "advice")
+    flight = Rig(weather=weather, params={"SOAR_MAX_DRIFT": 100}).fly(12)
+    assert flight.texts[-1] == "MS: no room: drift limit, SOAR_MAX_DRIFT"
+    Rig(weather=weather, params=advised, course=replace(TALL, fence=Fence())).thermal(45)
+
+
+def test_the_ports_speed_is_held_against_the_boards(check):
+    assert check({"SERIAL2_BAUD": 921}, "4.6", "--board-baud", 921_600)[1]["advice"] == []
+    assert check({"SERIAL2_BAUD": 57_600})[1]["advice"] == []
+    assert corrections(check({}, "4.6", "--board-baud", 460_800)[1], "advice") == {
+        "SERIAL2_BAUD": 460
+    }
+
+
+def test_a_port_that_something_else_uses_is_not_taken_from_it(check):
+    _, report = check({"SERIAL2_PROTOCOL": 23, "SERIAL2_BAUD": 420, "SERIAL2_OPTIONS": 1024})
+    assert (len(report["advice"]), corrections(report, "advice")) == (1, {})
+
+
+@pytest.mark.parametrize("enabled", [0, 1])
+def test_the_lua_script_is_advised_until_it_runs(check, enabled):
+    (text,) = texts(check({"MSR_ENABLE": None, "SCR_ENABLE": enabled})[1]["advice"])
+    assert "microsoar script" in text
+    assert ("not running" in text) == enabled
+
+
+@pytest.mark.parametrize("text", ["TECS_SPDWEIGHT,2\nTHR_MAX,90\n", None])
+def test_a_partial_list_is_not_blamed_on_the_board(tmp_path, capsys, text):
+    whole = Parameters({"SOAR_ENABLE": None}, "4.6").shown()
+    (tmp_path / "a.param").write_text(text or format_params(whole))
+    assert main(["check", str(tmp_path / "a.param")]) == 1
+    assert "is partial" in capsys.readouterr().err
 
 
 def test_stream_rates_go_by_mavlink_channel_not_by_port(check):
@@ -131,8 +231,32 @@ def test_a_live_autopilot_on_a_lossy_link_gives_what_its_file_does(check):
         aircraft.world.link.damage_down = 0.05
         aircraft.start("check", "--json")
         status, output, _ = aircraft.finish()
-    assert (status, json.loads(output)) == check(changes, "4.4")
+    report = json.loads(output)
+    assert report.pop("board") == {"heard": False, "hears": False}
+    assert (status, report) == check(changes, "4.4")
     assert {message.get_type() for _, message in aircraft.world.sent} == {"PARAM_REQUEST_READ"}
+
+
+@pytest.mark.parametrize("hears", [True, False])
+def test_a_live_link_shows_whether_the_board_is_heard_and_hears(hears):
+    with Served("tcp", 1, params={"Q_MAV_TYPE": 20}) as aircraft:
+        world, uart = aircraft.world, Uart(pack(heartbeat()))
+        app = App(uart, {"MS_STRATEGY": 0})
+        if hears:
+            aircraft.bystander = uart.incoming.extend
+
+        def step():
+            world.at(world.time_s + 0.1, step)
+            while app.step(round(1000 * world.time_s)):
+                pass
+            world.inject(bytes(uart.written))
+            uart.written.clear()
+
+        step()
+        aircraft.start("check", "--json")
+        report = json.loads(aircraft.finish()[1])
+    assert report["board"] == {"heard": True, "hears": hears}
+    assert report["errors"][0]["parameter"] == "Q_MAV_TYPE"  # and not "not a plane"
 
 
 def test_a_live_multirotor_gets_one_line(monkeypatch):

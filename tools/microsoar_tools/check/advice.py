@@ -1,41 +1,38 @@
-"""Settings that the firmware will fly with, but that a pilot should look at."""
+"""Settings that the firmware will fly with, but that a pilot should look at.
 
-from collections.abc import Iterator, Mapping
+A value is given only where it is safe to set without thought.
+"""
 
+from microsoar_tools import script
+from microsoar_tools.check import limits, port
 from microsoar_tools.check.findings import Finding
+from microsoar_tools.check.limits import Advice, Values
+from microsoar_tools.check.port import channel_names
 
-Values = Mapping[str, float]
+__all__ = ["Advice", "Values", "advice", "channel_names", "names"]
 
-_FLOOR = 8  # of FENCE_TYPE
-_STREAMS = "RAW_SENS EXT_STAT RC_CHAN RAW_CTRL POSITION EXTRA1 EXTRA2 EXTRA3".split()  # noqa: SIM905
+BOARD_BAUD = 57_600
+_SOARING_SWITCH = 88  # of RCn_OPTION
 _STOCK_POLAR = {"SOAR_POLAR_CD0": 0.027, "SOAR_POLAR_B": 0.031, "SOAR_POLAR_K": 25.6}
-_DONT_FORWARD = 1 << 10  # of SERIALn_OPTIONS
-_MAV_DONT_FORWARD = 2  # of MAVn_OPTIONS, from 4.7
 
 
 def names(serial: int) -> list[str]:
     """What the advice reads beyond the firmware's names, bar those of `channel_names`."""
     return [
-        *("SOAR_ALT_CUTOFF", "BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH"),
-        *(f"SERIAL{number}_PROTOCOL" for number in range(serial + 1)),
-        *(f"SERIAL{serial}_BAUD", f"SERIAL{serial}_OPTIONS", f"BRD_SER{serial}_RTSCTS"),
+        *("BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH"),
+        *("TECS_SYNAIRSPEED", "SCR_ENABLE", script.PARAMETER, *limits.NAMES, *port.names(serial)),
     ]
 
 
-def channel_names(values: Values, serial: int) -> list[str]:
-    """Stream rates go by MAVLink channel: from SR0 up to 4.6, and from MAV1 after."""
-    channel = sum(values.get(f"SERIAL{number}_PROTOCOL", 2) in (1, 2) for number in range(serial))
-    prefixes = f"SR{channel}", f"MAV{channel + 1}"
-    return [f"{prefix}_{name}" for prefix in prefixes for name in (*_STREAMS, "OPTIONS")]
-
-
-def advice(values: Values, serial: int) -> list[Finding]:
-    found = (*_release(values), *_fence(values), *_battery(values), *_soaring(values))
-    found += (*_port(values, serial), *_streams(values, serial))
+def advice(values: Values, serial: int, board_baud: int = BOARD_BAUD) -> list[Finding]:
+    parts = _release, _airspeed, _script, limits.floor, _battery, _soaring
+    found = [
+        line
+        for part in (*parts, limits.heights, limits.room, limits.speeds)
+        for line in part(values)
+    ]
+    found += port.advice(values, serial, board_baud)
     return [Finding(f"{name} {text}", name, values.get(name), to) for name, text, to in found]
-
-
-Advice = Iterator[tuple[str, str, float | None]]
 
 
 def _release(values: Values) -> Advice:
@@ -43,19 +40,31 @@ def _release(values: Values) -> Advice:
         yield "RLL_RATE_FF", "is missing; if this is ArduPlane before 4.4, upgrade first", None
 
 
-def _fence(values: Values) -> Advice:
-    types, floor_m = int(values.get("FENCE_TYPE", 4)), values.get("FENCE_ALT_MIN", 0)
-    why = "a minimum-altitude fence ends a descent that microsoar fails to"
-    if not (values.get("FENCE_ENABLE") or values.get("FENCE_AUTOENABLE")):
-        yield "FENCE_ENABLE", f"should be 1: {why}", 1
-    if not types & _FLOOR:
-        yield "FENCE_TYPE", f"should be {types | _FLOOR}: {why}", types | _FLOOR
-    if not 0 < floor_m < values.get("SOAR_ALT_MIN", 1e9):
-        yield "FENCE_ALT_MIN", "should be clear of the ground and below SOAR_ALT_MIN", None
+def _airspeed(values: Values) -> Advice:
+    if values.get("ARSPD_USE") and not values.get("TECS_SYNAIRSPEED"):
+        why = (
+            "if the airspeed sensor fails, ArduPlane otherwise holds height in a glide, and stalls"
+        )
+        yield "TECS_SYNAIRSPEED", f"should be 1: {why}", 1
+
+
+def _script(values: Values) -> Advice:
+    why = "if the board dies in a thermal, the aircraft circles until you act"
+    if values.get(script.PARAMETER) == 0:
+        yield script.PARAMETER, f"should be 1: {why}", 1
+    elif script.PARAMETER not in values:
+        # Scripting takes memory that a small autopilot may not have, so no value is offered.
+        state = (
+            "is 1, but our Lua script is not running"
+            if values.get("SCR_ENABLE")
+            else "is 0 or absent"
+        )
+        how = "From ArduPlane 4.5, the Lua script from `microsoar script` resumes the mission"
+        yield "SCR_ENABLE", f"{state}: {why}. {how}", None
 
 
 def _battery(values: Values) -> Advice:
-    why = "if the board dies, the aircraft loiters under power until a failsafe acts"
+    why = "if the board dies, the aircraft may loiter under power until a failsafe acts"
     if not values.get("BATT_MONITOR"):
         yield "BATT_MONITOR", f"should be set: {why}", None
     elif not values.get("BATT_FS_LOW_ACT"):
@@ -67,36 +76,8 @@ def _battery(values: Values) -> Advice:
 def _soaring(values: Values) -> Advice:
     if values.get("SOAR_ENABLE") == 0 and "SOAR_VSPEED" not in values:
         yield "SOAR_ENABLE", "hides the other SOAR_ parameters while it is 0: check again", None
-    band = [values.get(f"SOAR_ALT_{name}") for name in ("MIN", "CUTOFF", "MAX")]
-    floor_m, cutoff_m, ceiling_m = (height_m or 0 for height_m in band)
-    if None not in band and not floor_m < cutoff_m < ceiling_m:
-        text = f"should be between SOAR_ALT_MIN and SOAR_ALT_MAX ({floor_m:g} to {ceiling_m:g})"
-        yield "SOAR_ALT_CUTOFF", text + ": the motor climbs to it", None
     if all(abs(values.get(name, 0) - stock) < 1e-4 for name, stock in _STOCK_POLAR.items()):
         yield "SOAR_POLAR_K", "and the rest of the polar are defaults: the vario needs yours", None
-
-
-def _port(values: Values, serial: int) -> Advice:
-    port, flow = f"SERIAL{serial}", f"BRD_SER{serial}_RTSCTS"
-    if values.get(f"{port}_PROTOCOL") != 2:
-        yield f"{port}_PROTOCOL", "should be 2 (MAVLink 2) if the board is on this port", 2
-    baud = values.get(f"{port}_BAUD", 57)
-    if (baud / 1000 if baud > 2000 else baud) < 57:
-        yield f"{port}_BAUD", "should be 57 or more, and match the board's", 57
-    if values.get(flow):
-        yield flow, "should be 0: the board's cable has no flow control", 0
-    if (options := int(values.get(f"{port}_OPTIONS", 0))) & _DONT_FORWARD:
-        yield _forwarding(f"{port}_OPTIONS", options & ~_DONT_FORWARD)
-
-
-def _streams(values: Values, serial: int) -> Advice:
-    for name in channel_names(values, serial):
-        value = int(values.get(name, 0))
-        if not name.endswith("OPTIONS") and value > 1:
-            yield name, "should be 0 or 1: microsoar asks for its own streams", 0
-        elif name.endswith("OPTIONS") and value & _MAV_DONT_FORWARD:
-            yield _forwarding(name, value & ~_MAV_DONT_FORWARD)
-
-
-def _forwarding(name: str, value: int) -> tuple[str, str, int]:
-    return name, f"should be {value}, or the ground station cannot see microsoar", value
+    for name in limits.OPTIONS:
+        if values.get(name) == _SOARING_SWITCH:
+            yield name, "is the soaring switch: microsoar soars only while it is high", None

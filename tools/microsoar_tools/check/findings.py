@@ -4,9 +4,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from microsoar.autopilot import setup
+from microsoar.autopilot.fence import FLOOR
+from microsoar_tools.check.limits import fences
 
 NOT_A_PLANE = "not a plane: this is a multirotor or another vehicle, and microsoar needs ArduPlane"
-NAMES = (*(rule[0] for rule in setup.REQUIRED), *setup.OPTIONAL, *setup.RENAMED)
+NAMES = (*(rule[0] for rule in setup.REQUIRED), *setup.OPTIONAL, *setup.RENAMED, "Q_MAV_TYPE")
+
+# What depends on the hardware or the site is never written, and is explained instead.
+_BY_HAND = {
+    "ARSPD_USE": "microsoar needs a calibrated airspeed sensor; 2 is for one behind the propeller",
+    "THR_MAX": "microsoar needs a motor, and cannot fly a pure glider",
+    "THR_MIN": "microsoar needs a motor that may stop in flight",
+    "TRIM_THROTTLE": "It is the throttle of this aircraft's level cruise",
+    "SOAR_ALT_MIN": "It has to clear everything at the site",
+}
+_HARDWARE = {"ARSPD_USE", "ARSPD_TYPE", "THR_MAX"}
 
 
 @dataclass(frozen=True)
@@ -25,8 +37,10 @@ def errors(values: Mapping[str, float]) -> list[Finding]:
     # Where a file has a parameter under both names, the one that its release reads comes last.
     names = sorted(set(NAMES) & set(values), key=lambda name: (name in setup.RENAMED) == old_names)
     found = dict(setup.current_name(name, values[name]) for name in names)
+    problems = setup.problems(found, old_names, fenced=bool(fences(values)))
+    unfit = any(name in _HARDWARE for name, _, _ in problems)
     findings = []
-    for problem in setup.problems(found, old_names):
+    for problem in problems:
         name, needed, correction = problem
         if not needed:
             message = setup.NO_SOARING
@@ -34,5 +48,24 @@ def errors(values: Mapping[str, float]) -> list[Finding]:
             message = f"{name} is missing"
         else:
             message = f"{setup.describe(problem)}; it is {values[name]:g}"
+            why = _BY_HAND.get(name)
+            if name == "SOAR_ENABLE" and unfit:
+                why = "Set it last: its glide needs the airspeed sensor and the motor"
+            elif name == "FENCE_ACTION" and fences(values) & FLOOR:
+                why = "The fence's floor will then trip RTL in a landing by hand"
+            if why:
+                message, correction = f"{message}. {why}", None
         findings.append(Finding(message, name, values.get(name), correction))
+    if (kind := values.get("Q_MAV_TYPE", 0)) > 1:
+        message = f"Q_MAV_TYPE must be 0; it is {kind:g}, so the heartbeat is not a plane's"
+        findings.append(Finding(message, "Q_MAV_TYPE", kind))
     return findings
+
+
+def absent(values: Mapping[str, float]) -> list[str]:
+    """The required parameters that a whole list would have had."""
+    present = {setup.current_name(name, 0)[0] for name in values}
+    # Without soaring there are no SOAR_ parameters, and with it off there is only the one.
+    soaring = any(name.startswith("SOAR_") for name in values) and values.get("SOAR_ENABLE") != 0
+    names = (rule[0] for rule in setup.REQUIRED if soaring or not rule[0].startswith("SOAR_"))
+    return [name for name in names if name not in present]

@@ -9,17 +9,27 @@ from typing import Annotated
 import typer
 
 from microsoar_tools.check import advice
-from microsoar_tools.check.findings import NAMES, NOT_A_PLANE, Finding, errors
+from microsoar_tools.check.findings import NAMES, NOT_A_PLANE, Finding, absent, errors
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs
 from microsoar_tools.files.params import read_params, write_params
 from microsoar_tools.live.port import FORMS, open_port
 
 _OTHER_VEHICLES = {"FRAME_CLASS", "ATC_RAT_RLL_P", "ATC_STR_RAT_P"}
+# By whether the board is heard, and whether it hears.
+_BOARD = {
+    (True, True): "The board is heard, and hears.",
+    (True, False): "The board is heard, but does not hear: check the wire to its RX.",
+    (False, False): (
+        "The board is not heard. If its LED shows a fault, it hears: check the wire from its TX,"
+        " and turn MAVLink signing off. If it shows no link, it does not: check the wire to its RX"
+        " and the port's settings."
+    ),
+}
 
 
 def command(
-    file: Annotated[Path | None, typer.Argument(help="A saved parameter file.")] = None,
+    file: Annotated[Path | None, typer.Argument(help="A parameter file, or a flight log.")] = None,
     connect: Annotated[str | None, typer.Option(help=f"Or the autopilot: {FORMS}.")] = None,
     baud: Annotated[int, typer.Option(min=1200, help="Speed of a serial port.")] = 57_600,
     system_id: Annotated[
@@ -31,18 +41,24 @@ def command(
     ] = 2,
     out: Annotated[Path | None, typer.Option(help="Write the corrections to this .param.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+    board_baud: Annotated[
+        int, typer.Option(min=1200, help="The speed that the board was deployed with.")
+    ] = advice.BOARD_BAUD,
 ) -> None:
     """List what is wrong with an aircraft's set-up, by the firmware's own rules."""
     check_outputs([out], [file])
+    board = None
     if file and not connect:
         values = _from_file(file)
     elif connect and not file:
-        values = _from_autopilot(connect, baud, system_id, timeout, serial)
+        values, board = _from_autopilot(connect, baud, system_id, timeout, serial)
     else:
         raise UserError("give either a parameter file or --connect")
 
     wrong = errors(values) if values else [Finding(NOT_A_PLANE)]
-    better = advice.advice(values, serial) if "SOAR_ENABLE" in values else []
+    better = advice.advice(values, serial, board_baud) if "SOAR_ENABLE" in values else []
+    if file and values and absent(values):
+        better.insert(0, Finding("The list is partial: save all the parameters, and check again"))
     corrections = {
         f.parameter: f.correction for f in wrong if f.parameter and f.correction is not None
     }
@@ -52,9 +68,12 @@ def command(
         write_params(out, corrections, ["Corrections from microsoar check", *notes])
     if as_json:
         lists = {"errors": list(map(asdict, wrong)), "advice": list(map(asdict, better))}
-        print(json.dumps({"ok": not wrong, **lists}, indent=2))
+        live = {"board": {"heard": board[0], "hears": board[1]}} if board else {}
+        print(json.dumps({"ok": not wrong, **lists, **live}, indent=2))
     else:
         _print(wrong, better)
+        if board:
+            print(_BOARD[board])
         if out:
             print(f"Wrote {len(corrections)} of {len(wrong)} corrections to {out}")
     if wrong:
@@ -66,22 +85,27 @@ def _from_file(file: Path) -> dict[str, float]:
     values = read_params(file)
     if "TECS_SPDWEIGHT" not in values and _OTHER_VEHICLES & set(values):
         return {}
-    if not {"TECS_SPDWEIGHT", "THR_MAX"} <= set(values):
-        raise UserError(f"{file}: is not a plane's full parameter list; save all of them")
+    lacking = absent(values)
+    if lacking and not {"TECS_SPDWEIGHT", "THR_MAX", "SOAR_ENABLE"} <= set(values):
+        raise UserError(
+            f"{file}: is partial, not a plane's full parameter list: it lacks "
+            f"{', '.join(lacking[:3])}{' and more' * (len(lacking) > 3)}; save all of them"
+        )
     return values
 
 
 def _from_autopilot(
     connect: str, baud: int, system_id: int | None, timeout_s: float, serial: int
-) -> dict[str, float]:
+) -> tuple[dict[str, float], tuple[bool, bool] | None]:
     from microsoar_tools.live.parameters import ParameterReader
 
     with closing(open_port(connect, baud)) as port:
         reader = ParameterReader(port, timeout_s, system_id)
-        if reader.is_plane:
-            reader.read([*NAMES, *advice.names(serial)])
-            reader.read(advice.channel_names(reader.values, serial))
-    return reader.values
+        if not reader.is_plane:
+            return {}, None
+        reader.read([*NAMES, *advice.names(serial)])
+        reader.read(advice.channel_names(reader.values, serial))
+        return reader.values, reader.find_board()
 
 
 def _print(wrong: list[Finding], better: list[Finding]) -> None:

@@ -17,6 +17,8 @@ _ANSWER_S = 0.3
 # An unknown name gets no answer, so only repeated silence on a live link shows that it is absent.
 _PASSES = 5
 _WITNESS = "SERIAL2_PROTOCOL"
+_BOARD = mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
+_BOARD_TRIES = 10  # which spans three of its heartbeats
 
 
 class ParameterReader:
@@ -26,8 +28,21 @@ class ParameterReader:
         self._link = mavlink.MAVLink(port, *_US)
         self._link.robust_parsing = True
         self.values: dict[str, float] = {}
+        self._boards_heard: set[int] = set()
+        self._boards_hearing: set[int] = set()
         self.system, vehicle_type = self._find(system)
         self.is_plane = vehicle_type == mavlink.MAV_TYPE_FIXED_WING
+        if not self.is_plane:  # a QuadPlane can be told to call itself anything
+            self.read(["Q_MAV_TYPE"])
+            self.is_plane = self.values.pop("Q_MAV_TYPE", None) == vehicle_type
+
+    def find_board(self) -> tuple[bool, bool]:
+        """Whether the autopilot passes on what the board says, and whether the board answers."""
+        for _ in range(_BOARD_TRIES):
+            if self.system not in self._boards_hearing:
+                self._link.param_request_read_send(self.system, _BOARD, b"", 0)
+                self._collect(_ANSWER_S)
+        return self.system in self._boards_heard, self.system in self._boards_hearing
 
     def read(self, names: Iterable[str]) -> None:
         """Add to `values` those of the names that the autopilot has."""
@@ -74,4 +89,13 @@ class ParameterReader:
             self._port.wait(left_s)
             messages = self._link.parse_buffer(self._port.received) or ()
             self._port.received.clear()
-            yield from (m for m in messages if m.get_type() == kind and m.get_srcComponent() == 1)
+            for message in messages:
+                if message.get_msgId() < 0:  # damaged
+                    continue
+                if message.get_srcComponent() == _BOARD:
+                    self._boards_heard.add(message.get_srcSystem())
+                    # What it offers unasked has no index.
+                    if message.get_type() == "PARAM_VALUE" and message.param_index == 0:
+                        self._boards_hearing.add(message.get_srcSystem())
+                elif message.get_type() == kind and message.get_srcComponent() == 1:
+                    yield message
