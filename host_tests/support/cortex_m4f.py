@@ -21,10 +21,12 @@ _ARGUMENTS = [getattr(arm_const, f"UC_ARM_REG_R{number}") for number in range(4)
 class Kernel:
     """Stands in for `<name>_thumb.run`. Each buffer ends where memory ends, so overruns fault."""
 
+    MODEL = arm_const.UC_CPU_ARM_CORTEX_M4
+
     def __init__(self, name):
         self.calls = []  # the instructions that each took
         self._cpu = cpu = Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
-        cpu.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
+        cpu.ctl_set_cpu_model(self.MODEL)
         cpu.mem_map(_CODE & -_REGION, _REGION)
         cpu.mem_map(_RETURN, _REGION)
         cpu.mem_map(_STACK, _STACK_BYTES)

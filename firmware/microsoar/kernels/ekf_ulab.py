@@ -8,28 +8,32 @@ if TYPE_CHECKING:
     from microsoar.kernels.arrays import Array
     from microsoar.kernels.question import Decision
 
-# The covariance is stored by diagonals, which makes each product one of whole blocks of rows.
-_BY_DIAGONALS = (WW, RR, NN, EE, WR, RN, NE, WN, RE, WE)
+# The covariance is stored by diagonals that wrap round, which makes each product one of whole
+# blocks of rows. That matters because every ulab operation leaves garbage, whatever its size.
+_BY_DIAGONALS = (WR, RN, NE, WE, WW, RR, NN, EE, WN, RE)
 
 
 class Beliefs:
     """A name that ends in an underscore is the flat view of those rows, for copying."""
 
-    ROWS = 25
+    ROWS = 26  # the first is free between updates
 
     def __init__(self, rows: "Array", actions: int) -> None:
         """Work in `rows`, whose columns are grouped by action."""
-        self._belief, self._start, self._wander = rows[:14], zeros(14, 1), zeros(4, 1)
-        x, diagonal, h, u, term = rows[:4], rows[4:8], rows[14:18], rows[18:22], rows[22:25]
+        self._belief, self._start, self._wander = rows[12:], zeros(14, 1), zeros(4, 1)
+        term, u, h, x = rows[:4], rows[4:8], rows[8:12], rows[12:16]
+        near, diagonal, far, lanes = rows[16:20], rows[20:24], rows[24:], rows.shape[1]
         self.mean = x
-        self._centres = x[2:].reshape((2 * actions, rows.shape[1] // actions))
-        self._arrays = (x[1:2], diagonal, h, h[:1], h[1:2], h[:2], h[2:], h[1:], u, term[:1])
-        self._flats = tuple(map(flat, (x[:1], x[2:], diagonal, h, h[:2], h[2:], u, term[:1])))
-        # Each diagonal above the main one, and the rows that line up with its two ends.
-        self._bands = tuple(
-            (band, flat(band), term[:n], flat(term[:n]), h[:n], h[-n:], u[:n], u[-n:], flat(h[:n]))
-            for band, n in ((rows[8:11], 3), (rows[11:13], 2), (rows[13:14], 1))
-        )
+        self._centres = x[2:].reshape((2 * actions, lanes // actions))
+        self._arrays = (x[1:2], diagonal, h, h[:1], h[1:2], h[:2], h[2:], h[1:], term[:1])
+        self._flats = tuple(map(flat, (x[:1], x[2:], h, h[:2], h[2:], term[:1], term, u)))
+        self._products = (term, u, near, far, term[:2])
+        # Two blocks side by side, and what multiplies each.
+        self._halves = term.reshape((2, 2 * lanes)), far.reshape((1, 2 * lanes))
+        self._both = rows[:8].reshape((2, 4 * lanes)), h.reshape((1, 4 * lanes))
+        self._upper = rows[16:24].reshape((2, 4 * lanes))
+        moves = ((u, term, 3), (term, h, 1), (term, h, 2), (term, u, 1), (term, u, 2))
+        self._rotations = tuple(_rotation(flat(to), flat(of), by * lanes) for to, of, by in moves)
         # ulab would make an array of a plain number at every use.
         self._minus_one, self._minus_two, self._reading_noise = zeros(1) - 1, zeros(1) - 2, zeros(1)
 
@@ -46,8 +50,10 @@ class Beliefs:
 
     def update(self, step: "Array", lift: "Array") -> None:
         """Move by a column of `Paths.step`, then take in a row of readings, which is used up."""
-        radius, diagonal, h, h_w, h_r, h_wr, h_ne, h_rne, u, one = self._arrays
-        strength_, centre_, diagonal_, h_, h_wr_, h_ne_, u_, one_ = self._flats
+        radius, diagonal, h, h_w, h_r, h_wr, h_ne, h_rne, one = self._arrays
+        strength_, centre_, h_, h_wr_, h_ne_, one_, term_, u_ = self._flats
+        term, u, near, far, low_term = self._products
+        term_down_one, h_up_one, h_up_two, u_up_one, u_up_two = self._rotations
         self._centres -= step
         diagonal += self._wander
 
@@ -67,40 +73,54 @@ class Beliefs:
         h_rne *= one
 
         # u = P H'
-        u_[:] = diagonal_
-        u *= h
-        for _, band_, term, term_, h_low, h_high, u_low, u_high, _ in self._bands:
-            term_[:] = band_
-            term *= h_high
-            u_low += term
-            term_[:] = band_
-            term *= h_low
-            u_high += term
+        term_[:] = h_
+        term *= near
+        _copy(term_down_one)
+        term_[:] = h_
+        term *= diagonal
+        u += term
+        _copy(h_up_one)
+        term *= near
+        u += term
+        _copy(h_up_two)
+        halves, far_twice = self._halves
+        halves *= far_twice
+        u += term
 
         # S = H u + r, and K = u / S takes the place of H.
         h *= u
         h_wr += h_ne
         h_w += h_r
         h_w += self._reading_noise
-        copy(one, h_w)
+        term_[:] = h_
         h_[:] = u_
         h /= one
 
         # P -= K u', x += K (z - h)
-        for band, _, term, term_, _, _, _, u_high, k_low_ in self._bands:
-            term_[:] = k_low_
-            term *= u_high
-            band -= term
-        u *= h
-        diagonal -= u
+        _copy(u_up_two)
+        low_term *= h_wr
+        far -= low_term
+        _copy(u_up_one)
+        both, gain = self._both
+        both *= gain
+        self._upper -= both
         h *= lift
         self.mean += h
         at_least(radius, self._min_radius_m, one)
 
     def traces(self) -> "Array":
         """One row, valid until the next update."""
-        _, diagonal, h, h_w, h_r, h_wr, h_ne, _, _, _ = self._arrays
+        _, diagonal, h, h_w, h_r, h_wr, h_ne, _, _ = self._arrays
         copy(h, diagonal)
         h_wr += h_ne
         h_w += h_r
         return h_w
+
+
+def _rotation(target: "Array", source: "Array", count: int) -> "tuple[Array, ...]":
+    """The views through which `_copy` moves the first so many values to the end."""
+    return target[:-count], source[count:], target[-count:], source[:count]
+
+
+def _copy(views: "tuple[Array, ...]") -> None:
+    views[0][:], views[2][:] = views[1], views[3]

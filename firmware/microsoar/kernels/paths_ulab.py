@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from microsoar.kernels.arrays import Array
     from microsoar.kernels.question import Turn
 
-SCRATCH_ROWS = const(44)
+SCRATCH_ROWS = const(59)
 
 _ROLL_STEP_INSTRUCTIONS = const(60_000)
 _TURN_POINT_INSTRUCTIONS = const(420)
@@ -20,6 +20,7 @@ class Paths:
     def __init__(self, actions: int) -> None:
         self._coefficients = zeros(30, 1)
         self._step = zeros(2 * actions, 1)
+        self._flat_step = flat(self._step)
 
     def fly(
         self, turn: "Turn", banks_rad: "Array", memory: "Array", points: int
@@ -62,7 +63,7 @@ class Paths:
         yield 5 * _ROLL_STEP_INSTRUCTIONS
         actions = len(banks_rad)
         loop = _RollLoop(scratch)
-        bank, rate, _, command, _, _ = loop.factors
+        bank, rate, _, command = loop.state
         bank += turn.bank_rad
         rate += turn.rate_rads
         time_s, slewing, banks = -turn.delay_s, True, flat(bank)
@@ -86,7 +87,7 @@ class Paths:
 
     def step(self, point: int) -> "Array":
         """The move to a point as one column: metres north for each action, then metres east."""
-        step = flat(self._step)
+        step = self._flat_step
         actions = len(step) // 2
         step[:actions] = self._north[point * actions : (point + 1) * actions]
         step[actions:] = self._east[point * actions : (point + 1) * actions]
@@ -94,40 +95,50 @@ class Paths:
 
 
 class _RollLoop:
-    """Applies a matrix of `Turn` a column at a time, because ulab's `dot` allocates."""
+    """Applies a matrix of `Turn` in few operations, and not by ulab's `dot`, which allocates."""
 
     def __init__(self, scratch: "Array") -> None:
         clear(scratch[:SCRATCH_ROWS])
-        # Bank, rate, integral and command; wanted and aileron; the next bank, rate and integral.
-        self.factors = tuple(scratch[:6])
-        self._sums, self._term, self._matrix = scratch[4:9], scratch[9:14], scratch[14:44]
-        matrix, count = flat(self._matrix), self._term.size
-        self._columns = tuple(matrix[at : at + count] for at in range(0, 6 * count, count))
-        ends = ((5, 6), (2, 3), (8, 9), (0, 3), (6, 9), (9, 14))
-        rows, count = flat(scratch), count // 5
-        self._views = tuple(rows[start * count : stop * count] for start, stop in ends)
+        actions, rows = scratch.shape[1], flat(scratch)
+        self.state = tuple(scratch[:4])  # bank, rate, integral and command
+        # A row of products for each of wanted, aileron, and the next bank, rate and integral.
+        products = scratch[4:24].reshape((5, 4 * actions))
+        sums, half = products[:, :actions], 2 * actions
+        self._arrays = products, scratch[:4].reshape((1, 4 * actions)), sums, scratch[24:29]
+        self._folds = (products[:, :half], products[:, half:]), (sums, products[:, actions:half])
+        self._limited = scratch[4], scratch[8]
+        self._matrix = scratch[29:SCRATCH_ROWS]
+        ends = (4, 24), (24, 29), (29, 49), (49, 54), (54, 59)
+        self._blocks = tuple(rows[start * actions : stop * actions] for start, stop in ends)
+        self._rows = tuple(rows[at * actions : (at + 1) * actions] for at in (0, 1, 2, 12, 16, 20))
 
     def load(self, turn: "Turn", at: int, coefficients: "Array") -> None:
-        """Lay the matrix out by columns, with a copy for each action."""
+        """Lay out the four columns of the state by rows and then the last two, for each action."""
         view = flat(coefficients)
         for index in range(30):
-            view[index % 6 * 5 + index // 6] = turn.matrices[at + index]
+            row, column = index // 6, index % 6
+            view[4 * row + column if column < 4 else 5 * column + row] = turn.matrices[at + index]
         clear(self._matrix)
         self._matrix += coefficients
 
     def advance(self, turn: "Turn") -> None:
-        aileron, integral, next_integral, state, next_state, flat_term = self._views
-        sums, term, factors = self._sums, self._term, self.factors
-        sums -= sums
-        for column in range(6):
-            if column == 4:
-                limit(factors[4], turn.rate_limit_rads)
-            saturated = column == 5 and limit(factors[5], turn.aileron_limit_rads)
-            flat_term[:] = self._columns[column]
-            term *= factors[column]
-            sums += term
+        products_, term_, by_state_, by_wanted_, by_aileron_ = self._blocks
+        bank_, rate_, integral_, next_bank_, next_rate_, next_integral_ = self._rows
+        (products, state, sums, term), (wanted, aileron) = self._arrays, self._limited
+        products_[:] = by_state_
+        products *= state
+        for total, part in self._folds:
+            total += part
+        limit(wanted, turn.rate_limit_rads)
+        term_[:] = by_wanted_
+        term *= wanted
+        sums += term
+        saturated = limit(aileron, turn.aileron_limit_rads)
+        term_[:] = by_aileron_
+        term *= aileron
+        sums += term
         if saturated:
-            for action, value in enumerate(aileron):
+            for action, value in enumerate(flat(aileron)):
                 if abs(value) > turn.aileron_limit_rads * 0.999999:
-                    next_integral[action] = integral[action]
-        state[:] = next_state
+                    next_integral_[action] = integral_[action]
+        bank_[:], rate_[:], integral_[:] = next_bank_, next_rate_, next_integral_

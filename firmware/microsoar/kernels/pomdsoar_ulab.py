@@ -6,7 +6,17 @@ actions run side by side, with as many of their samples at a time as the heap ha
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels import SLICE_INSTRUCTIONS
-from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, clear, copy, free_bytes, np, zeros
+from microsoar.kernels.arrays import (
+    FLOAT,
+    ON_HOST,
+    Random,
+    clear,
+    copy,
+    flat,
+    free_bytes,
+    np,
+    zeros,
+)
 from microsoar.kernels.ekf_ulab import Beliefs
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
 from microsoar.kernels.pomdsoar_layout import POINT_S
@@ -18,7 +28,7 @@ if TYPE_CHECKING:
     from microsoar.kernels.question import Decision
 
 _THERMAL_ROWS = const(6)
-_EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS
+_EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS - 1  # they share a row of scratch
 _EXPLOIT_ROWS = const(_THERMAL_ROWS + 1)
 _RESERVE_BYTES = const(15 * 1024)  # for the views made below, and everything that runs later
 _WHOLE_BYTES = const(2048)  # of the reserve, in one piece
@@ -35,6 +45,7 @@ class Thermals:
         self.strength = self._rows[0]
         self._centre, self._squares = rows[2:4], rows[4:6]
         self._centres = self._centre.reshape((2 * actions, self.batch))
+        self._number = zeros(1)  # ulab would make an array of a plain number at every use
 
     def draw(self, decision: "Decision", random: Random) -> "Iterator[int]":
         """mean + factor z, from the last row up so that each z is read before it is replaced."""
@@ -43,13 +54,16 @@ class Thermals:
             yield 15_000 + 310 * term.size
             random.normal(rows[row], term)
         yield 80_000 + 300 * term.size
+        number, number_, term_ = self._number, flat(self._number), flat(term)
         for row in (3, 2, 1, 0):
             values = rows[row]
-            values *= decision.factor[5 * row]
-            values += decision.mean[row]
+            number_[0] = decision.factor[5 * row]
+            values *= number
+            number_[0] = decision.mean[row]
+            values += number
             for column in range(row):
-                copy(term, rows[column])
-                term *= decision.factor[4 * row + column]
+                term_[:], number_[0] = flat(rows[column]), decision.factor[4 * row + column]
+                term *= number
                 values += term
         # The radius is needed only as -R^2, which must not be zero.
         radius = rows[1]
@@ -84,7 +98,7 @@ class Scorer:
         explored = _lanes(memory[2 * points[0] :], _EXPLORE_ROWS, samples)
         exploited = _lanes(memory[2 * points[1] :], _EXPLOIT_ROWS, samples)
         self._thermals = Thermals(explored, actions), Thermals(exploited, actions)
-        self._beliefs = Beliefs(explored[_THERMAL_ROWS:], actions)
+        self._beliefs = Beliefs(explored[_THERMAL_ROWS - 1 :], actions)
         self._lift = exploited[_THERMAL_ROWS:]
         # Every ulab call makes garbage, so in a full heap a slice must pay for collections too.
         free = free_bytes()

@@ -94,7 +94,7 @@ def test_a_heap_in_pieces_gets_fewer_lanes(monkeypatch):
 
     roomy = decide(taped("turning", False, 20))
     monkeypatch.setattr(pomdsoar_ulab, "zeros", zeros)
-    largest = 1600
+    largest = 1620
     assert decide(taped("turning", False, 20)) == pytest.approx(roomy, rel=1e-4)
     largest = 100
     with pytest.raises(MemoryError):

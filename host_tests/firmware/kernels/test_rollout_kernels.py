@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from unicorn import arm_const
 
 from microsoar import kernels
 from microsoar.estimate import mixture
@@ -24,6 +25,13 @@ def test_the_arm_code_agrees_with_numpy(kernel, east_m):
     on_fpu = Glide(east_m, MS_BACKEND=kernels.FPU).tables()
     assert kernel.calls
     assert on_fpu == pytest.approx(Glide(east_m, MS_BACKEND=kernels.ULAB).tables(), 5e-3, 5e-3)
+
+
+def test_the_arm_code_runs_on_the_pico_2s_cortex_m33(monkeypatch):
+    monkeypatch.setattr(cortex_m4f.Kernel, "MODEL", arm_const.UC_CPU_ARM_CORTEX_M33)
+    cortex_m4f.install(monkeypatch)
+    on_fpu = Glide(MS_BACKEND=kernels.FPU).tables(2)
+    assert on_fpu == pytest.approx(Glide(MS_BACKEND=kernels.ULAB).tables(2), 5e-3, 5e-3)
 
 
 @PASSES
