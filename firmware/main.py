@@ -103,19 +103,8 @@ def main(
     app = None
     try:
         try:
-            bitten = machine.reset_cause() == machine.WDT_RESET
-            if watchdog_mark:
-                bitten = bitten and machine.mem32[watchdog_mark[0]] == watchdog_mark[1]
             watchdog = Watchdog(feeder, watchdog_ms)
-            pins = dict(zip(("tx", "rx"), uart_pins or ()))
-            app = _start(machine.UART(uart, baud, rxbuf=_RECEIVE_BYTES, **pins), watchdog)
-            recorder = None
-            # The card may be what hung, so it gets no second chance.
-            if bitten:
-                app.announcer.warn("restarted by the watchdog")
-            elif sd_card:
-                recorder = _record(app)
-            gc.threshold(-1)  # type: ignore[attr-defined]
+            app, recorder = _start(uart, baud, uart_pins, sd_card, watchdog, watchdog_mark)
             _fly(app, recorder, watchdog, lights)
         except Exception as error:
             sys.print_exception(error)  # type: ignore[attr-defined]
@@ -129,7 +118,8 @@ def main(
         for light in lights:
             light.off()
     finally:
-        sys.modules.pop("microsoar.app", None)  # it has lost its start-up code
+        for name in ("microsoar.app", "microsoar.main"):  # they have lost their start-up code
+            sys.modules.pop(name, None)
 
 
 def _light(led: "int | str") -> "Any":
@@ -140,16 +130,32 @@ def _light(led: "int | str") -> "Any":
     return pyb.LED(led)
 
 
-def _start(uart: "Any", watchdog: Watchdog) -> "App":
+def _start(
+    number: int,
+    baud: int,
+    pins: "tuple[int, int] | None",
+    sd_card: bool,
+    watchdog: Watchdog,
+    mark: "tuple[int, int] | None",
+) -> "tuple[App, Recorder | None]":
+    uart = machine.UART(number, baud, rxbuf=_RECEIVE_BYTES, **dict(zip(("tx", "rx"), pins or ())))
     # Collecting often packs what is being loaded together, and leaves the free heap in one piece.
     gc.threshold(_LOADING_BYTES)  # type: ignore[attr-defined]
     # Imported here, so that a failure to load shows as a fault.
     from microsoar.app import App
     from microsoar.compat import drop_start_up_code
 
-    app = App(uart, None, Store(watchdog))  # type: ignore[arg-type]
+    app, recorder = App(uart, None, Store(watchdog)), None  # type: ignore[arg-type]
+    # The card may be what hung, so it gets no second chance.
+    if machine.reset_cause() == machine.WDT_RESET and (
+        not mark or machine.mem32[mark[0]] == mark[1]
+    ):
+        app.announcer.warn("restarted by the watchdog")
+    elif sd_card:
+        recorder = _record(app)
+    gc.threshold(-1)  # type: ignore[attr-defined]
     drop_start_up_code()
-    return app
+    return app, recorder
 
 
 def _record(app: "App") -> "Recorder | None":

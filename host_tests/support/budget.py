@@ -14,7 +14,7 @@ from microsoar_tools.board import bench_flight, catalogue, image, install, mpy, 
 from microsoar_tools.board.drive import footprint_bytes
 from microsoar_tools.sim import World
 from support import cortex_m4f, wasm
-from support.installed import saved_params, stand_in
+from support.installed import modules, saved_params, stand_in
 
 # NUCLEO_F429ZI with MicroPython 1.28.
 HEAP_BYTES = 95_744
@@ -24,7 +24,7 @@ SPARE_BYTES = 10 * 1024  # of the heap, for garbage
 PORT_BYTES = 3_000
 
 M4F = mpy.Target("6.3", "armv7emsp")
-_FLIGHT_S = 35  # the set-up is read, and the thermal entered, within 25
+_FLIGHT_S = 30  # the thermal is entered within 20
 _STAGES = (
     "The core's code and names",
     "The strategy's code",
@@ -51,6 +51,7 @@ def checksum(data, extra, code={code!r}):
 class Heap:
     parts: dict[str, int]
     climb_m: float
+    sent: bytes  # all that it said to the autopilot
 
     @property
     def live_bytes(self):
@@ -63,39 +64,41 @@ class Heap:
 
 def flash_bytes(ulab):
     """With the smallest journal, in FAT's clusters."""
-    files = install.planned_sizes(image.modules(M4F, ulab), catalogue.named("PYBV11"))
+    files = install.planned_sizes(modules(M4F, ulab), catalogue.named("PYBV11"))
     return footprint_bytes(files, 512)
 
 
-def heap(params):
+@functools.cache
+def heap(number, keep_names=False):
     """At its highest over the last seconds of a flight into a thermal."""
-    module = STRATEGIES[int(params["MS_STRATEGY"])][0]
+    module = STRATEGIES[number][0]
     with wasm.bare() as python, tempfile.TemporaryDirectory() as folder:
-        for path, compiled in _probed().items():
+        for path, compiled in _probed(keep_names).items():
             python.write(f"/lib/{path}", compiled)
-        python.write(f"/lib/{image.PARAMS}", saved_params(Path(folder), **params))
+        python.write(f"/lib/{image.PARAMS}", saved_params(Path(folder), MS_STRATEGY=number))
         python.answer = _run_kernel
         python.run("import os\nos.chdir('/lib')\nimport probe\nfrom probe import load, tick")
         levels = [python.live_bytes()]
         for stage in range(len(_STAGES)):
             python.run(f"load({stage}, 'microsoar.plan.{module}')")
             levels.append(python.live_bytes())
-        world, flying = World(bench_flight.SETUP), []
+        world, flying, sent = World(bench_flight.SETUP), [], bytearray()
         while world.time_s < _FLIGHT_S:
             world.step()
-            world.uart.write(bytes.fromhex(python.call("tick", world.uart.received.hex())))
+            sent += (said := bytes.fromhex(python.call("tick", world.uart.received.hex())))
+            world.uart.write(said)
             world.uart.received.clear()
-            if world.time_s > _FLIGHT_S - 3 and not world.ticks % 7:
+            if world.time_s > _FLIGHT_S - 2 and not world.ticks % 7:
                 flying.append(python.live_bytes())
         fault = python.value("probe.app.last_error or probe.app.status.own_fault")
         assert not fault, fault
     parts = {name: levels[at + 1] - levels[at] for at, name in enumerate(_STAGES)}
     parts |= {"Gathered in flight": max(flying) - levels[-1], "The port's own": PORT_BYTES}
-    return Heap(parts, world.glider.height_m - bench_flight.SETUP.start.height_m)
+    return Heap(parts, world.glider.height_m - bench_flight.SETUP.start.height_m, bytes(sent))
 
 
 @functools.cache
-def _probed():
+def _probed(keep_names):
     extra = {"probe.py": stand_in("probe"), "microsoar/crc_thumb.py": _checksum()}
     for source in thumb.KERNELS.glob("*.c"):
         code = bytes(len(cortex_m4f.compiled_function(source.stem)))
@@ -110,7 +113,7 @@ def _probed():
     calls = "import probe\nprobe.load, probe.tick"
     return {
         path.removesuffix(".py") + ".mpy": mpy.compile_source(source, path, wasm.TARGET)
-        for path, source in image.sources(M4F, False, extra=extra, calls=calls).items()
+        for path, source in image.sources(M4F, False, keep_names, extra, calls).items()
     }
 
 
@@ -130,7 +133,7 @@ def _run_kernel(question):
 
 
 def main():
-    heaps = [heap({"MS_STRATEGY": number}) for number in range(len(STRATEGIES))]
+    heaps = [heap(number) for number in range(len(STRATEGIES))]
     rows = {name: [each.parts[name] for each in heaps] for name in heaps[0].parts}
     rows["Live"] = [each.live_bytes for each in heaps]
     rows[f"Free of {HEAP_BYTES:,} (keep {SPARE_BYTES:,})"] = [each.free_bytes for each in heaps]

@@ -57,13 +57,17 @@ def program(
     loadable = {path: text for path, text in sources.items() if fpu or "_thumb." not in path}
     trees = _closure(loadable, [*roots, *_imports(ast.parse(calls))])
     if not keep_names:
-        wanted = identifiers(ast.parse(INTERFACE + calls))
-        prune(trees, wanted)
-        inline(trees, wanted | foreign_names(trees))
-        mark_start_up(trees, wanted)
-        shorten_arguments(trees.values(), wanted, optional_too=True)
-        shorten(trees, wanted)
+        shrink(trees, identifiers(ast.parse(INTERFACE + calls)))
     return {path: _busiest_first(tree) + ast.unparse(tree) + "\n" for path, tree in trees.items()}
+
+
+def shrink(trees: dict[str, ast.Module], wanted: set[str]) -> None:
+    """In place. Of all their names, only those that are `wanted` can be relied on afterwards."""
+    prune(trees, wanted)
+    inline(trees, wanted | foreign_names(trees))
+    mark_start_up(trees, wanted)
+    shorten_arguments(trees.values(), wanted, optional_too=True)
+    shorten(trees, wanted)
 
 
 def _closure(sources: dict[str, str], roots: Iterable[str]) -> dict[str, ast.Module]:

@@ -1,7 +1,7 @@
 """Write out a function in the one place that calls it. Each function takes about 45 bytes of heap.
 
-Only plain cases are taken: the call certainly means this function, and nothing in its statement
-is evaluated before it.
+Only plain cases are taken: the call certainly means this function, and either that is one
+expression, or nothing in the statement is evaluated before the call.
 """
 
 import ast
@@ -113,19 +113,18 @@ def _families(trees: dict[str, ast.Module]) -> dict[str, str]:
 
 def _write_out(function: _Function, caller: ast.FunctionDef, call: ast.Call) -> bool:
     node = function.node
-    values = [call.func.value, *call.args] if isinstance(call.func, ast.Attribute) else call.args
+    values = [call.func.value, *call.args] if isinstance(call.func, ast.Attribute) else [*call.args]
+    defaults = node.args.defaults
+    if 0 < (left_out := len(node.args.args) - len(values)) <= len(defaults):
+        values += [each for each in defaults[-left_out:] if isinstance(each, ast.Constant)]
     place = _place(caller, call)
-    if not (place and _is_plain(node) and not caller.decorator_list):
+    if not _is_plain(node) or caller.decorator_list:
         return False
     if (
         call.keywords
         or len(values) != len(node.args.args)
         or any(isinstance(each, ast.Starred) for each in values)
     ):
-        return False
-    block, statement = place
-    tail = isinstance(statement, ast.Return) and statement.value is call
-    if not tail and _returns_from_loop(node):
         return False
     own, callers = _variables(node), _variables(caller)
     if ({each.id for each in nodes(node, ast.Name)} - set(own)) & set(callers):
@@ -140,12 +139,24 @@ def _write_out(function: _Function, caller: ast.FunctionDef, call: ast.Call) -> 
         if name not in assigned
         and (isinstance(value, ast.Constant) or getattr(value, "id", None) in callers)
     }
+    statements = [each for each in node.body if not isinstance(each, ast.Pass)]
+    match statements:
+        case [ast.Return(ast.expr() as value)] if set(own) == direct.keys():
+            _Replacement(call, _Substitution(direct).visit(value)).visit(caller)
+            return True
+    if not place:
+        return False
+    block, statement = place
+    tail = isinstance(statement, ast.Return) and statement.value is call
+    if not tail and _returns_from_loop(node):
+        return False
+
     renamed = {name: f"_v{at}" for at, name in enumerate(n for n in own if n not in direct)}
     substitution = _Substitution(
         direct | {old: ast.Name(new, ast.Load()) for old, new in renamed.items()}
     )
     body = [_assignment(renamed[name], value) for name, value in given.items() if name in renamed]
-    body += [substitution.visit(each) for each in node.body if not isinstance(each, ast.Pass)]
+    body += [substitution.visit(each) for each in statements]
 
     if tail:
         body += [] if body and isinstance(body[-1], ast.Return) else [ast.Return(None)]
@@ -185,11 +196,11 @@ def _is_plain(function: ast.FunctionDef) -> bool:
     return not (
         function.decorator_list
         or is_dunder(function.name)
+        or function.name == DROP
         or is_generator(function)
         or args.vararg or args.kwarg or args.kwonlyargs or args.posonlyargs
         or any(isinstance(node, (*_SCOPES, ast.alias)) for node in inside)
         or any(getattr(node, "id", None) in ("super", DROP) for node in inside)
-        or any(isinstance(node, ast.ExceptHandler) and node.name for node in inside)
     )  # fmt: skip
 
 
@@ -240,6 +251,10 @@ class _Substitution(ast.NodeTransformer):
     def visit_Name(self, node: ast.Name) -> ast.expr:
         meaning = self.meanings.get(node.id, node)
         return ast.Name(meaning.id, node.ctx) if isinstance(meaning, ast.Name) else meaning
+
+    def visit_ExceptHandler(self, node: ast.ExceptHandler) -> ast.AST:
+        node.name = node.name and ast.unparse(self.meanings[node.name])
+        return self.generic_visit(node)
 
 
 @dataclass

@@ -5,29 +5,56 @@ table that it stands in. The format is MicroPython's .mpy version 6: a header, t
 interned strings and of constants, each of those, and then the code.
 """
 
+import ast
 import io
+
+from microsoar_tools.board.syntax import nodes
 
 _HEADER_BYTES = 4
 _STR, _BYTES, _TUPLE = 5, 6, 10  # kinds of constant; those below have no content
+_SHORT_BYTES = 10  # mpy-cross interns these itself, outside a tuple
 _LONGEST_BYTES = 255
 
 
-def intern_strings(compiled: bytes) -> bytes:
-    """Add the strings among the constants to the end of the table of interned ones."""
+def with_tokens(source: str) -> tuple[str, dict[bytes, bytes]]:
+    """The source with a short token for each long string, and what `intern_strings` puts back."""
+    tree = ast.parse(source)
+    tokens: dict[bytes, str] = {}
+    in_tuples = {id(each) for node in nodes(tree, ast.Tuple) for each in nodes(node, ast.Constant)}
+    left = in_tuples | {id(each) for node in nodes(tree, ast.JoinedStr) for each in node.values}
+    for node in nodes(tree, ast.Constant):
+        text = node.value.encode() if isinstance(node.value, str) else b""
+        if _SHORT_BYTES < len(text) < _LONGEST_BYTES and id(node) not in left:
+            node.value = tokens.setdefault(text, f"\1{len(tokens)}")
+    return ast.unparse(tree), {
+        f"{token}\0".encode(): text + b"\0" for text, token in tokens.items()
+    }
+
+
+def intern_strings(compiled: bytes, texts: dict[bytes, bytes]) -> bytes:
+    """In the table of interned strings, replace the tokens, and add those among the constants."""
     file = io.BytesIO(compiled)
     header = file.read(_HEADER_BYTES)
     names, constants = _read_number(file), _read_number(file)
-    start, known = file.tell(), set()
+    table = []
     for _ in range(names):
         length = _read_number(file)
-        if not length & 1:  # or it is the number of one in ROM
-            known.add(file.read((length >> 1) + 1))
-    end = file.tell()
+        if length & 1:  # it is the number of one in ROM
+            table.append(_number(length))
+        else:
+            text = file.read((length >> 1) + 1)
+            table.append(_entry(texts.get(text, text)))
+    rest = compiled[file.tell() :]
     found = dict.fromkeys(text for _ in range(constants) for text in _read_strings(file))
-    added = [text for text in found if text not in known and 1 < len(text) <= _LONGEST_BYTES]
-    table = b"".join(_number(len(text) - 1 << 1) + text for text in added)
-    counts = _number(names + len(added)) + _number(constants)
-    return header + counts + compiled[start:end] + table + compiled[end:]
+    if found.keys() & texts.keys():
+        raise ValueError("mpy-cross has made a constant of a token")
+    entries = (_entry(text) for text in found if 1 < len(text) <= _LONGEST_BYTES)
+    table += [entry for entry in entries if entry not in table]
+    return header + _number(len(table)) + _number(constants) + b"".join(table) + rest
+
+
+def _entry(text: bytes) -> bytes:
+    return _number(len(text) - 1 << 1) + text
 
 
 def _read_strings(file: io.BytesIO) -> list[bytes]:

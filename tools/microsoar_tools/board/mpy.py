@@ -9,7 +9,7 @@ from pathlib import Path
 import mpy_cross
 
 from microsoar_tools.board.build import linked
-from microsoar_tools.board.interning import intern_strings
+from microsoar_tools.board.interning import intern_strings, with_tokens
 from microsoar_tools.board.linker import CORE_PATH
 from microsoar_tools.errors import UserError
 
@@ -56,6 +56,9 @@ def firmware_sources(target: Target) -> dict[str, str]:
 def compile_source(source: str, path: str, target: Target) -> bytes:
     """Line numbers, and the folders in `path`, are left out to save the board's heap."""
     name = Path(path).with_suffix(".py").name
+    # An interned string is never freed, which suits only the module that never is.
+    stays = Path(path).with_suffix(".py") == Path(CORE_PATH)
+    source, texts = with_tokens(source) if stays else (source, {})
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, name).write_text(source, encoding="utf-8")
         args = ["-O3", "-o", "module.mpy", name]
@@ -70,6 +73,4 @@ def compile_source(source: str, path: str, target: Target) -> bytes:
         if process.returncode:
             raise UserError(f"mpy-cross cannot compile {path}: {complaint.decode()}")
         compiled = Path(folder, "module.mpy").read_bytes()
-    # An interned string is never freed, which suits only the module that never is.
-    stays = Path(path).with_suffix(".py") == Path(CORE_PATH)
-    return intern_strings(compiled) if stays else compiled
+    return intern_strings(compiled, texts) if stays else compiled

@@ -19,6 +19,7 @@ from microsoar_tools.board.syntax import (
     walk,
 )
 
+_MAIN = "microsoar/main.py"
 _NEVER_FLIES = "microsoar/selftest.py"
 
 
@@ -57,11 +58,19 @@ def prune(trees: dict[str, ast.Module], wanted: set[str]) -> None:
 
 
 def mark_start_up(trees: dict[str, ast.Module], wanted: set[str]) -> None:
-    """Write the body of `drop_start_up_code`."""
+    """Write the body of `drop_start_up_code`. Its caller drops what is in its own module."""
     pieces = _pieces(trees)
+    spent = _start_up_only(pieces, wanted, _looked_up(trees))
     for piece in pieces:
-        if piece.name == DROP and isinstance(piece.node, ast.FunctionDef):
-            piece.node.body = _deletions(_start_up_only(pieces, wanted, _looked_up(trees)))
+        if isinstance(function := piece.node, ast.FunctionDef):
+            own = [each for each in spent if each.path == piece.path]
+            if piece.name == DROP:
+                function.body = _deletions(own)
+            elif DROP in piece.mentions() and piece.path == _MAIN:
+                last = isinstance(function.body[-1], ast.Return)
+                *declaration, deletion = _deletions([*own, piece])
+                function.body.insert(len(function.body) - last, deletion)
+                function.body[:0] = declaration
 
 
 def _looked_up(trees: dict[str, ast.Module]) -> set[str]:
@@ -113,7 +122,7 @@ def _drop_idle_imports(tree: ast.Module, wanted: set[str]) -> None:
 
 
 def _start_up_only(used: list[_Piece], wanted: set[str], looked_up: set[str]) -> list[_Piece]:
-    """The core's functions and tables that flight cannot reach."""
+    """The functions and tables, of the core and of main.py, that flight cannot reach."""
     used = [piece for piece in used if piece.path != _NEVER_FLIES]
     core = [piece for piece in used if piece.path == CORE_PATH]
     callables = {p.name for p in used if isinstance(p.node, ast.FunctionDef | ast.ClassDef)}
@@ -134,8 +143,10 @@ def _start_up_only(used: list[_Piece], wanted: set[str], looked_up: set[str]) ->
     names.update(*(piece.mentions() for piece in flying))
     return [
         piece
-        for piece in core
-        if piece.name
+        for piece in used
+        if piece.path in (CORE_PATH, _MAIN)
+        and piece.name
+        and not isinstance(piece.node, ast.ImportFrom)
         and piece.trigger not in (None, *names)
         and not isinstance(piece.node, ast.ClassDef)
         and (piece.name == "__init__" or not is_dunder(piece.name))
