@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: bench budget figures campaign generate flash kernels sim test lint clean
+.PHONY: bench budget emulated figures campaign generate flash kernels sim test lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -20,7 +20,7 @@ generate: .venv/.dev
 	$(BIN)/python -m microsoar_tools.generate.parameters
 
 flash: .venv/.product
-	$(BIN)/microsoar deploy $(if $(BOARD),--board '$(BOARD)') $(if $(PORT),--port '$(PORT)') $(if $(BAUD),--baud '$(BAUD)')
+	$(BIN)/microsoar deploy $(if $(BOARD),--board '$(BOARD)') $(if $(PORT),--port '$(PORT)') $(if $(BAUD),--baud '$(BAUD)') $(ARGS)
 
 bench: .venv/.product
 	@$(BIN)/microsoar bench $(if $(PORT),--port '$(PORT)') $(ARGS)
@@ -28,9 +28,12 @@ bench: .venv/.product
 budget: .venv/.dev .venv/.micropython
 	@PYTHONPATH=host_tests $(BIN)/python -m support.budget
 
-# Needs the emulator images that docs/performance.md names.
+# These two need the emulator and the images that docs/performance.md names.
+emulated: .venv/.dev .venv/.micropython
+	$(BIN)/pytest -v host_tests/stm32 --deselect host_tests/stm32/test_figures.py $(ARGS)
+
 figures: .venv/.dev .venv/.micropython
-	$(BIN)/pytest -sv host_tests/firmware/test_on_micropython.py $(ARGS)
+	$(BIN)/pytest -sv host_tests/stm32/test_figures.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -13,11 +13,6 @@ from pathlib import Path
 
 from support import needs
 
-# The variables that name MicroPython images for QEMU's mps2-an386, by the back end that they run.
-# These two have a 96 KiB heap, and only the second has ulab.
-IMAGES = {"fpu": "MICROPYTHON_M4F", "ulab": "MICROPYTHON_M4F_ULAB"}
-ROOMY_IMAGE = "MICROPYTHON_M4F_ULAB_128"  # with ulab and a 128 KiB heap
-
 
 def installed(name):
     """A program from the virtual environment or the PATH."""
@@ -32,19 +27,6 @@ def _running(command, **streams):
             yield process
         finally:
             process.kill()
-
-
-@contextlib.contextmanager
-def emulated_m4f(image, **streams):
-    """Its clock counts instructions: 1,000 of them to a microsecond. `streams` are QEMU's."""
-    qemu = needs.runtime(installed("qemu-system-arm"), "qemu-system-arm")
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        serial = f"socket,id=repl,fd={listener.fileno()},server=on,wait=off,nodelay=on"
-        command = [qemu, "-machine", "mps2-an386", "-display", "none", "-monitor", "none"]
-        command += ["-semihosting", "-icount", "shift=0", "-kernel", str(image)]
-        command += ["-chardev", serial, "-serial", "chardev:repl"]
-        with _running(command, pass_fds=[listener.fileno()], **streams):
-            yield f"socket://127.0.0.1:{listener.getsockname()[1]}"
 
 
 @contextlib.contextmanager

@@ -1,13 +1,16 @@
 """An emulated STM32F4 that runs a real image of MicroPython's stm32 port.
 
-docs/performance.md says what is asked of the emulator, and how the images are named.
+The emulator is run as `EMULATOR FOLDER firmware0.bin firmware1.bin RAM_KIB LOSSLESS_UART`. In the
+folder it keeps `flash.bin` and `spi.bin`, a terminal `uartN` for each UART, and `clock`: two 64-bit
+counts of milliseconds, now and the time to stop at (0 for none). It logs erases, overruns and the
+watchdog to standard error. docs/performance.md says how the images are named.
 """
 
 import contextlib
 import mmap
 import os
+import re
 import shutil
-import signal
 import subprocess
 import time
 from dataclasses import dataclass
@@ -15,12 +18,14 @@ from pathlib import Path
 
 import pytest
 
-from microsoar_tools.board.connection import connect
 from microsoar_tools.cli import main
 from support import needs
 
 INSTRUCTIONS_PER_US = 112  # it charges 1.5 cycles each, at 168 MHz
 _FORMAT_MS = 12_000
+_BOOT_MS = 3000
+_STORAGE = ("flash.bin", "spi.bin")
+_UNBLOCKED = os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,11 @@ WIRINGS = {
 }
 
 
-def images():
-    """The names of the folders in STM32_IMAGES, such as PYBV11-ulab-1.28."""
+def images(pattern):
+    """The folders in STM32_IMAGES that match, such as PYBV11-ulab-1.28; or a name that skips."""
     folder = os.environ.get("STM32_IMAGES")
-    return sorted(path.name for path in Path(folder).iterdir() if path.is_dir()) if folder else []
+    names = sorted(path.name for path in Path(folder).iterdir()) if folder else []
+    return [name for name in names if re.fullmatch(pattern, name)] or ["absent"]
 
 
 class Stm32:
@@ -60,21 +66,20 @@ class Stm32:
 
     def copy_to(self, folder):
         copy = Stm32(self.name, folder)
-        for name in ("flash.bin", "spi.bin"):
+        for name in _STORAGE:
             shutil.copy(self.folder / name, folder)
         return copy
 
     @contextlib.contextmanager
-    def powered(self, **settings):
-        """Leaving the block cuts the power. `settings` are the emulator's, such as FAST=1."""
+    def powered(self):
+        """Leaving the block cuts the power."""
         last_made = self.folder / "uart6"
         last_made.unlink(missing_ok=True)
         wiring, files = self.wiring, [self._image / f"firmware{n}.bin" for n in (0, 1)]
         command = [self._program, self.folder, *files, wiring.ram_kib, wiring.prompt * wiring.usb]
-        environment = os.environ | {name: str(value) for name, value in settings.items()}
         with (
             open(self.folder / "log", "w") as log,
-            subprocess.Popen(list(map(str, command)), stderr=log, env=environment) as self._process,
+            subprocess.Popen(list(map(str, command)), stderr=log) as self._process,
         ):
             try:
                 while not last_made.exists():
@@ -102,29 +107,35 @@ class Stm32:
     def run_freely(self):
         self._clock[1] = 0
 
-    def press_reset(self):
-        self._process.send_signal(signal.SIGUSR1)
-
     def log(self):
         return (self.folder / "log").read_text()
 
+    def start_up(self):
+        """Until main.py is in its loop, where it then waits for `run_to`."""
+        self.run_to(self.now_ms + _BOOT_MS)
+
     def format(self):
         """The first boot, and for a board with USB the line that moves its prompt to a UART."""
-        with self.powered(FAST=1):
+        with self.powered():
             self.run_to(_FORMAT_MS)
         if self.wiring.usb:
             self._move_prompt()
         return self
 
+    def install(self, *args):
+        """From power on to running, and off again. The exit status."""
+        with self.powered():
+            self.start_up()
+            self.run_freely()
+            return self.deploy(*args)
+
+    def storage(self):
+        """All that survives a power cut."""
+        return [(self.folder / name).read_bytes() for name in _STORAGE]
+
     def deploy(self, *args):
         """`microsoar deploy`. Its exit status."""
         return main(["deploy", "--port", self.port, *args])
-
-    def ask(self, code):
-        """Stop what it is running, and return the literal that the code prints."""
-        self.run_freely()
-        with connect(self.port) as board:
-            return board.value(code)
 
     def _move_prompt(self):
         """The factory's boot.py is overwritten where it lies, by as many bytes."""
@@ -140,12 +151,9 @@ class Stm32:
 
     def _check(self):
         if self._process.poll() is not None:
-            raise PowerCut(self.log())
-        time.sleep(0.0001)
+            raise Stopped(self.log())
+        time.sleep(0.002)
 
 
-class PowerCut(Exception):
+class Stopped(Exception):
     """The emulator has ended."""
-
-
-_UNBLOCKED = os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK

@@ -59,8 +59,8 @@ def measure(board, params=None, setup=bench_flight.SETUP, seconds=60):
     """Install on a formatted board with these MS_ values, and fly its main.py. Costs are in
     millions of instructions, and include the time that the UART takes to send.
     """
-    with board.powered(FAST=1):
-        board.run_to(2000)
+    with board.powered():
+        board.start_up()
         board.run_freely()
         settings = [f"--set={name}={value}" for name, value in (params or {}).items()]
         with contextlib.redirect_stdout(sys.stderr):

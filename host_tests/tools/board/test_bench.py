@@ -11,7 +11,7 @@ from microsoar_tools.board.connection import BoardError, connect
 from microsoar_tools.board.loader import Loader
 from microsoar_tools.cli import main
 from microsoar_tools.errors import UserError
-from support import boards, needs
+from support import boards
 
 
 @pytest.fixture
@@ -46,15 +46,6 @@ def test_without_a_back_end_it_times_the_rest_and_leaves_no_files(capsys, port, 
     rows = [" ".join(line.split()) for line in bench.describe(found)]
     assert "Decision to explore 700.00 ms 640.0 ms over budget" in rows
     assert "Decision to exploit 1.50 ms 1920.0 ms" in rows
-
-
-def test_on_an_emulated_cortex_m4f_it_times_both_back_ends(capsys):
-    with boards.emulated_m4f(needs.program(boards.ROOMY_IMAGE)) as port:
-        found = figures(capsys, port)
-    assert found["board"]["emulated"]
-    for name, explore_us, exploit_us in (("fpu", 2900, 2400), ("ulab", 55_000, 25_000)):
-        assert explore_us / 2 < found["kernels"][name]["explore_us"] <= explore_us
-        assert exploit_us / 2 < found["kernels"][name]["exploit_us"] <= exploit_us
 
 
 def test_modules_from_the_host_hide_installed_ones_on_every_connection(port, tmp_path):

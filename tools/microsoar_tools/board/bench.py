@@ -8,24 +8,28 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from microsoar import kernels
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.params import Params
-from microsoar_tools.board.bench_flight import COMPANION, BenchFlight, run
+from microsoar.strategies import STRATEGIES
+from microsoar_tools.board.bench_flight import TIMINGS, BenchFlight, loader, run
 from microsoar_tools.board.connection import Board
-from microsoar_tools.board.loader import SCRIPTS, Loader
 
 Figures = dict[str, Any]
 
-_TIMINGS = SCRIPTS / "timings.py"
 _FRAME = mavlink.MAVLink_attitude_message(1, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6).pack(
     mavlink.MAVLink(None, 1, 1)
 )
 _BYTES_PER_S = 5760  # at 57,600 baud
 _STEP_US = 20_000  # ArduPlane's control period
+_BACK_ENDS = {"fpu": "the FPU", "ulab": "ulab"}
+# The strategies after ArduSoar and POMDSoar, by the name of each one's flight with each back end.
+_LATER = {
+    f"{module}_{back_end}": (number, title, back_end)
+    for number, (module, title) in enumerate(STRATEGIES[2:], 2)
+    for back_end in _BACK_ENDS
+}
 _NAMES = {
-    "fpu": "POMDSoar on the FPU",
-    "ulab": "POMDSoar on ulab",
-    "rollout_fpu": "Rollout on the FPU",
-    "rollout_ulab": "Rollout on ulab",
     "ardusoar": "ArduSoar",
+    **{back_end: f"POMDSoar on {where}" for back_end, where in _BACK_ENDS.items()},
+    **{name: f"{title} on {_BACK_ENDS[back_end]}" for name, (_, title, back_end) in _LATER.items()},
 }
 
 
@@ -49,7 +53,11 @@ def measure(board: Board, seconds: int, say: Callable[[str], object]) -> Figures
         "kernels": {},
         "flights": {},
     }
-    flights = runs | {f"rollout_{name}": {**each, "MS_STRATEGY": 2} for name, each in runs.items()}
+    flights = runs | {
+        name: {**runs[back_end], "MS_STRATEGY": number}
+        for name, (number, _, back_end) in _LATER.items()
+        if back_end in runs
+    }
     for name, params in (flights or {"ardusoar": {"MS_STRATEGY": 0}}).items():
         say(f"{_NAMES[name]}: flying for {seconds} simulated seconds")
         flight = BenchFlight(seconds)
@@ -59,14 +67,14 @@ def measure(board: Board, seconds: int, say: Callable[[str], object]) -> Figures
             say(f"{_NAMES[name]}: timing decisions")
             figures["kernels"][name] = time_decisions(board, params)
     say("Timing the filter and the link")
-    loader = Loader(board, [COMPANION, _TIMINGS])
+    loaded = loader(board)
     for key, call in (("filter_update_us", "()"), ("parse_frame_us", f"({_FRAME!r})")):
-        figures[key] = loader.value(f"import timings\nprint(timings.{key}{call})")
+        figures[key] = loaded.value(f"import timings\nprint(timings.{key}{call})")
     return figures
 
 
 def time_decisions(board: Board, params: dict[str, float]) -> dict[str, int]:
-    return run(board, params, "timings.decisions(companion.app)", scripts=[_TIMINGS])
+    return run(board, params, "timings.decisions(companion.app)", scripts=[TIMINGS])
 
 
 def _budget() -> dict[str, int]:

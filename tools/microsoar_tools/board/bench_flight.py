@@ -16,6 +16,7 @@ from microsoar_tools.sim.thermals import Gaussian
 from microsoar_tools.sim.world import Setup, World
 
 COMPANION = SCRIPTS / "companion.py"
+TIMINGS = SCRIPTS / "timings.py"
 LEG_S = 5
 
 # One endless thermal on the first leg of the paper's course, and no ceiling to end the climb.
@@ -35,6 +36,12 @@ companion = companion.Companion({params!r})
 if companion.app.status.own_fault:
     raise RuntimeError(companion.app.status.own_fault)
 print({expression})
+"""
+# All that the benchmark says to its scripts.
+_CALLS = """\
+import companion, timings
+companion.Companion().app.status.own_fault, companion.fly(ask)
+timings.decisions, timings.filter_update_us, timings.parse_frame_us
 """
 
 
@@ -91,6 +98,12 @@ class BenchFlight:
         }
 
 
+def loader(board: Board, scripts: Sequence[Path] = (), calls: str = "") -> Loader:
+    """The firmware as an install would link it, with the benchmark's scripts and any others."""
+    others = [script for script in scripts if script not in (COMPANION, TIMINGS)]
+    return Loader(board, [COMPANION, TIMINGS, *others], _CALLS + calls)
+
+
 def run(
     board: Board,
     params: dict[str, float],
@@ -102,4 +115,4 @@ def run(
     """Reset the board, start the firmware as `companion`, and return the expression's value."""
     names = ", ".join(script.stem for script in (COMPANION, *scripts))
     code = _START.format(names=names, params=params, expression=expression)
-    return Loader(board, [COMPANION, *scripts]).value(code, serve, patience_s)
+    return loader(board, scripts, f"import {names}\n{expression}").value(code, serve, patience_s)

@@ -3,11 +3,13 @@
 import io
 import stat
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from microsoar_tools.board.build import program
 from microsoar_tools.board.connection import Board, Server
-from microsoar_tools.board.mpy import compile_source, firmware_sources
+from microsoar_tools.board.mpy import Target, compile_source, firmware_sources
 
 SCRIPTS = Path(__file__).parent / "scripts"
 
@@ -15,13 +17,14 @@ SCRIPTS = Path(__file__).parent / "scripts"
 class Loader:
     """Resets the board, which then finds the firmware, and each of `scripts`, on the host.
 
-    These hide any that are installed. A module is compiled when it is first imported.
+    These hide any that are installed. A module is compiled when it is first imported. Given
+    `calls`, the source of all that will be said to them, they are linked as for an install.
     """
 
-    def __init__(self, board: Board, scripts: Iterable[Path] = ()) -> None:
+    def __init__(self, board: Board, scripts: Iterable[Path] = (), calls: str = "") -> None:
         self._board = board
-        self._sources = firmware_sources(board.identity.target)
-        self._sources |= {f"{script.stem}.mpy": script.read_text() for script in scripts}
+        identity = board.identity
+        self._sources = _sources(identity.target, bool(identity.ulab), tuple(scripts), calls)
         self._file = io.BytesIO()
         board.reset()
         board.run((SCRIPTS / "hostfs.py").read_text())
@@ -48,4 +51,18 @@ class Loader:
         """The upper byte of the file's mode, or nothing if there is no such file."""
         if path in self._sources:
             return bytes([stat.S_IFREG >> 8])
-        return bytes([stat.S_IFDIR >> 8]) if f"{path}/__init__.mpy" in self._sources else b""
+        is_folder = any(source.startswith(f"{path}/") for source in self._sources)
+        return bytes([stat.S_IFDIR >> 8]) if is_folder else b""
+
+
+@cache
+def _sources(target: Target, ulab: bool, scripts: tuple[Path, ...], calls: str) -> dict[str, str]:
+    extra = {script.name: script.read_text() for script in scripts}
+    if not calls:
+        return firmware_sources(target) | {_compiled_name(path): extra[path] for path in extra}
+    linked = program(fpu=target.has_fpu, ulab=ulab, extra=extra, calls=calls)
+    return {_compiled_name(path): source for path, source in linked.items()}
+
+
+def _compiled_name(path: str) -> str:
+    return path.removesuffix(".py") + ".mpy"

@@ -5,6 +5,7 @@ from binascii import hexlify
 from time import ticks_diff, ticks_us  # type: ignore[attr-defined]
 
 from microsoar.app import App
+from microsoar.compat import drop_start_up_code
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Companion:
         self._plan = self.app.supervisor.plan
         self.app.supervisor.plan = self._timed_plan  # type: ignore[method-assign]
         gc.threshold(-1)  # type: ignore[attr-defined]
+        drop_start_up_code()
 
     def any(self) -> int:
         return self._count - self._at
