@@ -5,13 +5,13 @@ from math import cos, exp, sin, tan
 
 from microsoar import plan
 from microsoar.app import App
-from microsoar.compat import TYPE_CHECKING, const
+from microsoar.compat import TYPE_CHECKING, const, unload
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import HEARTBEAT
 from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
-from microsoar.params import Params
+from microsoar.params import TABLE, Params
 
 if TYPE_CHECKING:
     from typing import Any
@@ -158,12 +158,20 @@ def journal_writable(params_path: str) -> bool:
     return True
 
 
-def start_up(params_path: str) -> "tuple[int, str]":
-    """Start with the saved parameters. The free heap, and what the pilot would be warned of."""
+def _saved(params_path: str) -> "tuple[dict[str, float], str | None]":
+    """As in main.py, the code that reads them does not stay in the heap."""
     from microsoar.journal import JournalStore
 
-    complaint = JournalStore(params_path).load(Params())
-    app = App(_Loop(), None, JournalStore(params_path))
+    unload("microsoar.journal")
+    params = Params()
+    complaint = JournalStore(params_path).load(params)
+    return {row[0]: params[row[0]] for row in TABLE}, complaint
+
+
+def start_up(params_path: str) -> "tuple[int, str]":
+    """Start with the saved parameters. The free heap, and what the pilot would be warned of."""
+    values, complaint = _saved(params_path)
+    app = App(_Loop(), values)
     for now_ms in range(0, 600, 20):
         app.step(now_ms)
     _require(not app.errors, app.last_error)

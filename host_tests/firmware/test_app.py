@@ -1,5 +1,8 @@
+import pytest
+
 from microsoar import plan
 from microsoar.app import App
+from support.installed import parked
 
 
 class SilentUart:
@@ -19,3 +22,64 @@ def test_a_strategy_that_found_no_memory_is_tried_again(monkeypatch):
         app.step(now_ms)
     assert app.supervisor.strategy is not None
     assert not app.status.own_fault
+
+
+class Flown:
+    def __init__(self, store=None):
+        self.world = parked()
+        self.app = App(self.world.uart, {"MS_STRATEGY": 0}, store)
+
+    def run(self, seconds):
+        for _ in range(50 * seconds):
+            self.world.step()
+            self.app.step(20 * self.world.ticks)
+
+    def said(self, text):
+        return any(getattr(sent, "text", "") == f"MS: {text}" for _, sent in self.world.sent)
+
+
+def test_a_strategy_that_does_not_fit_leaves_the_old_one_even_after_an_error(monkeypatch):
+    build, flown = plan.build, Flown()
+    app, old = flown.app, flown.app.supervisor.strategy
+
+    def only_the_first(params, airframe, flight, number):
+        if number:
+            raise MemoryError
+        return build(params, airframe, flight, number)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(plan, "build", only_the_first)
+        app.params.set("MS_STRATEGY", 2)
+        flown.run(3)
+        assert app.supervisor.strategy is old
+        assert flown.said("strategy unchanged until a restart")
+        app._recover(ValueError())
+        flown.run(6)
+        assert (type(app.supervisor.strategy), app.status.own_fault) == (type(old), "")
+    app.params.set("MS_STRATEGY", 1)
+    flown.run(1)
+    assert type(app.supervisor.strategy).__name__ == "PomdSoar"
+
+
+@pytest.mark.parametrize("fragile", [False, True])
+def test_where_a_save_is_a_risk_disarming_does_not_start_one(fragile):
+    class Store:
+        saves = 0
+
+        def load(self, _):
+            self.fragile = fragile
+
+        def save(self, _):
+            self.saves += 1
+
+    flown = Flown(store := Store())
+    flown.world.autopilot.armed = True
+    flown.run(2)
+    flown.app.params.set("MS_VSPEED", 1)
+    flown.run(2)
+    flown.world.autopilot.armed = False
+    flown.run(3)
+    assert (store.saves, flown.said("not saved: armed")) == (not fragile, fragile)
+    flown.app.params.set("MS_VSPEED", 2)
+    flown.run(3)
+    assert (store.saves, flown.said("saving: keep the power on")) == (2 - fragile, fragile)

@@ -167,3 +167,26 @@ def test_a_card_that_stalls_for_a_second_causes_a_hand_back(flown):
     flown.when(flown.after_s_in_guided(1), "hardware.card.on_write = lambda: hardware.wait(1000)")
     assert flown.run(28) == "time"
     assert modes(flown) == [Mode.AUTO, Mode.GUIDED, Mode.AUTO]
+
+
+def test_a_pico_2_needs_only_its_board_file(tmp_path):
+    """The registers and the limit are the RP2350's."""
+    with installed_board(tmp_path, "RPI_PICO2") as board:
+        board.run(
+            "hardware.feeding, hardware.longest_ms = (0x400D8004, 8_000_000), 8388\n"
+            "hardware.cause = hardware.WDT_RESET"
+        )
+        flown = Flown(board, thermal_ahead())
+        flown.when(lambda: flown.world.time_s > 2, "ctrl_c()")
+        assert flown.run(5) == "prompt"
+        assert board.value("print((hardware.pins, hardware.timeout_ms))") == (
+            {"tx": 0, "rx": 1},
+            8000,
+        )
+        assert set(flown.leds) == {0, 2}
+        assert "MS: restarted by the watchdog" not in flown.texts()  # it was machine.reset()
+        assert flown.run(99, "soft_reset('boot.py'); idle(9000)") == "prompt"
+
+        board.run("hardware.registers[0x400D801C] = 0x6AB73121")
+        assert flown.run(2) == "time"
+        assert "MS: restarted by the watchdog" in flown.texts()

@@ -30,12 +30,27 @@ def thermal_ahead(height_m=100):
     return World(Setup(weather=weather, course=OPEN, start=Start(height_m=height_m)))
 
 
+def parked():
+    """A world whose aircraft is disarmed and stays on the ground."""
+    world = World(Setup(course=OPEN, start=Start(height_m=0)))
+    world.autopilot.armed = False
+    step = world.step
+
+    def step_in_place():
+        world.glider.height_m = -1.0
+        step()
+        world.ended = None
+
+    world.step = step_in_place
+    return world
+
+
 @contextlib.contextmanager
 def installed_board(folder, model="PYBV11"):
     """Unix MicroPython with what an install leaves. It has no kernels, so it flies ArduSoar."""
     with unix_micropython("-X", "heapsize=4M", cwd=folder) as port, connect(port) as board:
         files = modules(board.identity.target, False) | {
-            "boot.py": image.boot_py(b""),
+            "boot.py": image.boot_py(b"", catalogue.named(model).watchdog_feed),
             "main.py": image.main_py(catalogue.named(model), 57_600),
         }
         for name, data in files.items():

@@ -1,4 +1,4 @@
-"""Runs on MicroPython: an STM32's `machine`, `pyb` and `stm`, on a clock that the host keeps.
+"""Runs on MicroPython: a board's `machine` and `pyb`, on a clock that the host keeps.
 
 Every 20 ms it sends the host its UART's output and its LEDs, and gets input and perhaps an order.
 As on the real port, the watchdog cannot be stopped and a soft reset ends every timer.
@@ -15,7 +15,6 @@ class Stop(BaseException):
 
 class Hardware:
     WDT_RESET = 3
-    IWDG = 0x40003000
 
     def __init__(self):
         self.now_ms = self.ticked_ms = self.fed_ms = self.timeout_ms = self.cause = 0
@@ -23,7 +22,8 @@ class Hardware:
         self.received = self.sent = b""
         self.uart = self.card = self.trap = self.stopped = None
         self.interruptible = True
-        self.mem32 = self
+        self.mem32, self.registers, self.Pin = self, {}, Pin
+        self.feeding, self.longest_ms = (0x40003000, 0xAAAA), 32_768
 
     def wait(self, ms):
         """Time passes while the processor is stuck, so no callback runs."""
@@ -72,6 +72,8 @@ class Hardware:
 
     def WDT(self, timeout):
         self.wait(0)
+        if timeout > self.longest_ms:
+            raise ValueError("timeout too long")
         if not self.timeout_ms:
             self.fed_ms = self.now_ms
         self.timeout_ms = timeout
@@ -81,11 +83,14 @@ class Hardware:
         self.fed_ms = self.now_ms
 
     def __setitem__(self, address, value):
-        if (address, value) == (self.IWDG, 0xAAAA):
+        if (address, value) == self.feeding:
             self.feed()
 
-    def UART(self, number, baud, rxbuf=64):
-        self.uart = number, baud, rxbuf
+    def __getitem__(self, address):
+        return self.registers.get(address, 0)
+
+    def UART(self, number, baud, rxbuf=64, **pins):
+        self.uart, self.pins = (number, baud, rxbuf), pins
         return self
 
     def any(self):
@@ -129,6 +134,13 @@ class Led:
         self.lit = not self.lit
 
 
+class Pin:
+    OUT = 1
+
+    def __new__(cls, name, mode):
+        return hardware.LED({"LED": 1}[name])
+
+
 class Timer:
     def __init__(self, **settings):
         if settings:
@@ -158,7 +170,7 @@ def idle(ms):
 def soft_reset(*scripts):
     """Run these files, as the board does boot.py and main.py."""
     hardware.timers.clear()
-    for name in ("machine", "pyb", "stm", "time", "micropython"):
+    for name in ("machine", "pyb", "time", "micropython"):
         sys.modules[name] = hardware
     names = {}
     for script in scripts:

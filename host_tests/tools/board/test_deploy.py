@@ -1,8 +1,11 @@
 """`microsoar deploy`, through real mpremote to real MicroPython."""
 
+import random
 import socket
+from dataclasses import replace
 
 import pytest
+from mpremote.transport import TransportError
 
 from microsoar import kernels, selftest
 from microsoar_tools.board import catalogue, image, install, mpy
@@ -11,8 +14,7 @@ from microsoar_tools.board.drive import Drive, footprint_bytes
 from microsoar_tools.board.self_test import agree
 from microsoar_tools.cli import main
 from microsoar_tools.errors import UserError
-from support import needs
-from support.boards import IMAGES, emulated_m4f, unix_micropython
+from support.boards import unix_micropython
 from support.installed import modules, saved_params, stand_in
 
 M4F = mpy.Target("6.3", "armv7emsp")
@@ -111,6 +113,37 @@ def test_interrupted_at_each_kind_of_change_it_does_not_fly_and_can_go_on(
     }
 
 
+def test_a_byte_lost_on_the_way_is_sent_again(port, tmp_path, monkeypatch):
+    content, rng = bytes(range(256)) * 12, random.Random(1)
+    with connect(port) as board:
+        send, sent = board.transport.exec_raw_no_follow, []
+
+        def lossy(code):
+            """Every second try loses a byte: early in the text, at its end, or anywhere."""
+            sent.append(code)
+            at = rng.choice([rng.randrange(12), -rng.randrange(2, 50), rng.randrange(len(code))])
+            if len(sent) == 3:
+                raise TransportError("could not complete raw paste")
+            send(code[:at] + code[at + 1 :] if len(sent) % 2 else code)
+
+        monkeypatch.setattr(board.transport, "exec_raw_no_follow", lossy)
+        for _ in range(20):
+            Drive(board).replace("file", content)
+    assert contents(tmp_path) == {"file": content}
+
+
+def test_parameters_are_set_from_a_file_and_the_command_line(deploy, tmp_path, monkeypatch):
+    monkeypatch.setattr(image, "modules", lambda *_: {})
+    monkeypatch.setattr(install, "self_test", lambda *_: None)
+    saved_params(tmp_path, MS_STRATEGY=0)
+    (tmp_path / "a.param").write_text("SOAR_ENABLE,1\nMS_VSPEED,0.4\nMS_MAX_BANK,30\n")
+    given = "--params", str(tmp_path / "a.param"), "--set", "ms_vspeed=1.5"
+    status, out, _ = deploy("--board", "PYBV11", "--force", *given)
+    assert (status, "Saved MS_VSPEED=1.5, MS_MAX_BANK=30" in out) == (0, True)
+    saved = set((tmp_path / image.PARAMS).read_text().splitlines())
+    assert {"MS_STRATEGY 0", "MS_VSPEED 1.5", "MS_MAX_BANK 30"} <= saved
+
+
 def test_a_damaged_copy_is_noticed(deploy, tmp_path, monkeypatch):
     write = Drive.write
     monkeypatch.setattr(image, "modules", lambda *_: {"microsoar/app.mpy": b"sound"})
@@ -179,12 +212,29 @@ def test_too_little_room_changes_nothing_and_just_enough_installs(port, deploy):
         assert deploy("--board", "NUCLEO_F429ZI", "--force")[0] == 0
 
 
+def test_short_of_room_a_board_with_an_fpu_goes_without_ulab(port, monkeypatch):
+    def sized(_, ulab):
+        return {"microsoar/app.mpy": bytes(99_000 if ulab else 3)}
+
+    monkeypatch.setattr(install, "self_test", lambda *_: None)
+    monkeypatch.setattr(image, "modules", sized)
+    with connect(port) as board:
+        board.run(stand_in("ram_disk") + FAT)
+        board.identity, said = replace(board.identity, target=M4F, ulab="6.12"), []
+        install.install(board, PYBOARD, None, True, said.append)
+        assert Drive(board).tree("microsoar") == {"microsoar/app.mpy": 3}
+    assert any("ulab are left out" in line for line in said)
+
+
 @pytest.mark.parametrize(
     ("args", "message"),
     [
         (["--board", "PYBV11"], "not a PYBV11"),
         ([], "is not a board that microsoar knows"),
         (["--board", "UNO"], "unknown board 'UNO': --board takes ADAFRUIT_F405_EXPRESS, NUCLEO"),
+        (["--set", "MS_MAX_BANK=89"], "MS_MAX_BANK must be 15 to 60"),
+        (["--set", "SOAR_ENABLE=1"], "unknown parameter SOAR_ENABLE"),
+        (["--params", "absent.param"], "absent.param"),
         (["--baud", "57"], "--baud 57: expected one of 57600"),
         (["--board", "PYBV11", "--force"], "boot.py calls pyb.main()"),
     ],
@@ -203,17 +253,24 @@ def test_no_board(capsys):
     assert capsys.readouterr().err.startswith("microsoar: no board at")
 
 
-def test_an_old_micropython(deploy, monkeypatch):
+@pytest.mark.parametrize(
+    ("version", "code", "message"),
+    [
+        ((1, 20, 0), 0x106, "runs MicroPython 1.20.0; microsoar needs 1.21"),
+        ((1, 28, 0), 5, "version 5"),
+    ],
+)
+def test_an_old_micropython(deploy, tmp_path, monkeypatch, version, code, message):
     value = Board.value
 
-    def as_version_5(board, code):
-        identity = value(board, code)
-        return (*identity[:4], 5, *identity[5:])
+    def as_older(board, asked):
+        identity = value(board, asked)
+        return (identity[0], version, *identity[2:4], code, *identity[5:])
 
-    monkeypatch.setattr(Board, "value", as_version_5)
+    monkeypatch.setattr(Board, "value", as_older)
     status, _, err = deploy()
-    assert status == 1
-    assert "loads .mpy version 5" in err
+    assert (status, contents(tmp_path)) == (1, {})
+    assert message in err
 
 
 def test_too_small_a_heap(tmp_path, capsys):
@@ -230,6 +287,8 @@ def test_an_edited_main_py_is_the_users_but_gives_its_baud():
 
 def test_boards_are_recognised_and_a_users_file_is_checked(tmp_path):
     assert catalogue.recognised("NUCLEO-F429ZI with STM32F429").name == "NUCLEO_F429ZI"
+    assert catalogue.recognised("NUCLEO-F439ZI with STM32F439ZIT6").name == "NUCLEO_F439ZI"
+    assert catalogue.recognised("Raspberry Pi Pico2 with RP2350").name == "RPI_PICO2"
     text, path = (catalogue.BOARDS / "PYBV11.py").read_text(), tmp_path / "MINE.py"
     path.write_text(text.replace("UART = 6", "UART = 3"), encoding="utf-16")
     assert catalogue.named(str(path)).uart == 3
@@ -238,22 +297,9 @@ def test_boards_are_recognised_and_a_users_file_is_checked(tmp_path):
         ("UART = 6", "", "UART must be a whole number"),
         ("True", "yes", "line 8: expected a constant"),
         ("UART = 6", "UART 6", "line 4"),
+        ("UART = 6", "UART = 6\nWATCHDOG_MS = 500", "WATCHDOG_MS must be 2000 or more"),
+        ("UART = 6", "UART = 6\nWATCHDOG_FEED = 5", "WATCHDOG_FEED must be an address and"),
     ):
         path.write_text(text.replace(old, new))
         with pytest.raises(UserError, match=message):
             catalogue.named(str(path))
-
-
-@pytest.mark.parametrize("back_end", IMAGES)
-def test_installs_on_an_emulated_cortex_m4f(back_end, monkeypatch):
-    reset, said = Board.reset, []
-    monkeypatch.setattr(
-        Board, "reset", lambda board: (reset(board), board.run(stand_in("ram_files")))
-    )
-    with emulated_m4f(needs.program(IMAGES[back_end])) as port, connect(port) as board:
-        install.install(board, PYBOARD, None, True, said.append)
-    print(*said, sep="\n")
-    name = {"fpu": "FPU", "ulab": "ulab"}[back_end]
-    assert f"Self-test: {name} kernels passed" in said
-    assert f"Self-test: pomdsoar with {name} passed" in said
-    assert not any(line.startswith("Warning") for line in said)

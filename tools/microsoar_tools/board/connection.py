@@ -25,6 +25,7 @@ Server = Callable[[str], bytes]
 _REPLY_S = 5
 _TRIES = 4
 _OLDEST = (1, 21)  # before it, `struct` has no padding
+_DONE = "\x06"
 _END = b"\x04"
 # A UART drops bytes while the processor is stopped, and what is left of the code might still run.
 _CHECKED = """\
@@ -123,16 +124,20 @@ class Board:
 
     def do(self, code: str, patience_s: float = 30) -> str:
         """As `run`, but the code is sent again unless it arrives whole."""
-        checked = _CHECKED.format(code=code.encode(), total=sum(code.encode()))
-        for _ in range(_TRIES - 1):
+        whole = f"{code}\nprint(end={_DONE!r})".encode()
+        checked = _CHECKED.format(code=whole, total=sum(whole))
+        cause = "bytes are being lost"
+        for _ in range(_TRIES):
             try:
-                return self.run(checked, None, patience_s)
+                if (printed := self.run(checked, None, patience_s)).endswith(_DONE):
+                    return printed.removesuffix(_DONE)
             except TransportError:
                 _enter_raw_repl(self.transport, self.port, soft_reset=False)
             except BoardError as error:
                 if '"<string>"' in error.traceback:  # it was raised by the code itself
                     raise
-        return self.run(checked, None, patience_s)
+                cause = error.traceback.strip().splitlines()[-1]
+        raise UserError(f"{self.port} did not take a command in {_TRIES} tries: {cause}")
 
     def run(self, code: str, serve: Server | None = None, patience_s: float = 30) -> str:
         """Run code and return what it printed. It may fall silent for `patience_s` at a time."""

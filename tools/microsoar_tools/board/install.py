@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import count
 from pathlib import PurePosixPath
 
@@ -49,10 +50,17 @@ def install(
     say(f"{identity.machine}: MicroPython {identity.micropython}, as {model.name}")
     board.reset()
     build = image.modules_with_names if keep_names else image.modules
-    modules = build(identity.target, bool(identity.ulab))
     # MicroPython's stm32 port is the one whose filesystem a power cut can destroy.
-    job = _Job(Drive(board), model, baud, modules, journalled=identity.platform == "pyboard")
-    job.check()
+    job_of = partial(_Job, Drive(board), model, baud, journalled=identity.platform == "pyboard")
+    job = job_of(build(identity.target, bool(identity.ulab)))
+    try:
+        job.check()
+    except _NoRoom:
+        if not (identity.ulab and identity.target.has_fpu):
+            raise
+        job = job_of(build(identity.target, False))
+        job.check()
+        say("There is room only for the FPU's kernels, so those for ulab are left out")
     job.ground(say)
     saved_params.settle(job.drive, params or {}, say)
     job.copy(say)
@@ -88,6 +96,10 @@ def _restart(board: Board) -> None:
             f"microsoar is installed, but was not heard to start; {board.port} last said "
             f"{last[0]!r}. Reset the board, and check that it shows no fault"
         )
+
+
+class _NoRoom(UserError):
+    pass
 
 
 class _Job:
@@ -128,7 +140,7 @@ class _Job:
         needed = footprint_bytes(new, drive.cluster_bytes)
         room = drive.free_bytes + footprint_bytes(sizes, drive.cluster_bytes)
         if needed > room:
-            raise UserError(
+            raise _NoRoom(
                 f"too little room on {drive.root}: microsoar needs {needed / 1024:.1f} KiB and "
                 f"{room / 1024:.1f} KiB is free; remove other files from the board"
             )

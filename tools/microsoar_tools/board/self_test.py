@@ -61,8 +61,11 @@ def self_test(
         run(title, call)
         say(f"Self-test: {title} passed")
 
-    present = {"FPU": board.identity.target.has_fpu, "ulab": board.identity.ulab}
-    back_ends = {name: getattr(kernels, name.upper()) for name in present if present[name]}
+    back_ends = {
+        name: getattr(kernels, name.upper())
+        for name in ("FPU", "ulab")
+        if f"{image.PACKAGE}/kernels/pomdsoar_{name.lower()}.mpy" in modules
+    }
     for name, back_end in back_ends.items():
         title = f"{name} kernels"
         try:
