@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from math import sin
 
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from microsoar.autopilot.hazards import BankWatch
 from microsoar_tools.sim import Item, Mode, Start
 from microsoar_tools.sim.arduplane import messages
 from microsoar_tools.sim.course import LAND, LAND_START, TAKEOFF, WAYPOINT
@@ -49,6 +51,13 @@ def test_a_bank_that_does_not_follow_hands_back(rig):
     strategy = flight.thermal(0).app.supervisor.strategy
     strategy.bank_rad, strategy.observe = 0.6, lambda: True
     assert flight.handed_back(2.5) == "bank not following"
+
+
+def test_a_bank_that_lags_a_weaving_command_is_still_following():
+    watch = BankWatch()
+    for now_ms in range(0, 20_000, 50):
+        command_rad, bank_rad = (0.6 * sin((now_ms - lag_ms) / 1200) for lag_ms in (0, 800))
+        assert not watch.astray(command_rad, bank_rad, now_ms)
 
 
 def test_a_motor_that_will_not_stop_hands_back(rig):

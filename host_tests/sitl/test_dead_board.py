@@ -8,12 +8,12 @@ from microsoar_tools.sim import Gaussian, Mode, Weather
 
 
 def test_without_the_script_it_loiters_at_home_and_a_new_board_leaves_it_alone(sitl):
-    weather = Weather(thermals=(Gaussian(0, 0, 2.2, 2000, born_s=-200, life_s=330),))
+    weather = Weather(thermals=(Gaussian(0, 0, 2.2, 2000, born_s=-100, life_s=170),))
     flight = sitl({"MS_VSPEED": 0.2}, weather=weather).thermal()
     flight.runner.kill()
     dead_s = flight.time_s
     flight.fly(10).runner.reboot()
-    settled = flight.fly(150).truth[-200:]
+    settled = flight.fly(170).truth[-200:]
     radius_m = max(abs(now.place) for now in settled)
     print(f"loiter within {radius_m:.0f} m of home, {settled[-1].height_m:.0f} m up")
     assert {now.mode for now in flight.since(dead_s)} == {Mode.GUIDED}

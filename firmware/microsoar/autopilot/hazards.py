@@ -21,6 +21,7 @@ _FENCE_FRESH_MS = const(3000)
 
 _SLOWEST_ROLL_RADS = radians(25)
 _BANK_TOLERANCE_RAD = radians(15)
+_ON_ITS_WAY_RAD = radians(8)
 _ASTRAY_MS = const(1000)
 
 
@@ -94,14 +95,15 @@ class BankWatch:
     """Notices an aircraft that does not follow the bank command.
 
     The bank may be anywhere in a band that spans the recent commands and closes on the latest
-    as slowly as any glider rolls.
+    as slowly as any glider rolls. Beyond that it must be on its way: a slow glider lags a weaving
+    command by most of a second.
     """
 
     def __init__(self) -> None:
         self.start(0.0, 0)
 
     def start(self, bank_rad: float, now_ms: int) -> None:
-        self._low_rad = self._high_rad = bank_rad
+        self._low_rad = self._high_rad = self._followed_rad = bank_rad
         self._checked_ms = self._following_ms = now_ms
 
     def astray(self, command_rad: float, bank_rad: float, now_ms: int) -> bool:
@@ -109,6 +111,10 @@ class BankWatch:
         self._checked_ms = now_ms
         self._low_rad = min(self._low_rad + closed_rad, command_rad)
         self._high_rad = max(self._high_rad - closed_rad, command_rad)
-        if self._low_rad - _BANK_TOLERANCE_RAD < bank_rad < self._high_rad + _BANK_TOLERANCE_RAD:
-            self._following_ms = now_ms
+        near = self._low_rad - _BANK_TOLERANCE_RAD < bank_rad < self._high_rad + _BANK_TOLERANCE_RAD
+        rolled_rad = (bank_rad - self._followed_rad) * (1 if command_rad > bank_rad else -1)
+        if near or rolled_rad > _ON_ITS_WAY_RAD:
+            self._following_ms, self._followed_rad = now_ms, bank_rad
+        elif rolled_rad < 0:  # the way back is measured from the furthest point
+            self._followed_rad = bank_rad
         return now_ms - self._following_ms > _ASTRAY_MS

@@ -15,11 +15,15 @@ _CALIBRATION = 0.12  # the steady error of a sensor that still flies well
 _CALIBRATION_SAMPLES = 3000
 _JUMP_MS = 0.8  # from one sample to the next, and four times the usual change on top
 _JUMP_SAMPLES = 50
+_JUMPED_EXCESS = 0.45
 _GROSS_MS = 2.0
 _STEADY_MS = 0.22
 _STUCK_SAMPLES = 32
+_OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
+_LEAST_EXCESS = 0.35
 _SHORTFALL = 0.07  # of the airspeed
 _FROZEN_SAMPLES = 8
+_MOVED_MS = 0.04  # by GPS, while the reading has not changed at all
 _REJECTED_SAMPLES = 5
 _DISTRUST_SAMPLES = 150  # of sound gliding, and as many more for each earlier fault
 
@@ -96,11 +100,12 @@ class PitotWatch:
         excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * eas_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
-        if abs(excess) > (0.45 if self._jumped else 1):
+        if abs(excess) > (_JUMPED_EXCESS if self._jumped else 1):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
         unheeded = self._steady > _STUCK_SAMPLES and abs(self._short_ms) > _SHORTFALL * eas_ms
-        if (unheeded and abs(excess) > 0.6 and excess * self._short_ms < 0) or (
-            self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > 0.1
+        obeyed = (excess if self._short_ms < 0 else -excess) * self._steady > _OBEYED_SAMPLES
+        if (unheeded and obeyed and abs(excess) > _LEAST_EXCESS) or (
+            self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
             return "reading is stuck"
         return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""
