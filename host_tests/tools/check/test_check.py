@@ -73,6 +73,7 @@ def test_what_only_the_pilot_can_say_becomes_a_comment(check, tmp_path):
     [
         *(("TECS_SYNAIRSPEED", 0), ("MSR_ENABLE", 0), ("RC7_OPTION", 88), ("SERIAL2_BAUD", 921)),
         *(("SERIAL2_OPTIONS", 1), ("SERIAL2_OPTIONS", 4), ("SERIAL2_PROTOCOL", 1)),
+        ("GLIDE_SLOPE_MIN", 15),
         *(("SOAR_MAX_RADIUS", 120), ("RTL_ALTITUDE", 300), ("RTL_ALTITUDE", 20)),
         *(("SOAR_THML_ARSPD", 6), ("AIRSPEED_CRUISE", 15), ("SOAR_ALT_MAX", 400)),
         *(("FENCE_TYPE", 4), ("FENCE_ALT_MIN", -10), ("FENCE_ALT_MIN", 60)),

@@ -13,19 +13,20 @@ __all__ = ["Advice", "Values", "advice", "channel_names", "names"]
 
 BOARD_BAUD = 57_600
 _SOARING_SWITCH = 88  # of RCn_OPTION
+_SLOPE_NAMES = "GLIDE_SLOPE_MIN", "ALT_SLOPE_MIN"  # the second from 4.7
 _STOCK_POLAR = {"SOAR_POLAR_CD0": 0.027, "SOAR_POLAR_B": 0.031, "SOAR_POLAR_K": 25.6}
 
 
 def names(serial: int) -> list[str]:
     """What the advice reads beyond the firmware's names, bar those of `channel_names`."""
     return [
-        *("BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH"),
+        *("BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH", *_SLOPE_NAMES),
         *("TECS_SYNAIRSPEED", "SCR_ENABLE", script.PARAMETER, *limits.NAMES, *port.names(serial)),
     ]
 
 
 def advice(values: Values, serial: int, board_baud: int = BOARD_BAUD) -> list[Finding]:
-    parts = _release, _airspeed, _script, limits.floor, _battery, _soaring
+    parts = _release, _airspeed, _slope, _script, limits.floor, _battery, _soaring
     found = [
         line
         for part in (*parts, limits.heights, limits.room, limits.speeds)
@@ -46,6 +47,15 @@ def _airspeed(values: Values) -> Advice:
             "if the airspeed sensor fails, ArduPlane otherwise holds height in a glide, and stalls"
         )
         yield "TECS_SYNAIRSPEED", f"should be 1: {why}", 1
+
+
+def _slope(values: Values) -> Advice:
+    """It changes how every climb and descent is flown, so no value is offered."""
+    for name in _SLOPE_NAMES:
+        if values.get(name):
+            why = "or GUIDED will not glide faster than cruise speed"
+            also = "AUTO and RTL then change height at once, not along a slope"
+            yield name, f"is best 0, {why}. {also}", None
 
 
 def _script(values: Values) -> Advice:
