@@ -194,7 +194,8 @@ class App:
             self.status.own_fault = ""
         except (ImportError, MemoryError, ValueError) as error:
             self.supervisor.strategy = None
-            self.status.own_fault = "no strategy: %s" % error
+            cause = "too little memory" if "alloc" in str(error) else error
+            self.status.own_fault = "no strategy: %s" % cause
             if isinstance(error, MemoryError):  # smaller buffers, or a later moment, may do
                 self._built_for, self._rebuild_ms = [], self.now_ms + _RECOVER_MS
                 return
@@ -213,9 +214,11 @@ class App:
         old_modules = unload(*_STRATEGY_MODULES)
         try:
             self._start_strategy(number)
-        except MemoryError:
+        except Exception as error:
             unload(*_STRATEGY_MODULES)
             sys.modules.update(old_modules)  # type: ignore[arg-type]
+            if not isinstance(error, MemoryError):
+                raise
             self.announcer.warn("strategy unchanged until a restart")
 
     def _recover(self, error: Exception) -> None:

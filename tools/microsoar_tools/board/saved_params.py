@@ -10,10 +10,11 @@ from microsoar.storage import ParamStore, lines_of, unseal
 from microsoar_tools.board import image
 from microsoar_tools.board.drive import Drive
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.kinds import Kind, opened
 from microsoar_tools.files.params import read_params
+from microsoar_tools.files.text import read_text
 
 _DRAFT, _SET_ASIDE = image.PARAMS + ".new", image.PARAMS + ".bad"
-_BOARDS_OWN = b"microsoar-params "
 
 
 def read(path: Path) -> dict[str, float]:
@@ -56,15 +57,14 @@ def settle(drive: Drive, values: Mapping[str, float], say: Callable[[str], None]
 
 
 def _is_boards_own(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(len(_BOARDS_OWN)) == _BOARDS_OWN
-    except OSError:  # `read_params` explains it
+    if not path.is_file():  # `read_params` explains it, or reads the pipe
         return False
+    with opened(path, "a parameter file", list(Kind)) as given:
+        return given.kind is Kind.BOARD_PARAMETERS
 
 
 def _read_boards_own(path: Path) -> dict[str, float]:
-    header, *lines = unseal(path.read_bytes()) or [""]
+    header, *lines = unseal(read_text(path).strip().encode() + b"\n") or [""]
     if header != "microsoar-params 1":
         cause = "is from a later microsoar" if header else "does not match its checksum"
         raise UserError(f"{path}: this copy of a board's parameters {cause}")
