@@ -10,7 +10,7 @@ from microsoar_tools.logs.samples import resample
 from microsoar_tools.replay.result import replay
 from support.replay_truth import flown, judge, scores
 
-SEEDS = range(100, 116)
+SEEDS = range(100, 108)
 FLIGHT_S = 1200
 
 

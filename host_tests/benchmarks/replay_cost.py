@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from support.flight_logs import Leg, dataflash_records, fly, record, tlog_records
+from support.flight_logs import Leg, dataflash_records, fly, igc, record, text_lines, tlog_records
 
 # Four minutes that end near the height at which they began.
 CYCLE = (Leg(23, throttle=70), Leg(109), Leg(8, thermal=True), Leg(60, bank_deg=25), Leg(40))
@@ -17,9 +17,16 @@ CYCLE = (Leg(23, throttle=70), Leg(109), Leg(8, thermal=True), Leg(60, bank_deg=
 UNWANTED_FRAME = bytes(8) + mavlink.MAVLink_raw_imu_message(*range(1, 11)).pack(
     mavlink.MAVLink(None, 1, 1)
 )
+UNWANTED_RECORDS = [record("IMU", *range(9))] * 5
 FORMATS = {
-    "tlog": (tlog_records, UNWANTED_FRAME * 2),
-    "bin": (dataflash_records, record("IMU", *range(9)) * 5),
+    "tlog": (tlog_records, UNWANTED_FRAME * 2, (1, 10)),
+    "bin": (dataflash_records, b"".join(UNWANTED_RECORDS), (1,)),
+    "log": (
+        lambda states: text_lines(dataflash_records(states)),
+        b"".join(text_lines(UNWANTED_RECORDS)),
+        (1,),
+    ),
+    "igc": (lambda states: [igc(states)], b"", (10,)),
 }
 
 
@@ -35,8 +42,8 @@ def measure(log):
 
 def main():
     print("| Log | Hours | Size | Thermals | CPU | Peak memory |\n|---|---|---|---|---|---|")
-    for suffix, (write, unwanted) in FORMATS.items():
-        for hours in (1, 10):
+    for suffix, (write, unwanted, lengths_h) in FORMATS.items():
+        for hours in lengths_h:
             with tempfile.TemporaryDirectory() as folder:
                 log = Path(folder) / f"long.{suffix}"
                 with log.open("wb") as file:

@@ -5,7 +5,7 @@ from math import degrees, radians
 from typing import Any
 
 import numpy as np
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.maths import GRAVITY_MS2, clamp
@@ -153,7 +153,7 @@ def fit(recordings: list[Recording], k: float | None = None) -> Result:
     if shares := _turn_shares(recordings):
         result.turn_share = float(np.median(shares))
         error = np.std(shares, ddof=1) * _MEDIAN_COST / np.sqrt(len(shares))
-        half = np.hypot(student.ppf(0.95, len(shares) - 1) * error, _PITOT_ERROR)
+        half = np.hypot(stdtrit(len(shares) - 1, 0.95) * error, _PITOT_ERROR)
         intervals["turn_rate_share"] = (result.turn_share - half, result.turn_share + half)
     result.intervals = {
         name: tuple(float(f"{end:.3g}") for end in ends) for name, ends in intervals.items()

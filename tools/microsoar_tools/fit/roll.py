@@ -6,7 +6,7 @@ from math import degrees, dist, radians
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from microsoar.kernels.arrays import zeros
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
@@ -175,7 +175,7 @@ def fit_roll(steps: list[Step]) -> RollFit:
 def _intervals(parameters: dict[str, float], refits: Floats) -> dict[str, tuple[float, float]]:
     """The jackknife's 90%, widened by what the planner's coarse steps hide from every refit."""
     spreads = np.column_stack([np.log(refits[:, :2]), refits[:, 2]]).std(axis=0)
-    halves = np.hypot(student.ppf(0.95, _FOLDS - 1) * np.sqrt(_FOLDS - 1) * spreads, _UNRESOLVED)
+    halves = np.hypot(stdtrit(_FOLDS - 1, 0.95) * np.sqrt(_FOLDS - 1) * spreads, _UNRESOLVED)
     intervals = {}
     for (name, value), half, limits in zip(parameters.items(), halves, _limits().T, strict=False):
         sides = np.array([-half, half])

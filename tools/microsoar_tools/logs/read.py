@@ -11,7 +11,6 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import AUTOPILOT_LOGS, Input, Kind, opened
 from microsoar_tools.logs.collector import Collector, TooLongError
 from microsoar_tools.logs.dataflash import read_dataflash
-from microsoar_tools.logs.igc import read_igc
 from microsoar_tools.logs.lines import text_window
 from microsoar_tools.logs.log import Log
 from microsoar_tools.logs.text_log import read_text_log
@@ -34,6 +33,8 @@ def read_log(path: Path, system: int | None = None, progress: Progress | None = 
     notes: list[str] = []
     with opened(path, "a flight log", (*AUTOPILOT_LOGS, Kind.IGC)) as source, _blamed_on(path):
         if source.kind is Kind.IGC:
+            from microsoar_tools.logs.igc import read_igc  # slow to import
+
             with _window(source, progress, notes) as window:
                 return Log(path, [read_igc(window, notes)], notes)
         boots = _collect(source, system, progress, notes).boots()
