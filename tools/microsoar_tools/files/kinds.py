@@ -47,7 +47,7 @@ class Kind(Enum):
     AIRSPACE = "an OpenAir airspace file", _UNUSED
     TURNPOINTS = "a SeeYou waypoint file", _UNUSED
     FIRMWARE = "ArduPilot firmware", _UNUSED
-    BOARD_PARAMETERS = "a board's saved parameters", "only the board reads it"
+    BOARD_PARAMETERS = "a board's saved parameters", "`microsoar deploy --params` takes it"
     REPLAY_CSV = "a CSV from `microsoar replay`", "give the log that it came from"
     WEB_PAGE = "a web page", "if it shows the file that you want, download the raw file"
     COMPRESSED = "a compressed file", "unpack it first"

@@ -15,6 +15,7 @@ from microsoar_tools.files.mission import position
 from microsoar_tools.files.text import decode, is_number, read_bytes
 
 _DEEPEST = 100
+_MOST_POINTS = 200_000  # in the whole file
 # The other methods of a zip archive unpack in steps of no bounded size.
 _KMZ_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
@@ -57,6 +58,7 @@ class _Parser:
         self._outlines: list[Outline] = []
         self._named = 0  # outlines whose placemark has ended
         self._name = ""
+        self._point_count = 0
         self._blank_lines = 0
         self._text_line = 0
         # Namespaces are not resolved, because many files use a prefix that they never declare.
@@ -111,8 +113,11 @@ class _Parser:
     def _points(self) -> list[tuple[float, float]]:
         points = []
         # Google Earth forgives spaces round a comma, so files have them.
-        spaced = " ".join("".join(self._text).split())
-        for place in re.sub(" ?, ?", ",", spaced).split():
+        text = "".join(self._text)
+        self._point_count += text.count(",") // 2
+        if self._point_count > _MOST_POINTS:
+            self._fail(f"holds more than {_MOST_POINTS:,} points; save the fence alone")
+        for place in re.sub(" ?, ?", ",", " ".join(text.split())).split():
             numbers = place.split(",")
             if len(numbers) not in (2, 3) or not all(map(is_number, numbers)):
                 cause = f"expected longitude,latitude,height, found '{place[:60]}'"

@@ -18,7 +18,7 @@ _COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NUM|REF|VALUE)!)|//|^\s*;\s*[^
 _FIELD_BETWEEN_COMMAS = re.compile(r'"[^"]*"|[^,"]+')
 # Where something else parts the fields, a comma between two digits belongs to the number.
 _FIELD = re.compile(r'"[^"]*"|(?:[^\s;=|,"]|(?<=\d),(?=\d))+')
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LOOKALIKES = str.maketrans(
     {"\ufeff": "", "\u200b": "", "\x1a": "", "\u2212": "-", "\u2013": "-"}
