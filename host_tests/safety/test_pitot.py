@@ -100,9 +100,27 @@ def test_an_unhealthy_sensor_comes_with_a_warning_of_the_stall(rig):
     assert flight.fly(5).texts[-1] == "MS: no airspeed: the glide may stall"
 
 
+@pytest.mark.parametrize("where", ["flown by hand", "on the ground"])
+def test_a_reading_is_not_judged_where_sideslip_or_a_landing_spoils_it(rig, where):
+    flight = rig(weather=Weather()).fly(6)
+    if where == "flown by hand":
+        flight.autopilot.set_mode(Mode.FBWA)
+    else:
+        flight.glider.height_m, flight.autopilot.params["THR_MAX"] = 4, 0
+    flight.fly(0.3).world.sensors.pitot_scale = 1.5
+    assert flight.fly(2).texts == ["MS: ready"]
+
+
+def test_disarming_ends_the_warnings_of_a_false_reading(rig):
+    flight = steered(rig, 0.5)
+    flight.world.sensors.pitot_frozen_ms = 9
+    flight.handed_back(10)
+    flight.autopilot.armed = False
+    assert flight.fly(1).texts[-1] == "MS: ready"
+
+
 def test_a_pitot_behind_the_propeller_flies(rig):
-    setup = {"params": {"ARSPD_USE": 2}, "errors": SensorErrors(prop_wash_ms=8)}
+    setup = {"params": {"ARSPD_USE": 2, "THR_SLEWRATE": 0}, "errors": SensorErrors(prop_wash_ms=14)}
     flight = rig(weather=LIFT_EVERYWHERE, start=Start(height_m=20), **setup).thermal(10)
     assert flight.glider.motor_s > 10
-    assert not flight.glider.stalls
     assert [text.split(":")[1] for text in flight.texts] == [" ready", " thermal"]

@@ -2,10 +2,13 @@
 
 from math import cos, sin, sqrt
 
-from microsoar.autopilot.telemetry import IN_AIR, Telemetry
+from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, Telemetry
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.maths import clamp
 
+_BY_TECS = (AUTO, GUIDED, FBWB, CRUISE)
+_LOWEST_M = 5.0
+_SETTLING_SAMPLES = 12  # for a propeller to stop
 _BIAS_GAIN = 0.25 * SAMPLE_S
 _WIND_GAIN = 0.4 * SAMPLE_S
 _WIND_KEPT = 1 - 0.03 * SAMPLE_S
@@ -47,12 +50,17 @@ class PitotWatch:
     def _restart(self) -> None:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
         self._steady_ms = self._short_ms = self._last_ms = self._frozen_gps_ms = 0.0
-        self._rejected = self._steady = self._frozen = self._jumped = 0
+        self._rejected = self._steady = self._frozen = self._jumped = self._gliding = 0
 
     def update(self, telemetry: Telemetry, flight: Flight) -> None:
-        """Call for each sample. Under power the propeller may blow on the pitot."""
-        if telemetry.throttle_pct or telemetry.landed_state != IN_AIR or not telemetry.ekf_healthy:
+        """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
+        if not telemetry.armed:
+            self.fault, self._distrust = "", 0
+        flown = telemetry.armed and telemetry.mode in _BY_TECS and flight.height_m > _LOWEST_M
+        if telemetry.throttle_pct or not (flown and telemetry.ekf_healthy):
             self._restart()
+        self._gliding += 1
+        if self._gliding <= _SETTLING_SAMPLES:
             return
         symptom = self._symptom(telemetry, flight)
         self._sound = 0 if symptom else self._sound + 1

@@ -20,6 +20,7 @@ _NOISE = (
     (0.2, 60, 5), (0.2, 60, 5),  # wind north and east (m/s)
 )  # fmt: skip
 _WIND_LAG_S = 30.0
+_SPIN_DOWN_S = 2.0  # of the propeller, from full throttle
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Sensors:
         self._pitot_gain = TICK_S / (errors.pitot_lag_s + TICK_S)
         self._climb_gain = TICK_S / (errors.climb_lag_s + TICK_S)
         self._tas_ms = glider.tas_ms
+        self._wash_ms = 0.0
         self._climb_ms = glider.climb_ms
         self._wind_north_ms, self._wind_east_ms = glider.wind_north_ms, glider.wind_east_ms
 
@@ -73,6 +75,10 @@ class Sensors:
         glider, gain = self._glider, SLOW_S / _WIND_LAG_S
         self._wind_north_ms += (glider.wind_north_ms - self._wind_north_ms) * gain
         self._wind_east_ms += (glider.wind_east_ms - self._wind_east_ms) * gain
+        wash_ms = self._errors.prop_wash_ms * glider.throttle
+        self._wash_ms = max(
+            wash_ms, self._wash_ms - self._errors.prop_wash_ms * SLOW_S / _SPIN_DOWN_S
+        )
         if self.pitot_fused:  # a reading that is too high passes for a head wind
             false_ms = (self._pitot_ms() * glider.tas_per_eas - self._tas_ms) * gain
             self._wind_north_ms -= false_ms * cos(glider.heading_rad)
@@ -123,8 +129,7 @@ class Sensors:
         if self.pitot_stuck_ms is not None:
             return self.pitot_stuck_ms
         glider = self._glider
-        wash_ms = self._errors.prop_wash_ms * glider.throttle
-        return self._tas_ms / glider.tas_per_eas * self.pitot_scale + wash_ms
+        return self._tas_ms / glider.tas_per_eas * self.pitot_scale + self._wash_ms
 
     def wind(self) -> tuple[float, float]:
         """The way the air moves, north and east (m/s)."""
