@@ -33,8 +33,8 @@ _STAGES = (
 )
 _KERNEL = """
 from probe import run_on_host
-def run(a, b, c, d, code={code!r}):
-    return run_on_host({name!r}, a, b, c, d)
+def run(a, b, c, d):
+    return run_on_host({name!r}, {code!r}, a, b, c, d)
 """
 _CHECKSUM = """
 def checksum(data, extra, code={code!r}):

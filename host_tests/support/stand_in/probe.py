@@ -34,7 +34,7 @@ sys.modules["machine"] = uart
 ask = host.ask
 
 
-def run_on_host(name, *arguments):
+def run_on_host(name, _ballast, *arguments):
     """Machine code runs in the host's emulator, on copies of its buffers."""
     words = [
         str(each) if isinstance(each, int) else "x" + hexlify(each).decode() for each in arguments
