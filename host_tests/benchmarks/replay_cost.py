@@ -19,14 +19,14 @@ UNWANTED_FRAME = bytes(8) + mavlink.MAVLink_raw_imu_message(*range(1, 11)).pack(
 )
 UNWANTED_RECORDS = [record("IMU", *range(9))] * 5
 FORMATS = {
-    "tlog": (tlog_records, UNWANTED_FRAME * 2, (1, 10)),
-    "bin": (dataflash_records, b"".join(UNWANTED_RECORDS), (1,)),
+    "tlog": (tlog_records, UNWANTED_FRAME * 2, 1),
+    "bin": (dataflash_records, b"".join(UNWANTED_RECORDS), 1),
     "log": (
         lambda states: text_lines(dataflash_records(states)),
         b"".join(text_lines(UNWANTED_RECORDS)),
-        (1,),
+        1,
     ),
-    "igc": (lambda states: [igc(states)], b"", (10,)),
+    "igc": (lambda states: [igc(states)], b"", 10),
 }
 
 
@@ -42,19 +42,18 @@ def measure(log):
 
 def main():
     print("| Log | Hours | Size | Thermals | CPU | Peak memory |\n|---|---|---|---|---|---|")
-    for suffix, (write, unwanted, lengths_h) in FORMATS.items():
-        for hours in lengths_h:
-            with tempfile.TemporaryDirectory() as folder:
-                log = Path(folder) / f"long.{suffix}"
-                with log.open("wb") as file:
-                    for count, wanted in enumerate(write(fly(CYCLE * 15 * hours))):
-                        file.write(wanted + unwanted * (count > 20))
-                thermals, cpu_s, peak_mb = measure(log)
-                print(
-                    f"| .{suffix} | {hours} | {log.stat().st_size >> 20} MB | {thermals}"
-                    f" | {cpu_s:.1f} s | {peak_mb:.0f} MB |",
-                    flush=True,
-                )
+    for suffix, (write, unwanted, hours) in FORMATS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            log = Path(folder) / f"long.{suffix}"
+            with log.open("wb") as file:
+                for count, wanted in enumerate(write(fly(CYCLE * 15 * hours))):
+                    file.write(wanted + unwanted * (count > 20))
+            thermals, cpu_s, peak_mb = measure(log)
+            print(
+                f"| .{suffix} | {hours} | {log.stat().st_size >> 20} MB | {thermals}"
+                f" | {cpu_s:.1f} s | {peak_mb:.0f} MB |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
