@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from microsoar.params import Params
     from microsoar.recorder import Recorder
 
-_RECEIVE_BYTES = const(2048)  # over a second of telemetry
+_RECEIVE_BYTES = const(1024)  # 0.35 s of telemetry; twice that where a card can hold us up
 _LOADING_BYTES = const(4096)
 _IDLE_MS = const(5)
 # On an STM32 these differ only in the watchdog's prescaler, so no feed can load a stale count.
@@ -138,7 +138,9 @@ def _start(
     watchdog: Watchdog,
     mark: "tuple[int, int] | None",
 ) -> "tuple[App, Recorder | None]":
-    uart = machine.UART(number, baud, rxbuf=_RECEIVE_BYTES, **dict(zip(("tx", "rx"), pins or ())))
+    wiring = dict(zip(("tx", "rx"), pins or ()))
+    card = _card() if sd_card else None
+    uart = machine.UART(number, baud, rxbuf=_RECEIVE_BYTES * (2 if card else 1), **wiring)
     # Collecting often packs what is being loaded together, and leaves the free heap in one piece.
     gc.threshold(_LOADING_BYTES)  # type: ignore[attr-defined]
     # Imported here, so that a failure to load shows as a fault.
@@ -151,27 +153,31 @@ def _start(
         not mark or machine.mem32[mark[0]] == mark[1]
     ):
         app.announcer.warn("restarted by the watchdog")
-    elif sd_card:
-        recorder = _record(app)
+    elif card:
+        recorder = _record(app, card)
     gc.threshold(-1)  # type: ignore[attr-defined]
     drop_start_up_code()
     return app, recorder
 
 
-def _record(app: "App") -> "Recorder | None":
+def _card() -> "Any":
+    """The card in the slot, if there is one. This only reads the slot's switch."""
+    import pyb
+
+    card = pyb.SDCard()
+    return card if card.present() else None
+
+
+def _record(app: "App", card: "Any") -> "Recorder | None":
     try:
-        import pyb
+        gc.collect()
+        if gc.mem_free() < _RECORDER_BYTES:  # type: ignore[attr-defined]
+            raise MemoryError("too little memory")
+        from microsoar.recorder import Recorder
 
-        card = pyb.SDCard()
-        if card.present():
-            gc.collect()
-            if gc.mem_free() < _RECORDER_BYTES:  # type: ignore[attr-defined]
-                raise MemoryError("too little memory")
-            from microsoar.recorder import Recorder
-
-            if "sd" not in os.listdir("/"):
-                os.mount(card, "/sd")  # type: ignore[attr-defined]
-            return Recorder(app, "/sd/flights", ticks_ms)
+        if "sd" not in os.listdir("/"):
+            os.mount(card, "/sd")  # type: ignore[attr-defined]
+        return Recorder(app, "/sd/flights", ticks_ms)
     except Exception as error:
         app.announcer.warn("not recording: %s" % error)
     return None

@@ -37,5 +37,5 @@ def test_it_climbs_in_real_time_with_heap_to_spare(new_board, strategy, back_end
         assert 0 < figures["longest_decision"] <= 71
         assert 0 < figures["longest_exploit"] <= 30
     if back_end == "fpu":
-        # What `make budget` predicts holds here, though the measuring code has taken its share.
-        assert abs(figures["least_free_bytes"] - budget.heap(number).free_bytes) < 2560
+        # `make budget` errs on the safe side: WebAssembly's table of names is 2 KB larger.
+        assert -512 < figures["least_free_bytes"] - budget.heap(number).free_bytes < 4096

@@ -21,7 +21,7 @@ HEAP_BYTES = 95_744
 FLASH_BYTES = 90 * 1024
 SPARE_BYTES = 10 * 1024  # of the heap, for garbage
 # What the real port holds beside this: the UART's buffer, the filesystem, boot.py and main.py.
-PORT_BYTES = 3_000
+PORT_BYTES = 2_000
 
 M4F = mpy.Target("6.3", "armv7emsp")
 _FLIGHT_S = 30  # the thermal is entered within 20

@@ -11,6 +11,7 @@ import runpy
 import sys
 import tempfile
 from collections import namedtuple
+from dataclasses import replace
 
 from microsoar_tools.board import bench_flight, mpy
 from microsoar_tools.board.connection import connect
@@ -22,11 +23,22 @@ from support.stm32 import INSTRUCTIONS_PER_US, Stm32
 
 Leg = namedtuple(
     "Leg",
-    "free_bytes errors thermalling longest_us steps_us planning_us "
+    "free_bytes errors thermalling steering longest_us steps_us planning_us "
     "decisions decisions_us longest_decision_us exploits exploits_us longest_exploit_us",
 )
 _LEG_S = 5
 _TICK_MS = 20
+# The meter is told what it has taken of the heap, and counts that as free.
+_START = """
+import gc
+gc.threshold(4096)
+import microsoar.app
+gc.collect()
+free = gc.mem_free()
+import meter
+meter.weigh(free)
+execfile('main.py')
+"""
 
 
 class Rig:
@@ -55,7 +67,7 @@ class Rig:
         return [sent.text for _, sent in self.world.sent if sent.get_type() == "STATUSTEXT"]
 
 
-def measure(board, params=None, setup=bench_flight.SETUP, seconds=60):
+def measure(board, params=None, setup=bench_flight.SETUP, seconds=60, baud=57_600):
     """Install on a formatted board with these MS_ values, and fly its main.py. Costs are in
     millions of instructions, and include the time that the UART takes to send.
     """
@@ -64,23 +76,24 @@ def measure(board, params=None, setup=bench_flight.SETUP, seconds=60):
         board.run_freely()
         settings = [f"--set={name}={value}" for name, value in (params or {}).items()]
         with contextlib.redirect_stdout(sys.stderr):
-            assert board.deploy(*settings) == 0
+            assert board.deploy(*settings, f"--baud={baud}") == 0
         with connect(board.port) as repl:
             repl.reset()
             meter = mpy.compile_source(stand_in("meter"), "meter.py", repl.identity.target)
             Drive(repl).write("meter.mpy", meter)
             repl.reset()
-            repl.transport.exec_raw_no_follow("import meter\nexecfile('main.py')")
+            repl.transport.exec_raw_no_follow(_START)
             serial, printed = repl.transport.serial, bytearray()
             serial.read_until(b"METER")
             board.run_to(board.now_ms + 1)
-            rig, first_ms = Rig(board, World(setup)), board.now_ms
+            rig, first_ms = Rig(board, World(replace(setup, keep_sent=True))), board.now_ms
             rig.fly(seconds, lambda: printed.extend(serial.read(serial.in_waiting)))
             flown_ms, log = board.now_ms - first_ms, board.log()
     lines = printed.decode().splitlines()
-    legs = [Leg(*map(int, line.split()[1:])) for line in lines if len(line.split()) == 13]
+    legs = [Leg(*map(int, line.split()[1:])) for line in lines if len(line.split()) == 14]
     assert len(legs) >= flown_ms // 1000 // _LEG_S - 1, f"it stopped: {lines[-5:]} {log[-300:]}"
-    return _figures(legs, rig.world, repl.identity.heap_bytes)
+    figures = _figures(legs, rig.world, repl.identity.heap_bytes)
+    return figures | {"said": sorted({text for text in rig.texts() if "thermal:" not in text})}
 
 
 def _figures(legs, world, heap_bytes):
@@ -97,6 +110,7 @@ def _figures(legs, world, heap_bytes):
         "climb_m": round(world.glider.height_m - world.setup.start.height_m),
         "errors": most.errors,
         "heap_bytes": heap_bytes,
+        "steering_s": _LEG_S * total.steering,
         "least_free_bytes": min(free),
         "heap_growth_bytes": min(free[: len(free) // 3 + 1]) - min(free[len(free) * 2 // 3 :]),
         "longest_step": millions(most.longest_us),
@@ -117,11 +131,13 @@ def main():
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--set", action="append", metavar="NAME=VALUE")
     parser.add_argument("--setup", metavar="FILE.py", help="a file that defines SETUP")
+    parser.add_argument("--baud", type=int, default=57_600)
     args = parser.parse_args()
     setup = runpy.run_path(args.setup)["SETUP"] if args.setup else bench_flight.SETUP
     with tempfile.TemporaryDirectory() as folder:
         board = Stm32(args.image, folder).format()
-        print(json.dumps(measure(board, assignments(args.set), setup, args.seconds), indent=2))
+        figures = measure(board, assignments(args.set), setup, args.seconds, args.baud)
+        print(json.dumps(figures, indent=2))
 
 
 if __name__ == "__main__":

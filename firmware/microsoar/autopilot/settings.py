@@ -7,7 +7,6 @@ from microsoar.estimate.airframe import Airframe
 from microsoar.link.codec import text_of
 from microsoar.link.messages import PARAM_REQUEST_READ
 
-_NAMES = tuple(rule[0] for rule in setup.REQUIRED) + tuple(setup.OPTIONAL) + tuple(setup.RENAMED)
 # An unknown name gets no answer, so only repeated silence shows that one is absent.
 _PASSES = const(6)
 _WITNESS = "THR_MAX"  # asked for in every pass: silence on a dead link shows nothing
@@ -16,6 +15,11 @@ _SPACING_MS = const(300)
 _CHANNELS = const(16)
 _SOARING_SWITCH = const(88)  # of RCn_OPTION
 _SWITCHES_REVERSE = const(128)  # of RC_OPTIONS
+
+
+def _names_with(more: "list[str]") -> "tuple[str, ...]":
+    required = [rule[0] for rule in setup.REQUIRED]
+    return tuple(required + list(setup.OPTIONAL) + list(setup.RENAMED) + more)
 
 
 class Settings:
@@ -28,7 +32,7 @@ class Settings:
     def reset(self) -> None:
         self.found.clear()
         self._at = self._passes = self._next_ms = 0
-        self._names = _NAMES
+        self._names = _names_with([])
         self._options_read = 0  # a bit for each RCn_OPTION, whose names are not worth keeping
         self._changed = True
         self._old_names = self._answered = self._fenced = False
@@ -58,7 +62,7 @@ class Settings:
             self._old_names = self._old_names or name == "LIM_ROLL_CD"
             name, value = setup.current_name(name, value)
             if self.found.get(name) != value:
-                self.found[name] = value
+                self.found[name] = value if value % 1 else int(value)  # an integer takes no heap
                 self._changed = True
 
     def review(self, fenced: bool = False) -> None:
@@ -75,7 +79,7 @@ class Settings:
             if self.switch and int(self["RC_OPTIONS"]) & _SWITCHES_REVERSE:
                 names.append("RC%d_REVERSED" % self.switch)
                 self.switch_sign = -1 if found.get(names[-1]) else 1
-            self._names = _NAMES + tuple(names)
+            self._names = _names_with(names)
 
     def poll(self, now_ms: int) -> None:
         """At first ask quickly for what is missing; then slowly for everything."""

@@ -1,7 +1,7 @@
 """The rollout strategy's filters and flights, with a column for each guess or policy."""
 
 from microsoar.compat import TYPE_CHECKING
-from microsoar.kernels.arrays import ON_HOST, np, zeros
+from microsoar.kernels.arrays import ON_HOST, copy, np, zeros
 from microsoar.kernels.rollout_layout import (
     BELIEF_SIZE,
     CENTRE_AHEAD,
@@ -18,6 +18,8 @@ from microsoar.kernels.rollout_layout import (
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from microsoar.kernels.arrays import Array
+
 
 class Kernels:
     def __init__(self) -> None:
@@ -29,6 +31,8 @@ class Kernels:
         self._wander = zeros(STATES, 1)
         for row in range(STATES):
             self._wander[row, 0] = WANDER[row] ** 2
+        # A full heap has no gap for an array of more than a few rows, so none is made in flight.
+        self._u, self._term = zeros(STATES, GUESSES), zeros(STATES, GUESSES)
         self._lifts, self._scratch = zeros(POLICIES, GUESSES), zeros(POLICIES, GUESSES)
 
     def update(self, *reading: float) -> None:
@@ -41,8 +45,10 @@ class Kernels:
         north += north_speed * dt_s - north_m
         east += east_speed * dt_s - east_m
         offset *= decay
-        for place, speed in ((p[14:28], p[28:42]), (p[2::7], p[4::7]), (p[3::7], p[5::7])):
-            place += speed * dt_s
+        for place, speed in (
+            (p[14:21], p[28:35]), (p[21:28], p[35:42]), (p[2::7], p[4::7]), (p[3::7], p[5::7])
+        ):  # fmt: skip
+            place += self._times(speed, dt_s)
         for part in (p[42:], p[6::7]):
             part *= decay
         diagonal = p[::8]
@@ -57,9 +63,10 @@ class Kernels:
         h = (bell, expected * spread * 2.0, slope * north, slope * east)
 
         # u = P H', S = H u + r
-        u = p[42:] * 1.0
+        u = self._u
+        copy(u, self._times(p[42:], 1.0))
         for row in range(4):
-            u += p[7 * row : 7 * row + 7] * h[row]
+            u += self._times(p[7 * row : 7 * row + 7], h[row])
         total = (
             np.maximum(u[0] * h[0] + u[1] * h[1] + u[2] * h[2] + u[3] * h[3] + u[6], 0.0) + noise
         )
@@ -68,10 +75,10 @@ class Kernels:
         root = np.sqrt(total)
         surprise = (-(expected + offset) + lift_ms) / root
         u /= root
-        x += u * surprise
+        x += self._times(u, surprise)
         for row in range(STATES):
             block = p[7 * row : 7 * row + 7]
-            block -= u * u[row]
+            block -= self._times(u, u[row])
         strength[:] = np.minimum(np.maximum(strength, 0.0), 20.0)
         log_radius[:] = np.minimum(np.maximum(log_radius, 2.1), 4.8)  # 8 to 120 m
 
@@ -79,6 +86,14 @@ class Kernels:
         weight *= np.exp(misfit * (-evidence / 2))
         weight /= np.sum(weight)
         weight += 1e-9
+
+    def _times(self, rows: "Array", factor: "Array") -> "Array":
+        """Valid until the next call."""
+        term = self._term
+        term *= 0.0
+        term += rows
+        term *= factor
+        return term
 
     def fly(self, turn_rad: float, slew_rad: float) -> "Iterator[None]":
         """Fly every policy past every guess, from a turn of `turn_rad` a step."""

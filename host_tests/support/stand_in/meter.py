@@ -3,15 +3,20 @@
 import gc
 from time import ticks_diff, ticks_us
 
-gc.threshold(4096)  # as main.py loads it
-from microsoar.app import App  # noqa: E402
+from microsoar.app import App
 
 _step = App.step
 _plan = None
-_due_ms = _decision_us = 0
+_due_ms = _decision_us = _own_bytes = 0
 _deciding = False
 # Longest step, all steps, planning; then count, total and longest of decisions, and of exploits.
 _sums = [0] * 9
+
+
+def weigh(free_before_bytes):
+    global _own_bytes
+    gc.collect()
+    _own_bytes = free_before_bytes - gc.mem_free()
 
 
 def step(app, now_ms):
@@ -25,7 +30,8 @@ def step(app, now_ms):
     if app.now_ms >= _due_ms:
         _due_ms += 5000
         gc.collect()
-        print("METER", gc.mem_free(), app.errors, int(app.supervisor.thermalling), *_sums)
+        states = int(app.supervisor.thermalling), int(app.supervisor.steering())
+        print("METER", gc.mem_free() + _own_bytes, app.errors, *(states + tuple(_sums)))
         _sums[:] = [0] * 9
     return busy
 

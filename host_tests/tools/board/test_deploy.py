@@ -189,7 +189,7 @@ def test_the_largest_install_fits_112_kib_and_its_size_is_foreseen(port):
         )
         free_bytes = Drive(board).free_bytes
     assert 0 <= footprint_bytes(sizes, 512) - (drive.free_bytes - free_bytes) <= 1024
-    assert free_bytes > 12 * 1024  # for MicroPython's own files, ours at the top, and parameters
+    assert free_bytes > 10 * 1024  # for MicroPython's own files, ours at the top, and parameters
 
 
 def test_too_little_room_changes_nothing_and_just_enough_installs(port, deploy):

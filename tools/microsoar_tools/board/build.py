@@ -6,6 +6,7 @@
 | `bundle`  | Makes each strategy and back end one module                            |
 | `prune`   | Removes what is unused, and marks what only start-up uses              |
 | `inline`  | Writes out each function that has only one caller                      |
+| `fold`    | Writes whole floats as integers, and tables where they are used        |
 | `shorten` | Replaces the firmware's own names                                      |
 """
 
@@ -18,6 +19,7 @@ from pathlib import Path
 import microsoar
 from microsoar.strategies import STRATEGIES
 from microsoar_tools.board.bundle import bundle, shorten_arguments
+from microsoar_tools.board.fold import fold
 from microsoar_tools.board.inline import inline
 from microsoar_tools.board.linker import link_sources, read_package
 from microsoar_tools.board.prune import mark_start_up, prune
@@ -29,7 +31,7 @@ INTERFACE = """
 app = App(uart, params=Params(), store=ParamStore().load().save())
 app.step(), app.now_ms, app.errors, app.last_error, app.params.set()
 app.status.state, app.status.own_fault, app.supervisor.thermalling
-app.supervisor.plan(), app.supervisor.strategy.decision.exploit
+app.supervisor.steering(), app.supervisor.plan(), app.supervisor.strategy.decision.exploit
 """
 _ONE_BYTE_NAMES = 126  # a module's first 128 names, less the file's and `<module>`
 
@@ -65,9 +67,13 @@ def shrink(trees: dict[str, ast.Module], wanted: set[str]) -> None:
     """In place. Of all their names, only those that are `wanted` can be relied on afterwards."""
     prune(trees, wanted)
     inline(trees, wanted | foreign_names(trees))
+    fold(trees, wanted)
     mark_start_up(trees, wanted)
     shorten_arguments(trees.values(), wanted, optional_too=True)
     shorten(trees, wanted)
+    for tree in trees.values():
+        for node in nodes(tree, ast.ClassDef):  # so that its methods take these two slots
+            node.body[:0] = ast.parse("del __module__, __qualname__").body
 
 
 def _closure(sources: dict[str, str], roots: Iterable[str]) -> dict[str, ast.Module]:

@@ -28,12 +28,8 @@ _OLDEST = (1, 21)  # before it, `struct` has no padding
 _DONE = "\x06"
 _END = b"\x04"
 # A UART drops bytes while the processor is stopped, and what is left of the code might still run.
-_CHECKED = """\
-_code = {code!r}
-if sum(_code) != {total}:
-    raise EOFError
-exec(_code)
-"""
+# One expression, so that a damaged try leaves no name behind for a later one to run.
+_CHECKED = "(lambda _text: sum(_text) == {total} and exec(_text, globals()))({code!r})"
 # A hard reset, since only that stops a running watchdog. The pause lets the host hang up.
 _RESTART = """\
 import machine

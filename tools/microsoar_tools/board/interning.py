@@ -14,6 +14,8 @@ _HEADER_BYTES = 4
 _STR, _BYTES, _TUPLE = 5, 6, 10  # kinds of constant; those below have no content
 _SHORT_BYTES = 10  # mpy-cross interns these itself, outside a tuple
 _LONGEST_BYTES = 255
+# MicroPython's table of interned strings doubles when it is full. Past 300 that costs 2 KB.
+_KEPT_OUT = 24
 
 
 def with_tokens(source: str) -> tuple[str, dict[bytes, bytes]]:
@@ -22,9 +24,17 @@ def with_tokens(source: str) -> tuple[str, dict[bytes, bytes]]:
     tokens: dict[bytes, str] = {}
     in_tuples = {id(each) for node in nodes(tree, ast.Tuple) for each in nodes(node, ast.Constant)}
     left = in_tuples | {id(each) for node in nodes(tree, ast.JoinedStr) for each in node.values}
-    for node in nodes(tree, ast.Constant):
-        text = node.value.encode() if isinstance(node.value, str) else b""
-        if _SHORT_BYTES < len(text) < _LONGEST_BYTES and id(node) not in left:
+    texts = {n: n.value.encode() for n in nodes(tree, ast.Constant) if isinstance(n.value, str)}
+    alone = {text for text in texts.values() if _SHORT_BYTES < len(text) < _LONGEST_BYTES}
+    alone -= {text for node, text in texts.items() if id(node) in left}
+    # Those that fill their last block lose least by being left out.
+    kept_out = sorted(alone, key=lambda text: (-(len(text) % 16), text))[:_KEPT_OUT]
+    for node, text in texts.items():
+        if (
+            _SHORT_BYTES < len(text) < _LONGEST_BYTES
+            and id(node) not in left
+            and text not in kept_out
+        ):
             node.value = tokens.setdefault(text, f"\1{len(tokens)}")
     return ast.unparse(tree), {
         f"{token}\0".encode(): text + b"\0" for text, token in tokens.items()
@@ -32,7 +42,7 @@ def with_tokens(source: str) -> tuple[str, dict[bytes, bytes]]:
 
 
 def intern_strings(compiled: bytes, texts: dict[bytes, bytes]) -> bytes:
-    """In the table of interned strings, replace the tokens, and add those among the constants."""
+    """In the table of interned strings, replace the tokens, and add those that are in tuples."""
     file = io.BytesIO(compiled)
     header = file.read(_HEADER_BYTES)
     names, constants = _read_number(file), _read_number(file)
@@ -45,9 +55,10 @@ def intern_strings(compiled: bytes, texts: dict[bytes, bytes]) -> bytes:
             text = file.read((length >> 1) + 1)
             table.append(_entry(texts.get(text, text)))
     rest = compiled[file.tell() :]
-    found = dict.fromkeys(text for _ in range(constants) for text in _read_strings(file))
-    if found.keys() & texts.keys():
+    each = [(compiled[file.tell()], _read_strings(file)) for _ in range(constants)]
+    if any(text in texts for _, strings in each for text in strings):
         raise ValueError("mpy-cross has made a constant of a token")
+    found = dict.fromkeys(text for kind, strings in each if kind == _TUPLE for text in strings)
     entries = (_entry(text) for text in found if 1 < len(text) <= _LONGEST_BYTES)
     table += [entry for entry in entries if entry not in table]
     return header + _number(len(table)) + _number(constants) + b"".join(table) + rest

@@ -54,14 +54,14 @@ def firmware_sources(target: Target) -> dict[str, str]:
 
 
 def compile_source(source: str, path: str, target: Target) -> bytes:
-    """Line numbers, and the folders in `path`, are left out to save the board's heap."""
+    """Line numbers, and all of `path` but its stem, are left out to save the board's heap."""
     name = Path(path).with_suffix(".py").name
     # An interned string is never freed, which suits only the module that never is.
     stays = Path(path).with_suffix(".py") == Path(CORE_PATH)
     source, texts = with_tokens(source) if stays else (source, {})
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, name).write_text(source, encoding="utf-8")
-        args = ["-O3", "-o", "module.mpy", name]
+        args = ["-O3", "-s", Path(path).stem, "-o", "module.mpy", name]
         if target.architecture:
             args.insert(0, f"-march={target.architecture}")
         if target.version == _VERSIONS[-1]:

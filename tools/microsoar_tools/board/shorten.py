@@ -63,8 +63,10 @@ def shorten(trees: dict[str, ast.Module], wanted: set[str]) -> None:
     names = [name for name in rivals if name not in fixed and not is_dunder(name)]
     taken = wanted | {name for tree in trees.values() for name in identifiers(tree) | strings(tree)}
     short = _colour(sorted(names, key=lambda name: (-uses[name], name)), rivals, uses, taken)
+    unused = (word for word in _IN_ROM.split() if word not in taken | set(short.values()))
+    arguments = dict(zip((f"_{index}" for index in range(10)), unused, strict=False))
     for path, tree in trees.items():
-        _rename(tree, {name: short[name] for name in bound[path] if name in short}, short)
+        _rename(tree, arguments | {n: short[n] for n in bound[path] if n in short}, short)
 
 
 def identifiers(tree: ast.AST) -> set[str]:
