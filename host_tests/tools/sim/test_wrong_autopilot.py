@@ -1,8 +1,10 @@
 """--autopilot with programs that are not a working ArduPlane. host_tests/sitl has the real one."""
 
 import os
+import subprocess
 import sys
 import tempfile
+import time
 
 import pytest
 
@@ -76,6 +78,24 @@ def test_another_vehicle(refusal):
 def test_one_that_dies(refusal):
     line = refusal(STAND_IN.format(vehicle=1, frames=50))
     assert line.endswith("died of signal 6. Its last words: out of luck")
+
+
+def test_being_told_to_stop_leaves_nothing_behind(tmp_path):
+    scratch, program, pid = tmp_path / "scratch", tmp_path / "arduplane", tmp_path / "pid"
+    scratch.mkdir()
+    program.write_text(f"#!/bin/sh\necho $$ > {pid}.new; mv {pid}.new {pid}; exec sleep 600\n")
+    program.chmod(0o755)
+    command = [sys.executable, "-c", "from microsoar_tools.cli import run; exit(run())"]
+    command += ["sim", "--autopilot", program, "--out", tmp_path]
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(scratch)}) as running:
+        while not pid.exists():
+            assert running.poll() is None
+            time.sleep(0.1)
+        running.terminate()
+    assert running.returncode
+    assert not list(scratch.iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(pid.read_text()), 0)
 
 
 def test_it_is_given_no_network_but_loopback(refusal):

@@ -1,7 +1,6 @@
 """`microsoar fly`: the firmware on this computer, against an autopilot or SITL."""
 
 import signal
-import struct
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -12,6 +11,7 @@ import typer
 from microsoar.app import App
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs
+from microsoar_tools.files.tlog import stamped
 from microsoar_tools.live.port import FORMS, no_heartbeat, open_port
 from microsoar_tools.live.session import Session
 from microsoar_tools.options import SetOption, StrategyOption, assignments, firmware_params
@@ -63,7 +63,7 @@ def _listen(session: Session, log: BinaryIO | None) -> None:
 
     def record(frame: memoryview) -> None:
         if log:
-            log.write(struct.pack(">Q", start_us + 1000 * session.now_ms) + frame)
+            log.write(stamped(start_us + 1000 * session.now_ms, frame))
 
     def sent(frame: memoryview) -> None:
         record(frame)
