@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: bench budget emulated figures campaign generate flash kernels sim test lint clean
+.PHONY: bench budget emulated figures campaign generate flash kernels sim test train lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -42,6 +42,9 @@ lint: .venv/.dev
 
 kernels: .venv/.dev
 	$(BIN)/python -m microsoar_tools.board.thumb
+
+train: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m microsoar_tools.train $(ARGS)
 
 clean:
 	rm -rf .venv build dist

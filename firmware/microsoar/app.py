@@ -107,7 +107,7 @@ class App:
         sampled, self._sampled = self._sampled, False
         if sampled or now_ms >= self._supervise_ms:
             self._supervise_ms = now_ms + _SUPERVISE_MS
-            supervisor.update(now_ms, sampled, may_take=not backlog)
+            supervisor.update(now_ms, sampled, not backlog)
         # A sample is a step's worth of work; planning waits for the next step.
         planning = sampled or supervisor.plan()
         if speaking:
@@ -152,7 +152,9 @@ class App:
 
     def _follow_params(self, now_ms: int) -> None:
         outdated = self._built_for != self._strategy_key()
-        idle = not (self.vehicle.gate.claim.active or self.supervisor.thermalling)
+        if outdated and self.supervisor.gliding:  # which might otherwise never end
+            self.supervisor.hand_back(now_ms, "changing strategy", 0)
+        idle = not (self.vehicle.gate.claim.active or self.supervisor.steering())
         if outdated and now_ms >= self._rebuild_ms and idle:
             self._build_strategy()
         if self._store:

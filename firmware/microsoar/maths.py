@@ -10,6 +10,10 @@ def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 
 
+def length(north: float, east: float) -> float:
+    return (north * north + east * east) ** 0.5
+
+
 def wrap_rad(angle_rad: float) -> float:
     """The same direction, between -pi and pi."""
     return (angle_rad + pi) % (2 * pi) - pi

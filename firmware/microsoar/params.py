@@ -9,7 +9,7 @@ TABLE = (
     ("MS_ENABLE_CH", 0, 0, 16),  # RC channel that must be above 1700 us; 0 for none
     ("MS_STRATEGY", 2, 0, len(STRATEGIES) - 1),  # 0 ArduSoar, 1 POMDSoar, 2 rollout
     ("MS_BACKEND", 0, 0, 2),  # Kernels: 0 fastest available, 1 ulab, 2 FPU
-    ("MS_VSPEED", 0.7, 0, 10),  # [m/s] Climb that is worth circling for
+    ("MS_VSPEED", 0.7, 0, 10),  # [m/s] Climb that is worth circling for; more means more pace
     ("MS_MIN_THML_S", 15.0, 0, 600),  # [s] ArduSoar, POMDSoar: shortest try at a thermal
     ("MS_MIN_CRSE_S", 5.0, 2, 600),  # [s] Shortest glide before a thermal
     ("MS_MAX_BANK", 40.0, 15, 60),  # [deg] Steepest bank
@@ -34,6 +34,9 @@ TABLE = (
     ("MS_ROLL_DAMP", 89.98, 10, 400),  # [m/s2] Roll damping (1/s) times airspeed
     ("MS_ROLL_DELAY", 0.1, 0, 1),  # [s] Delay from bank command to aileron
     ("MS_MODES", 1, 0, 7),  # Modes to soar from, summed: 1 AUTO, 2 FBWB, 4 CRUISE
+    ("MS_GLIDE", 1, 0, 1),  # 0 leaves all the flying between thermals to ArduPlane
+    ("MS_ROAM", 0, 0, 1),  # Rollout: 1 leaves the mission, to stay up anywhere inside the fence
+    ("MS_MAX_STRAY", 0.0, 0, 5000),  # [m] From the leg; 0 holds only glides, to 200 m
 )
 
 

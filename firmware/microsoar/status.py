@@ -38,7 +38,7 @@ class Status:
             return
         wrong = self.own_fault or fault(vehicle)
         idle = READY if vehicle.settings.found else NO_LINK  # until the autopilot has answered
-        self.state = FAULT if wrong else THERMALLING if supervisor.thermalling else idle
+        self.state = FAULT if wrong else THERMALLING if supervisor.steering() else idle
         if wrong:
             self._tell_faults(wrong, now_ms)
         elif vehicle.settings.complete:

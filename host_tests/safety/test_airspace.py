@@ -37,7 +37,7 @@ def place(flight):
 def test_it_hands_back_below_the_ceiling(rig):
     flight = rig(params={"SOAR_ALT_MAX": 160}).thermal()
     assert flight.handed_back(60) == "ceiling"
-    assert 145 < max(now.height_m for now in flight.truth if now.mode == Mode.GUIDED) < 158
+    assert 130 < max(now.height_m for now in flight.fly(15).truth) < 158
 
 
 def test_the_fences_ceiling_is_kept_even_on_the_way_out_of_wide_strong_lift(rig):

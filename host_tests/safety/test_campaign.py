@@ -6,6 +6,7 @@ import pytest
 
 from microsoar import supervisor
 from microsoar.autopilot import airspace, claim, gate, pitot
+from microsoar.supervisor import Supervisor
 from microsoar_tools import script
 from microsoar_tools.sim import Gaussian, Mode, Weather
 from support.campaign.faults import ENABLE_CHANNEL, FAULTS, SWITCHES, strike, switch_on
@@ -124,4 +125,5 @@ def test_the_rules_catch_a_mutant_that_ignores_the_airspace(monkeypatch, rule, s
     assert struck(None, 70, **setup) == ""
     real = airspace.Airspace.limit
     monkeypatch.setattr(airspace.Airspace, "limit", lambda *args, **more: real(*args, **more)[:0])
+    monkeypatch.setattr(Supervisor, "_cramped", lambda *_: "")
     assert rule in struck(None, 70, **setup)

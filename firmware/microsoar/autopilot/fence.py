@@ -6,7 +6,7 @@ from microsoar.autopilot.download import Download
 from microsoar.autopilot.gate import Gate
 from microsoar.autopilot.telemetry import Telemetry
 from microsoar.compat import TYPE_CHECKING, const
-from microsoar.maths import floats
+from microsoar.maths import floats, length
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -32,7 +32,7 @@ def circle_clearance(
     north_m: float, east_m: float, radius_m: float
 ) -> "tuple[float, float, float]":
     """Distance inside a circle whose centre is at this offset, and the unit vector inwards."""
-    distance_m = sqrt(north_m * north_m + east_m * east_m) + 1e-3
+    distance_m = length(north_m, east_m) + 1e-3
     return radius_m - distance_m, north_m / distance_m, east_m / distance_m
 
 
@@ -78,6 +78,25 @@ class Fence(Download):
                 inside = found if inside is None else (max if union else min)(inside, found)
         return min(inside or UNBOUNDED, outside)
 
+    def area(self, north_m: float, east_m: float, union: bool) -> "tuple[float, float, float]":
+        """The keep-in area that counts at this place, as a circle: its radius and its middle."""
+        items, found, least_m = self._items, UNBOUNDED, 1e9
+        for kind, first, used in self._zones():
+            if kind in (_KEEP_IN_POLYGON, _KEEP_IN_CIRCLE):
+                end = first + 3 * used
+                middle_n = middle_e = squares = 0.0
+                for at in range(first, end, 3):
+                    middle_n += items[at] / used
+                    middle_e += items[at + 1] / used
+                for at in range(first, end, 3):
+                    squares += (items[at] - middle_n) ** 2 + (items[at + 1] - middle_e) ** 2
+                radius_m = sqrt(squares / used) if used > 1 else items[first + 2]
+                inside_m = circle_clearance(middle_n - north_m, middle_e - east_m, radius_m)[0]
+                inside_m = -inside_m if union else inside_m
+                if inside_m < least_m:
+                    found, least_m = (radius_m, middle_n, middle_e), inside_m
+        return found
+
     def leeway(
         self, north_m: float, east_m: float, goal_n: float, goal_e: float
     ) -> "tuple[float, float, float]":
@@ -86,7 +105,7 @@ class Fence(Download):
         Negative if it crosses one already, even one between united keep-in areas.
         """
         items, least_m, side = self._items, 1e6, 0
-        length_m = sqrt((goal_n - north_m) ** 2 + (goal_e - east_m) ** 2) + 1e-3
+        length_m = length(goal_n - north_m, goal_e - east_m) + 1e-3
         to_n, to_e = (goal_n - north_m) / length_m, (goal_e - east_m) / length_m
         for kind, first, used in self._zones():
             radius_m = items[first + 2] if used == 1 else 0.0

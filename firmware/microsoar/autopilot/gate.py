@@ -62,6 +62,7 @@ class Gate:
         self.system = 0  # the autopilot's id, which we share; 0 until it is found
         self.claim = Claim()
         self.bank_rad = 0.0  # as last sent
+        self.mission_eas_ms = 0.0  # for AUTO to go on with; 0 if the mission sets none
 
     def send(self, message: int, *fields: "Any") -> None:
         if message not in _HARMLESS_MESSAGES:
@@ -132,6 +133,8 @@ class Gate:
         mode = claim.mode_to_send(now_ms, quiet_ms > _SILENT_MS)
         if mode != NO_MODE:
             self._command(_DO_SET_MODE, 1, mode, 0)
+            if mode == AUTO and claim.active and self.mission_eas_ms:  # any change of mode loses it
+                self._command(_DO_CHANGE_SPEED, 0, self.mission_eas_ms, -1)
 
     def acknowledged(self, command: int, accepted: bool) -> None:
         if command == _DO_SET_MODE:

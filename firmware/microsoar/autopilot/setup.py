@@ -82,26 +82,29 @@ def problems(
     def value(name: str) -> float:
         return found.get(name, OPTIONAL[name])
 
+    def need(name: str, needed: str, fix: "float | None" = None) -> None:
+        wrong.append((name, needed, fix))
+
     if found.get("SOAR_ALT_MAX", 1e9) <= found.get("SOAR_ALT_MIN", 0):
-        wrong.append(("SOAR_ALT_MAX", "above SOAR_ALT_MIN", None))
+        need("SOAR_ALT_MAX", "above SOAR_ALT_MIN")
     if not value("ARSPD_TYPE"):
-        wrong.append(("ARSPD_TYPE", "a fitted sensor", None))
+        need("ARSPD_TYPE", "a fitted sensor")
     for name, bits in _FORBIDDEN_BITS:
         without = int(value(name)) & ~bits
         if without != int(value(name)):
-            wrong.append((name, "%d" % without, without))
+            need(name, "%d" % without, without)
     if value("FENCE_ACTION") not in (1, 8):  # RTL, or AUTOLAND and failing that RTL
-        wrong.append(("FENCE_ACTION", "1", 1))
+        need("FENCE_ACTION", "1", 1)
     if value("SOAR_CRSE_ARSPD") < 0:  # speed to fly would take SOAR_VSPEED for the day's climb
-        wrong.append(("SOAR_CRSE_ARSPD", "0 or an airspeed", 0))
+        need("SOAR_CRSE_ARSPD", "0 or an airspeed", 0)
     if not 1 <= value("GUIDED_TIMEOUT") <= 3:
-        wrong.append(("GUIDED_TIMEOUT", "1 to 3", 3))
+        need("GUIDED_TIMEOUT", "1 to 3", 3)
     if value("Q_ENABLE") and value("Q_GUIDED_MODE"):
-        wrong.append(("Q_GUIDED_MODE", "0, or GUIDED hovers", None))
+        need("Q_GUIDED_MODE", "0, or GUIDED hovers")
     if fenced or value("FENCE_ENABLE") or value("FENCE_AUTOENABLE"):
         for name, bit in (("FENCE_ALT_MAX_TP", 1), ("FENCE_ALT_MIN_TP", 8)):
             if int(value("FENCE_TYPE")) & bit and value(name) != 1:
-                wrong.append((name, "1, above home", None))
+                need(name, "1, above home")
     return wrong
 
 
@@ -123,7 +126,7 @@ def fit_airframe(airframe: Airframe, found: "dict[str, float]") -> None:
     # Stall prevention works from AIRSPEED_MIN up to 4.6; for later versions that is cautious.
     a.min_eas_ms = a.stall_eas_ms = value("AIRSPEED_MIN", 3, 50, a.min_eas_ms)
     a.max_eas_ms = value("AIRSPEED_MAX", a.min_eas_ms, 100, 50)
-    cruise_ms = value("AIRSPEED_CRUISE", 3, 50, a.thermal_eas_ms)
+    a.cruise_eas_ms = cruise_ms = value("AIRSPEED_CRUISE", 3, 50, a.thermal_eas_ms)
     a.thermal_eas_ms = max(value("SOAR_THML_ARSPD", 3, 50, cruise_ms), a.min_eas_ms)
     a.stall_prevention = found.get("STALL_PREVENTION") != 0
     a.roll_limit_rad = radians(value("ROLL_LIMIT_DEG", 20, 90, 45))

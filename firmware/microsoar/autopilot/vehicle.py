@@ -117,7 +117,7 @@ class Vehicle:
             if len(fields) == 3:
                 download.handle_count(fields[0], now_ms)
             else:
-                param, lat, lon, index, command = fields[:5]
+                param, self.mission.second, lat, lon, index, command = fields[:6]
                 download.handle_item(param, lat, lon, index, command, now_ms)
 
     def _forget(self) -> None:

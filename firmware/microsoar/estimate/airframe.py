@@ -12,7 +12,7 @@ class Airframe:
         self.polar_cd0 = 0.042
         self.polar_b = 0.033
         self.polar_k = 40.1
-        self.thermal_eas_ms = 9.0
+        self.cruise_eas_ms = self.thermal_eas_ms = 9.0
         self.min_eas_ms = 7.0
         self.max_eas_ms = 14.0
         self.stall_eas_ms = 7.0  # as stall prevention takes it
@@ -32,6 +32,10 @@ class Airframe:
         lift = self.polar_k / (eas_ms * eas_ms)
         upright = max(cos(bank_rad), 0.3)
         return eas_ms * (self.polar_cd0 / lift + self.polar_b * lift / (upright * upright))
+
+    def least_sink_eas_ms(self, bank_rad: float = 0.0) -> float:
+        best_lift = sqrt(3 * self.polar_cd0 / self.polar_b)
+        return sqrt(self.polar_k / (best_lift * cos(bank_rad)))
 
     def bank_limit_rad(self, eas_ms: float) -> float:
         """The steepest bank that the autopilot will fly at this airspeed."""

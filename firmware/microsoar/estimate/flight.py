@@ -4,7 +4,7 @@ from microsoar.compat import const
 from microsoar.maths import GRAVITY_MS2, floats
 
 SAMPLE_S = 0.2
-TRAIL_SAMPLES = const(50)
+TRAIL_SAMPLES = const(40)
 
 
 class Flight:
@@ -21,6 +21,7 @@ class Flight:
         self.wind_north_ms = 0.0  # the way the air moves
         self.wind_east_ms = 0.0
         self.heading_rad = 0.0
+        self.mid_yaw_rad = 0.0  # where the nose pointed, half way through the step
         self.bank_rad = 0.0
         self.roll_rate_rads = 0.0
         self.eas_ms = 9.0  # indicated: sets lift, drag and the stall
@@ -33,10 +34,21 @@ class Flight:
         # The supervisor fills in the rest.
         self.command_rad = 0.0
         self.bank_limit_rad = 0.7
+        self.throttle = 0.0  # 0 to 1
         self.floor_m = 0.0  # of the altitude band
+        self.ceiling_m = 1e6
         self.room_m = 1e6  # to where the fence forces a hand-back
         self.inward_north = 0.0  # unit vector away from the nearest boundary
         self.inward_east = 0.0
+        self.area_m = 1e6  # the radius of the flying area, roughly
+        self.middle_north_m = self.middle_east_m = 0.0  # its middle, from the aircraft
+        self.may_glide = False  # whether the strategy is to steer between thermals
+        self.on_leg = False  # whether there is a waypoint to make for
+        self.goal_north_m = self.goal_east_m = 0.0  # that, or the middle; from the aircraft
+        self.leg_eas_ms = 0.0  # the mission's own airspeed; 0 if it has none
+        self.stray_room_m = 1e6  # to where a glide must turn back to the leg
+        self.legward_north = self.legward_east = 0.0  # unit vector
+        self.back_to_leg_rad = 0.0  # the turn that would do that
 
 
 class Trail:

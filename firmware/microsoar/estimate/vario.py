@@ -129,6 +129,9 @@ class Variometer:
         north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms
         moving = sqrt(north_ms * north_ms + east_ms * east_ms) > _SLOWEST_MS
         flight.heading_rad = atan2(east_ms, north_ms) if moving else now.yaw_rad
+        turned_rad = wrap_rad(now.yaw_rad - self._attitude[1])
+        late = clamp((now.time_ms - now.attitude_ms) / 1000 / dt_s, -1.0, 1.0)
+        flight.mid_yaw_rad = now.yaw_rad + turned_rad * (late - 0.5)
         flight.bank_rad, flight.roll_rate_rads = now.bank_rad, now.roll_rate_rads
         # From the pitot alone: in a slipping turn the acceleration along the nose is biased.
         flight.eas_ms += (max(now.eas_ms, _SLOWEST_MS) - flight.eas_ms) * dt_s / (_EAS_TAU_S + dt_s)

@@ -56,8 +56,8 @@ RECEIVED = {
     NAV_CONTROLLER_OUTPUT: "<12xf",
     # chan1_raw ... chan16_raw
     RC_CHANNELS: "<4xHHHHHHHHHHHHHHHH",
-    # param1 x y seq command target_component mission_type
-    MISSION_ITEM_INT: "<f12xii4xHH1xB3xB",
+    # param1 param2 x y seq command target_component mission_type
+    MISSION_ITEM_INT: "<ff8xii4xHH1xB3xB",
     # airspeed throttle
     VFR_HUD: "<f14xH",
     # command result target_component

@@ -8,6 +8,7 @@ from microsoar.estimate.ekf import ThermalEkf
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.params import Params
 from microsoar.plan.circle import turn_radius_m
+from microsoar.plan.escape import Escape
 from microsoar.plan.strategy import Strategy
 
 _REPLAYED_SAMPLES = const(5)
@@ -26,6 +27,8 @@ def triggered(params: Params, airframe: Airframe, flight: Flight) -> bool:
 
 
 class EkfStrategy(Strategy):
+    GLIDE = Escape
+
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         super().__init__(params, airframe, flight)
         self.ekf = ThermalEkf()

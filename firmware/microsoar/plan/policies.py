@@ -10,7 +10,7 @@ true, and either may leave instead. `learnt` grows with how much the guesses dis
 flight. So information counts for just the height that it would bring.
 """
 
-from math import cos, exp, pi, radians, sin, sqrt, tan
+from math import cos, exp, pi, radians, sin, tan
 
 from microsoar.compat import TYPE_CHECKING
 from microsoar.estimate.airframe import Airframe
@@ -34,7 +34,7 @@ from microsoar.kernels.rollout_layout import (
     STRIDE,
     TURNING,
 )
-from microsoar.maths import clamp
+from microsoar.maths import clamp, length
 from microsoar.params import Params
 from microsoar.plan.circle import turn_radius_m
 
@@ -67,6 +67,7 @@ class Policies:
         self._flight = flight
         self._belief = belief
         self._kernels = kernels
+        self.leave_ms = params["MS_LEAVE_CLIMB"]  # what flying on is worth, as a rate of climb
         self.forget()
 
     def forget(self) -> None:
@@ -87,8 +88,7 @@ class Policies:
         airframe = self._airframe
         if not self._params["MS_AUTO_SPEED"]:
             return airframe.thermal_eas_ms
-        best_lift = sqrt(3 * airframe.polar_cd0 / airframe.polar_b)
-        least_sink_ms = sqrt(airframe.polar_k / (best_lift * cos(bank_rad)))
+        least_sink_ms = airframe.least_sink_eas_ms(bank_rad)
         return max(_STALL_MARGIN * airframe.turn_eas_ms(bank_rad), least_sink_ms)
 
     def choose(self, turning: bool) -> "Iterator[None]":
@@ -105,7 +105,7 @@ class Policies:
         yield
         yield from self._kernels.fly(turn_rad, turn_per_tan * _ROLL_RADS * STEP_S)
 
-        leave_ms, merits = self._params["MS_LEAVE_CLIMB"], []
+        leave_ms, merits = self.leave_ms, []
         promise_ms, informed_ms = self._centred_climbs(circles, leave_ms)
         for at in range(POLICIES):
             circle = circles[at // 2 % 3]
@@ -148,7 +148,7 @@ class Policies:
         most, shift_m = -1.0, (0.0, 0.0)
         for guess in range(GUESSES):
             north_m, east_m = table[NORTH + guess] - mean[0], table[EAST + guess] - mean[1]
-            dissent = table[WEIGHT + guess] * sqrt(north_m * north_m + east_m * east_m)
+            dissent = table[WEIGHT + guess] * length(north_m, east_m)
             if dissent > most:
                 most, shift_m = dissent, (north_m, east_m)
         return shift_m

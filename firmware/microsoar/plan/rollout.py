@@ -7,10 +7,12 @@ from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.mixture import EAST, LOG_RADIUS, NORTH, STRENGTH, Mixture
+from microsoar.maths import length
 from microsoar.params import Params
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.policies import Policies
 from microsoar.plan.strategy import Strategy
+from microsoar.plan.wayfinder import Wayfinder
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -22,6 +24,8 @@ ULAB_INSTRUCTIONS = 15e6
 _WAKING = 0.25  # a belief starts when the glide climbs at this share of MS_VSPEED
 _SLEEPING = 0.7  # and ends at this share of that lift
 _ENTRY_ADVANTAGE_MS = 0.2  # so that a climb does not end as it begins
+_CHOOSINESS = 0.7  # the share of MS_VSPEED that a climb needs, beyond the usual, at the ceiling
+_DRIFT_PRICE = 0.1  # the height that it takes to win back a metre
 _DOUBTING_MS = const(2000)  # of poor prospects before leaving
 _CLIMB_TAU_S = 8.0
 _LOST_MS = 0.3
@@ -34,6 +38,7 @@ _SPEED_STEP_MS = 0.3  # the autopilot announces each change, so they are few
 class Rollout(Strategy):
     SIZED_BY = ("MS_BACKEND",)
     WORKS_IN_CRUISE = True
+    GLIDE = Wayfinder
 
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         super().__init__(params, airframe, flight)
@@ -48,6 +53,7 @@ class Rollout(Strategy):
 
     def cruise(self) -> bool:
         flight = self.flight
+        self._weigh_leaving()
         waking_ms = self.airframe.sink_ms(flight.eas_ms, 0.0) + _WAKING * self.params["MS_VSPEED"]
         unbroken = flight.time_ms - self._sample_ms < 1500 * flight.dt_s and not self._circling
         self._sample_ms, self._circling = flight.time_ms, False
@@ -71,6 +77,7 @@ class Rollout(Strategy):
 
     def observe(self) -> bool:
         flight = self.flight
+        self._weigh_leaving()
         self.belief.unread += 1
         north_ms, east_ms = self.belief.drift_ms()
         blend = flight.dt_s / _DRIFT_TAU_S
@@ -84,7 +91,7 @@ class Rollout(Strategy):
             self._eas_ms = self._smooth_eas_ms = wanted_ms
         # A belief can go on placing the core just out of reach; the altimeter settles that.
         self._climb_ms += (flight.climb_ms - self._climb_ms) * flight.dt_s / _CLIMB_TAU_S
-        lost = self._climb_ms < self.params["MS_LEAVE_CLIMB"] - _LOST_MS
+        lost = self._climb_ms < self.policies.leave_ms - _LOST_MS
         if self._advantage_ms() >= 0 and not lost:
             self._hopeful_ms = flight.time_ms
         return flight.time_ms - self._hopeful_ms < _DOUBTING_MS
@@ -117,9 +124,20 @@ class Rollout(Strategy):
         mean = self.belief.mean
         return mean(STRENGTH), exp(mean(LOG_RADIUS)), mean(NORTH), mean(EAST)
 
+    def _weigh_leaving(self) -> None:
+        """Flying on is worth more from high up, and if the wind is taking it the wrong way."""
+        flight, leave_ms = self.flight, self.params["MS_LEAVE_CLIMB"]
+        if flight.may_glide:
+            north_m, east_m = flight.goal_north_m, flight.goal_east_m
+            towards_m2s = flight.wind_north_ms * north_m + flight.wind_east_ms * east_m
+            away_ms = max(-towards_m2s, 0) / (length(north_m, east_m) + 1)
+            high = (flight.height_m - flight.floor_m) / max(flight.ceiling_m - flight.floor_m, 1)
+            leave_ms += _CHOOSINESS * high * self.params["MS_VSPEED"] + _DRIFT_PRICE * away_ms
+        self.policies.leave_ms = leave_ms
+
     def _advantage_ms(self) -> float:
         """Of the best policy over flying on."""
-        return self.policies.worth_ms - self.params["MS_LEAVE_CLIMB"]
+        return self.policies.worth_ms - self.policies.leave_ms
 
     def _steer(self) -> None:
         flight, mean, policies = self.flight, self.belief.mean, self.policies

@@ -3,6 +3,7 @@
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.params import Params
+from microsoar.plan.glide import Glide
 
 
 class Strategy:
@@ -15,12 +16,14 @@ class Strategy:
     # Parameters that size the buffers: changing one builds the strategy anew.
     SIZED_BY: "tuple[str, ...]" = ()
     WORKS_IN_CRUISE = False  # whether `work` is called between thermals too
+    GLIDE = Glide  # what steers between thermals
 
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         self.params = params
         self.airframe = airframe
         self.flight = flight
         self.bank_rad = 0.0  # the command
+        self.glide = self.GLIDE(params, airframe, flight)
 
     def cruise(self) -> bool:
         """Take in a gliding sample. True if there is lift worth turning in."""
@@ -31,7 +34,7 @@ class Strategy:
         return "lift %.1f m/s" % self.flight.smooth_lift_ms
 
     def start(self) -> None:
-        """Control has been taken."""
+        """It is to circle from now on."""
         raise NotImplementedError
 
     def observe(self) -> bool:

@@ -17,12 +17,14 @@ def judge(seed):
     tally = Counter(f"race: {race}" for race in verdict.races)
     tally[f"flights with MS_STRATEGY={rig.ms['MS_STRATEGY']}"] = 1
     tally[f"flights in {rig.soars_from.name}"] = 1
+    tally["flights that roamed"] = "MS: roaming" in rig.texts
+    tally["flights that glided a leg"] = "MS: gliding the leg" in rig.texts
     tally["flights with the script"] = bool(rig.script)
     tally["resumed by the script"] = sum(cause == "script" for *_, cause in rig.world.modes)
     tally["thermals"] = sum(text.startswith("MS: thermal:") for text in rig.texts)
     tally["seconds in GUIDED"] = round(guided_s(rig))
     tally["faults"] = len(rig.faults)
-    tally["faults while thermalling"] = sum(fault.thermalling for fault in rig.faults)
+    tally["faults while steering"] = sum(fault.steering for fault in rig.faults)
     tally["flights with a fence breach of any cause"] = any(now.breaches for now in rig.truth)
     return seed, verdict.broken, tally
 

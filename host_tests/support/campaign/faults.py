@@ -20,7 +20,7 @@ class Fault:
     grace_s: float  # a hazard must have ended the steering after this long
     start_s: float
     end_s: float = inf
-    thermalling: bool = False
+    steering: bool = False
 
 
 def switch_on(rig):
@@ -41,7 +41,7 @@ def strike(rig, name, rng, seconds):
         kind, grace_s = ("nuisance", inf) if rig.soars_from == Mode.AUTO else ("hazard", grace_s)
     if any(known.kind == kind != "nuisance" and known.end_s == inf for known in rig.faults):
         return  # two of a kind would mend each other
-    record = Fault(name, kind, grace_s, rig.time_s, thermalling=rig.app.supervisor.thermalling)
+    record = Fault(name, kind, grace_s, rig.time_s, steering=rig.app.supervisor.steering())
     rig.faults.append(record)
     steps = function(rig, rng)
     seconds += grace_s if 5 < grace_s < inf else 0  # long enough to be judged

@@ -3,6 +3,7 @@
 import random
 from cmath import rect
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from math import radians
 
@@ -29,6 +30,7 @@ from support.scripting import Scripting
 FLIGHT_S = 120
 AVAILABLE = [n for n, row in enumerate(STRATEGIES) if find_spec(f"microsoar.plan.{row[0]}")]
 
+_DEFAULT_STRATEGY = 2  # flown twice as often, since it alone also glides and roams
 _BITE = ((400, -400), (400, 110), (200, 110), (200, 170), (400, 170), (400, 400), (-400, 400))
 _FENCES = (
     FIELD.fence,
@@ -36,6 +38,7 @@ _FENCES = (
     Fence((Polygon((*_BITE, (-400, -400))),)),
     Fence((Polygon(ring(10, 380, 380)), Circle(130, -270, 30, inclusion=False))),
 )
+_BETWEEN_THERMALS = ({}, {}, {"MS_ROAM": 1}, {"MS_ROAM": 1}, {"MS_GLIDE": 0}, {"MS_MAX_STRAY": 80})
 
 
 def prepare(seed):
@@ -58,9 +61,10 @@ def prepare(seed):
     )
     mode, bit = rng.choice([(Mode.AUTO, 1), (Mode.AUTO, 1), (Mode.FBWB, 2), (Mode.CRUISE, 4)])
     behind_propeller = rng.random() < 0.2
-    ms = {"MS_STRATEGY": rng.choice(AVAILABLE), "MS_ENABLE_CH": ENABLE_CHANNEL, "MS_VSPEED": 0.3}
+    strategy = rng.choice([*AVAILABLE, _DEFAULT_STRATEGY])
+    ms = {"MS_STRATEGY": strategy, "MS_ENABLE_CH": ENABLE_CHANNEL, "MS_VSPEED": 0.3}
     rig = Rig(
-        ms | {"MS_MODES": bit},
+        ms | {"MS_MODES": bit} | rng.choice(_BETWEEN_THERMALS),
         params=SWITCHES
         | {"ARSPD_USE": 1 + behind_propeller, "TECS_SYNAIRSPEED": rng.choice([0, 1])},
         errors=SensorErrors(prop_wash_ms=6 * behind_propeller),
@@ -72,6 +76,7 @@ def prepare(seed):
         release=rng.choice(["4.4", "4.5", "4.6", "4.7"]),
         system_id=rng.choice([1, 1, 42, 200]),
         resume_after_breach=True,
+        buffer_bytes=rng.choice([1024, 2048]),
     )
     switch_on(rig)
     rig.soars_from = mode
@@ -84,21 +89,29 @@ def prepare(seed):
 
 
 def fly(seed):
-    """Each round waits for a thermal, then strikes once or twice in close succession."""
+    """Each round waits for a thermal or a glide, then strikes once or twice in close succession."""
     rig, rng = prepare(seed)
 
     def fly_on(seconds, stop=lambda: False):
         rig.fly(min(seconds, FLIGHT_S - rig.time_s), stop)
 
+    def doing(state):
+        return getattr(rig.app.supervisor, state) and rig.runner.companion
+
+    glides = rig.ms["MS_STRATEGY"] == _DEFAULT_STRATEGY and rig.ms.get("MS_GLIDE", 1)
+    glides = glides and rig.soars_from == Mode.AUTO
     while rig.time_s < FLIGHT_S - 0.01 and not rig.world.ended:
         if rng.random() < 0.9:
-            fly_on(FLIGHT_S, lambda: rig.app.supervisor.thermalling and rig.runner.companion)
+            state = rng.choice(["thermalling", "gliding"]) if glides else "thermalling"
+            fly_on(FLIGHT_S, partial(doing, state))
         # Sometimes in the very instant of the entry, when requests are on the wire.
         fly_on(rng.choice([0, rng.uniform(0, 0.4), *(rng.uniform(1, 20) for _ in range(6))]))
         for _ in range(rng.choice([1, 2, 2])):
             if rig.time_s < FLIGHT_S - 2:
                 seconds = rng.choice([rng.uniform(0.1, 2), rng.uniform(2, 15)])
-                strike(rig, rng.choice(sorted(FAULTS)), rng, seconds)
+                name = rng.choice(sorted(FAULTS))
+                if FAULTS[name][1] != "hazard" or rig.mode != Mode.INITIALISING:
+                    strike(rig, name, rng, seconds)  # nobody can disarm what is not running
                 fly_on(rng.uniform(0, 1.2))
         fly_on(rng.uniform(3, 8))
     return rig

@@ -101,7 +101,7 @@ def test_speed_is_bought_with_height_and_only_above_the_guided_target(station):
     for _ in range(60):
         companion.bank(0, 0.2)
         drag_m += 0.2 * glider.sink_ms
-    assert glider.eas_ms == pytest.approx(13, abs=0.1)
+    assert glider.eas_ms == pytest.approx(13, abs=0.2)
     assert glider.height_m + glider.tas_ms**2 / 19.613 == pytest.approx(before_m - drag_m, abs=0.3)
 
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from microsoar_tools.compare.contenders import (
-    CONTENDERS,
     EVERYONE,
+    EXPERIMENTS,
     PUBLISHED_SEED,
     ROLLOUT,
     Contender,
@@ -83,7 +83,8 @@ def command(
     usual += [_FIELD, _CROSS_COUNTRY] if (convective or not drawn) and not counted else [0, 0]
     given = encounters, pairs, field, cross_country
     counts = [other if count is None else count for count, other in zip(given, usual, strict=True)]
-    contenders = _contenders(strategy, shared, variant, any(counts[2:]), autopilot)
+    wanted = {kind for kind, count in zip(EXPERIMENTS, counts, strict=True) if count}
+    contenders = _contenders(strategy, shared, variant, wanted, autopilot)
     plan = bench.Plan(
         contenders, shapes, counts[0], counts[1], seed, backend.value, shared, counts[2], counts[3],
         gridded or bench.SHIPPED, autopilot,
@@ -129,18 +130,15 @@ def _check(plan: "Plan") -> None:
     from microsoar_tools.sim.sitl.process import check_binary
 
     if not plan.jobs:
-        raise UserError("nothing to fly: every count of flights is 0")
-    if plan.encounters or plan.pairs:
-        if plan.autopilot:
-            raise UserError("--autopilot flies --field and --cross-country only")
-        if not any(each.thermals_alone for each in plan.contenders):
-            raise UserError(f"--encounters and --pairs need one of {', '.join(CONTENDERS)}")
+        raise UserError("nothing to fly: every count is 0, or those strategies do not fly that")
+    if plan.autopilot and (plan.encounters or plan.pairs):
+        raise UserError("--autopilot flies --field and --cross-country only")
     if plan.autopilot:
         check_binary(plan.autopilot)
 
 
 def _contenders(names: list[str] | None, settings: dict[str, float], variants: list[str] | None,
-                half_hours: bool, autopilot: Path | None) -> list[Contender]:  # fmt: skip
+                wanted: set[str], autopilot: Path | None) -> list[Contender]:  # fmt: skip
     for name in names or ():
         if name not in EVERYONE:
             raise UserError(f"--strategy {name}: choose from {', '.join(EVERYONE)}")
@@ -149,7 +147,7 @@ def _contenders(names: list[str] | None, settings: dict[str, float], variants: l
     usual = [
         name
         for name, each in EVERYONE.items()
-        if (half_hours or each.thermals_alone) and (autopilot or not each.needs_arduplane)
+        if wanted & set(each.flies) and (autopilot or not each.needs_arduplane)
     ]
     chosen = [each.changed(settings) for name, each in EVERYONE.items() if name in (names or usual)]
     for text in dict.fromkeys(variants or ()):

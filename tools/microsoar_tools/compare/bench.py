@@ -37,6 +37,9 @@ class Plan:
     def jobs(self) -> int:
         return len(_jobs(self))
 
+    def entered(self, experiment: str) -> list[Contender]:
+        return [each for each in self.contenders if experiment in each.flies]
+
 
 @dataclass(frozen=True)
 class _Job:
@@ -62,20 +65,23 @@ def _jobs(plan: Plan) -> list[_Job]:
     def seeds(count: int) -> range:
         return range(plan.first_seed, plan.first_seed + count)
 
-    jobs = [_Job("flights", seed) for seed in seeds(plan.pairs)]
+    jobs = [_Job("flights", seed) for seed in seeds(plan.pairs) if plan.entered("flights")]
     jobs += [
         _Job("field", seed, contender=each)
         for seed in seeds(plan.at_the_field)
-        for each in plan.contenders
+        for each in plan.entered("field")
     ]
     jobs += [
         _Job("cross_country", seed, contender=each, vspeed_ms=vspeed_ms)
         for seed in seeds(plan.cross_country)
-        for each in plan.contenders
+        for each in plan.entered("cross_country")
         for vspeed_ms in each.curve_ms or (None,)
     ]
     return jobs + [
-        _Job("encounters", seed, air) for air in plan.airs for seed in seeds(plan.encounters)
+        _Job("encounters", seed, air)
+        for air in plan.airs
+        for seed in seeds(plan.encounters)
+        if plan.entered("encounters")
     ]
 
 
@@ -134,19 +140,14 @@ def _meet(plan: Plan, air: str, seed: int) -> dict[str, Any]:
         "oracle_m": oracle_m,
         "gain_m": {
             each.name: encounter.gain_m(met, each, plan.backend)
-            for each in plan.contenders
-            if each.thermals_alone
+            for each in plan.entered("encounters")
         },
     }
 
 
 def _fly(plan: Plan, seed: int) -> dict[str, Any]:
     setup = mission.draw(seed)
-    flown = {
-        each.name: mission.fly(setup, each, plan.backend)
-        for each in plan.contenders
-        if each.thermals_alone
-    }
+    flown = {each.name: mission.fly(setup, each, plan.backend) for each in plan.entered("flights")}
     return {
         "seed": seed,
         "site": setup.course.name,

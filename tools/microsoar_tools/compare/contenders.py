@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+EXPERIMENTS = ("encounters", "flights", "field", "cross_country")
+_HALF_HOURS = EXPERIMENTS[2:]
+
 
 @dataclass(frozen=True)
 class Contender:
@@ -16,11 +19,7 @@ class Contender:
     needs_arduplane: bool = False
     # The values of MS_VSPEED that make its cross-country curve; without any, it is one point.
     curve_ms: tuple[float, ...] = ()
-
-    @property
-    def thermals_alone(self) -> bool:
-        """Whether it can fly the experiments in drawn air."""
-        return self.fitted
+    flies: tuple[str, ...] = EXPERIMENTS
 
     def changed(self, params: Mapping[str, float]) -> "Contender":
         if not self.fitted:
@@ -33,9 +32,9 @@ class Contender:
 # Everything was tuned on seeds below this, and is published from seeds above it.
 PUBLISHED_SEED = 2_000_000
 
-_CURVE_MS = (0.3, 0.7, 1.3, 2.0)
+_CURVE_MS = (0.7, 1.2, 1.6, 2.0)
 
-NO_SOARING = Contender("no-soaring", "No soaring", {}, fitted=False)
+NO_SOARING = Contender("no-soaring", "No soaring", {}, fitted=False, flies=_HALF_HOURS)
 THERMAL = Contender(
     "thermal-defaults",
     "THERMAL mode's defaults",
@@ -43,16 +42,21 @@ THERMAL = Contender(
     {"SOAR_VSPEED": 0.7},
     fitted=False,
     needs_arduplane=True,
+    flies=_HALF_HOURS,
 )
 THERMAL_TUNED = replace(
     THERMAL,
     name="thermal",
     title="THERMAL mode, tuned",
     autopilot_params={
-        "SOAR_VSPEED": 0.1,
-        "SOAR_MIN_CRSE_S": 5,
-        "SOAR_MIN_THML_S": 25,
-        "SOAR_THML_BANK": 35,
+        "SOAR_VSPEED": 0,
+        "SOAR_MIN_CRSE_S": 3,
+        "SOAR_MIN_THML_S": 20,
+        "SOAR_THML_BANK": 31,
+        "SOAR_THML_ARSPD": 8.2,
+        "SOAR_Q1": 0.02,
+        "SOAR_Q2": 0.4,
+        "SOAR_DIST_AHEAD": 15,
     },
 )
 STOCK = Contender(
@@ -77,6 +81,20 @@ TUNED = Contender(
 POMDSOAR = Contender("pomdsoar", "POMDSoar as flown", {"MS_STRATEGY": 1}, curve_ms=_CURVE_MS)
 ROLLOUT = Contender("rollout", "Rollout", {"MS_STRATEGY": 2}, curve_ms=_CURVE_MS)
 
-CONTENDERS = {each.name: each for each in (STOCK, TUNED, POMDSOAR, ROLLOUT)}
+ROAMING = Contender(
+    "roaming", "Rollout, roaming", {"MS_STRATEGY": 2, "MS_ROAM": 1}, flies=("flights", "field")
+)
+ALL_KNOWING = Contender(
+    "all-knowing",
+    "A pilot who sees the lift",
+    {"MS_STRATEGY": 0, "MS_ROAM": 1},
+    curve_ms=_CURVE_MS,
+    flies=_HALF_HOURS,
+)
+
+CONTENDERS = {each.name: each for each in (STOCK, TUNED, POMDSOAR, ROLLOUT, ROAMING)}
 # Those of the half-hour flights.
-EVERYONE = {each.name: each for each in (NO_SOARING, THERMAL, THERMAL_TUNED, *CONTENDERS.values())}
+EVERYONE = {
+    each.name: each
+    for each in (NO_SOARING, THERMAL, THERMAL_TUNED, *CONTENDERS.values(), ALL_KNOWING)
+}

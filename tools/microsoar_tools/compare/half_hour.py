@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from microsoar.app import App
-from microsoar_tools.compare.contenders import Contender
+from microsoar_tools.compare.all_knowing import AllKnowing
+from microsoar_tools.compare.contenders import ALL_KNOWING, Contender
 from microsoar_tools.compare.encounter import check_sound, random_errors
 from microsoar_tools.compare.pace import paced_app
 from microsoar_tools.sim.air import Weather
@@ -94,4 +95,11 @@ def fly(setup: Setup, contender: Contender, backend: str = "fpu", autopilot: Pat
 def _board(world: World, contender: Contender, backend: str) -> Callable[[Uart], App] | None:
     if not contender.fitted:
         return None
-    return lambda uart: paced_app(uart, {**contender.params, **contender.flight_params}, backend)
+
+    def make(uart: Uart) -> App:
+        app = paced_app(uart, {**contender.params, **contender.flight_params}, backend)
+        if contender.name == ALL_KNOWING.name:
+            app.supervisor.strategy = AllKnowing(app, world)
+        return app
+
+    return make

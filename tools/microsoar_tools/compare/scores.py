@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from microsoar_tools.compare.bench import Plan
-from microsoar_tools.compare.contenders import STOCK, TUNED
+from microsoar_tools.compare.contenders import EXPERIMENTS, STOCK, TUNED
 from microsoar_tools.compare.energy import cross_country_scores, field_scores
 from microsoar_tools.compare.intervals import Figure as Figure
 from microsoar_tools.compare.intervals import ratio
@@ -23,7 +23,7 @@ PAPER = {
 
 
 def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
-    names = [each.name for each in plan.contenders if each.thermals_alone]
+    meeting, flying = ([each.name for each in plan.entered(kind)] for kind in EXPERIMENTS[:2])
     met = {air: [row for row in rows["encounters"] if row["air"] == air] for air in plan.airs}
     return {
         "first_seed": plan.first_seed,
@@ -38,8 +38,8 @@ def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
             }
             for each in plan.contenders
         },
-        "encounters": {air: _encounters(names, some) for air, some in met.items() if some},
-        "flights": _flights(names, rows["flights"]) if rows["flights"] else {},
+        "encounters": {air: _encounters(meeting, some) for air, some in met.items() if some},
+        "flights": _flights(flying, rows["flights"]) if rows["flights"] else {},
         "field": field_scores(rows["field"]) if rows.get("field") else {},
         "cross_country": (
             cross_country_scores(rows["cross_country"]) if rows.get("cross_country") else {}

@@ -26,7 +26,7 @@ RECEIVED = {
     "MISSION_COUNT": "count target_component mission_type",
     "NAV_CONTROLLER_OUTPUT": "aspd_error",
     "RC_CHANNELS": " ".join(f"chan{n}_raw" for n in range(1, 17)),
-    "MISSION_ITEM_INT": "param1 x y seq command target_component mission_type",
+    "MISSION_ITEM_INT": "param1 param2 x y seq command target_component mission_type",
     "VFR_HUD": "airspeed throttle",
     "COMMAND_ACK": "command result target_component",
     "POSITION_TARGET_GLOBAL_INT": "lat_int lon_int",

@@ -68,7 +68,7 @@ def _pictures(record: FlightRecord, track: Track) -> list[Card]:
             f"The true lift at the aircraft's height, under its last {sky.TRAIL_S:.0f} s of track. "
             "North is up, and the axes are in metres. Drag the slider."
         )
-        cards.insert(2, Card("The air", caption, sky.under_the_track(record, track), height_px=640))
+        cards.insert(2, Card("The air", caption, sky.under_the_track(record, track), height_px=600))
     if record.truths:
         caption = "What microsoar believed, beside the real thermal that it felt most."
         cards.append(

@@ -59,6 +59,7 @@ class Snapshot:
     corner: Point  # the middle of the south-western cell
     cell_m: float
     true_ms: np.ndarray  # [north, east]
+    believed_ms: np.ndarray | None = None  # by the firmware's lift map, if it has one
 
 
 @dataclass(frozen=True)

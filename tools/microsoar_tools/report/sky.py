@@ -1,4 +1,4 @@
-"""The lift under the track, with a slider for the time."""
+"""The lift under the track, true and believed, with a slider for the time."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +15,9 @@ TRAIL_S = 60.0
 _STRONGEST_MS = 3
 _TENTHS = 10  # lift goes into the page in tenths, a byte each
 _COLOURS = [[0, "#2166ac"], [0.3, "#a7cfe4"], [0.5, "#f7f7f7"], [0.7, "#f7b799"], [1, "#a4133c"]]
+_TRAIL = {"color": INK, "width": 1.6}
+_AIRCRAFT = {"color": INK, "size": 9, "line": {"color": "white", "width": 1.5}}
+_PANELS = ("x", "x2")
 _AT_ONCE = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
 
 
@@ -23,6 +26,13 @@ def under_the_track(record: FlightRecord, track: Track) -> go.Figure:
     first = _most_telling(shots, record)
     frames = [_frame(shot, track, str(index)) for index, shot in enumerate(shots)]
     figure = go.Figure([*frames[first].data, *fence_lines(record)], frames=frames)
+    if shots[0].believed_ms is not None:
+        figure.add_traces([line.update(xaxis="x2") for line in fence_lines(record)])
+        figure.update_layout(
+            xaxis={"domain": [0, 0.49], "title": "the truth"},
+            xaxis2={"domain": [0.51, 1], "title": "microsoar's map", "matches": "x",
+                    "constrain": "domain", "showgrid": False, "zeroline": False},
+        )  # fmt: skip
     steps = [
         {"label": clock(shot.time_s), "method": "animate", "args": [[str(index)], _AT_ONCE]}
         for index, shot in enumerate(shots)
@@ -58,17 +68,19 @@ def _most_telling(shots: Sequence[Snapshot], record: FlightRecord) -> int:
 def _frame(shot: Snapshot, track: Track, name: str) -> go.Frame:
     recent = (track.time_s > shot.time_s - TRAIL_S) & (track.time_s <= shot.time_s)
     east, north = (axis[recent].astype(np.float32) for axis in (track.east_m, track.north_m))
-    data: list[Any] = [
-        go.Heatmap(
-            z=np.clip(np.rint(shot.true_ms * _TENTHS), -127, 127).astype(np.int8),
-            y0=shot.corner[0], x0=shot.corner[1], dx=shot.cell_m, dy=shot.cell_m,
-            coloraxis="coloraxis", zsmooth="best", hoverinfo="skip",
-        ),
-        go.Scatter(x=east, y=north, mode="lines", line={"color": INK, "width": 1.6},
-                   hoverinfo="skip"),
-        go.Scatter(x=east[-1:], y=north[-1:], mode="markers", hoverinfo="skip",
-                   marker={"color": INK, "size": 9, "line": {"color": "white", "width": 1.5}}),
-    ]  # fmt: skip
+    data: list[Any] = []
+    for axis, lift_ms in zip(_PANELS, (shot.true_ms, shot.believed_ms), strict=True):
+        if lift_ms is not None:
+            panel = {"xaxis": axis, "hoverinfo": "skip"}
+            data += [
+                go.Heatmap(
+                    z=np.clip(np.rint(lift_ms * _TENTHS), -127, 127).astype(np.int8),
+                    y0=shot.corner[0], x0=shot.corner[1], dx=shot.cell_m, dy=shot.cell_m,
+                    coloraxis="coloraxis", zsmooth="best", **panel,
+                ),
+                go.Scatter(x=east, y=north, mode="lines", line=_TRAIL, **panel),
+                go.Scatter(x=east[-1:], y=north[-1:], mode="markers", marker=_AIRCRAFT, **panel),
+            ]  # fmt: skip
     span_m = shot.cell_m * (len(shot.true_ms) - 1)
     north_m, east_m = shot.corner
     ranges = {

@@ -71,6 +71,7 @@ class Autopilot:
         self._switched_on = True  # the soaring switch, if there is one, is not low
         self._stick_ms = 0  # when CRUISE was entered, or last steered
         self._course: tuple[complex, complex] | None = None  # two points on CRUISE's line
+        self._slope: tuple[complex, float] | None = None  # where GUIDED's descent began, how high
         self._roll.schedule(self._eas_ms, glider.tas_per_eas)
 
     @property
@@ -93,6 +94,7 @@ class Autopilot:
                 self._breach_unanswered = True
         self.mode, self.mode_cause = Mode(mode), cause
         self._forced.clear()
+        self._slope = None
         self.wanted_eas_ms = self.loiter_radius_m = 0.0
         north_m, east_m, self.target_height_m = self.sensors.position()
         self.target = complex(north_m, east_m)
@@ -112,6 +114,13 @@ class Autopilot:
         """The radio or the battery fails. Clear `in_failsafe` to end it."""
         self.in_failsafe = True
         self.set_mode(mode, "failsafe")
+
+    def reposition(self, target: complex, height_m: float) -> None:
+        """GUIDED's new point. A long way down to it is spread over the way there."""
+        north_m, east_m, from_m = self.sensors.position()
+        sloped = 0 < self.params["GLIDE_SLOPE_MIN"] <= from_m - height_m
+        self._slope = (complex(north_m, east_m), from_m - height_m) if sloped else None
+        self.target, self.target_height_m = target, height_m
 
     def change_speed(self, eas_ms: float) -> bool:
         """It holds until the next mode change, and is ignored while AP_Soaring glides."""
@@ -163,7 +172,7 @@ class Autopilot:
             self._run_mission(place, velocity, height_m)
         self._cycle_motor(height_m)
         self._demand_bank(self._steer(place, velocity))
-        self._manage_energy(height_m)
+        self._manage_energy(height_m - self._slope_m(place))
 
     def _demand_bank(self, bank_rad: float) -> None:
         if self.mode not in HAND_FLOWN and self.mode not in STEERED and self.params["STICK_MIXING"]:
@@ -239,6 +248,13 @@ class Autopilot:
         start, end = self._course
         self.target = place + 1000 * (end - start) / (abs(end - start) or 1)
         return follow_leg(self.params, place, velocity, nose, start, end)
+
+    def _slope_m(self, place: complex) -> float:
+        """How far above the target's height TECS is aiming."""
+        if not self._slope or abs(place - self.target) < abs(self._radius_m()):
+            return 0.0
+        start, drop_m = self._slope
+        return drop_m * clamp(((place - self.target) / (start - self.target or 1)).real, 0, 1)
 
     def _manage_energy(self, height_m: float) -> None:
         params = self.params

@@ -121,7 +121,7 @@ class Commands:
             plane.set_mode(Mode.GUIDED, "command")
         if plane.mode != Mode.GUIDED:
             return FAILED
-        plane.target, plane.target_height_m = complex(north_m, east_m), height_m
+        plane.reposition(complex(north_m, east_m), height_m)
         if message.param3 > 0:
             plane.loiter_radius_m = -message.param3 if abs(message.param4) > 0 else message.param3
         return ACCEPTED

@@ -13,7 +13,7 @@ DEFAULTS: dict[str, float] = {
     "RLL_RATE_IMAX": 0.444, "RLL_RATE_FLTT": 3,
     "PTCH_LIM_MAX_DEG": 20, "PTCH_LIM_MIN_DEG": -25,
     "TECS_SPDWEIGHT": 2, "TECS_OPTIONS": 0, "TECS_SYNAIRSPEED": 0, "TECS_TIME_CONST": 5,
-    "TECS_CLMB_MAX": 5, "TECS_SINK_MIN": 2, "TECS_SINK_MAX": 5,
+    "GLIDE_SLOPE_MIN": 0, "TECS_CLMB_MAX": 5, "TECS_SINK_MIN": 2, "TECS_SINK_MAX": 5,
     "THR_MIN": 0, "THR_MAX": 75, "THR_SLEWRATE": 100, "THR_FAILSAFE": 1, "TRIM_THROTTLE": 45,
     "NAVL1_PERIOD": 15, "NAVL1_DAMPING": 0.75, "WP_RADIUS": 40, "WP_LOITER_RAD": 40,
     "RTL_ALTITUDE": 100, "MIS_RESTART": 0, "FLIGHT_OPTIONS": 0, "FLTMODE_GCSBLOCK": 0,
@@ -55,7 +55,11 @@ _RENAMED: dict[str, dict[str, tuple[str | None, float]]] = {
     },
     "4.5": {"AIRSPEED_STALL": (None, 1), **_FROM_4_7},
     "4.6": {**_FROM_4_7},
-    "4.7": {"SYSID_THISMAV": ("MAV_SYSID", 1), "SYSID_MYGCS": ("MAV_GCS_SYSID", 1)},
+    "4.7": {
+        "SYSID_THISMAV": ("MAV_SYSID", 1),
+        "SYSID_MYGCS": ("MAV_GCS_SYSID", 1),
+        "GLIDE_SLOPE_MIN": ("ALT_SLOPE_MIN", 1),
+    },
 }
 _OURS = {
     theirs: (ours, scale)

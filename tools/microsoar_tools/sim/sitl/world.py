@@ -7,6 +7,7 @@ from dataclasses import replace
 from enum import IntEnum
 from importlib.resources import as_file, files
 from itertools import count
+from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -231,6 +232,8 @@ def _defaults(setup: Setup) -> str:
     for release in ("4.4", "4.6", "4.7"):  # each ignores the others' names
         values |= autopilot_params(replace(setup, release=release)).shown()
     values |= {name: value for name, value in _BENCH.items() if name not in setup.params}
+    for name in ("AIRSPEED_MIN", "ARSPD_FBW_MIN"):
+        values[name] = ceil(values[name])  # ArduPlane would drop the fraction, towards the stall
     del values["FENCE_TOTAL"]
     return "".join(f"{name} {value}\n" for name, value in values.items())
 

@@ -1,6 +1,5 @@
 """Watches the firmware fly in the world, and writes down what happened."""
 
-import struct
 from cmath import rect
 from collections.abc import Sequence
 from math import dist, nan, tau
@@ -9,23 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from microsoar.app import App
+from microsoar.plan.wayfinder import Wayfinder
+from microsoar_tools.files.tlog import stamped
 from microsoar_tools.report.record import Climb, Fix, FlightRecord, Point, Track
 from microsoar_tools.sim.arduplane.geofence import AREAS, HOME_CIRCLE
 from microsoar_tools.sim.course import WAYPOINT
 from microsoar_tools.sim.fence import Circle
-from microsoar_tools.sim.sortie.snapshots import snapshots
+from microsoar_tools.sim.sortie.snapshots import SHORTEST_S, snapshots
 from microsoar_tools.sim.world import World
 
 _SAMPLE_TICKS = 10
 _FIX_TICKS = 50
 _SAME_THERMAL_RADII = 3.0
-_STAMP = struct.Struct(">Q")
 _EPOCH_US = 1_577_880_000_000_000  # noon on 1 January 2020, so that a seed gives the same file
 
 
 def tlog(world: World) -> bytes:
     """Both directions, each frame behind its time in microseconds."""
-    return b"".join(_STAMP.pack(_EPOCH_US + round(at * 1e6)) + frame for at, frame in world.frames)
+    return b"".join(stamped(_EPOCH_US + round(at * 1e6), frame) for at, frame in world.frames)
 
 
 def is_real_log(path: Path) -> bool:
@@ -33,7 +33,8 @@ def is_real_log(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(_STAMP.size) not in (b"", _STAMP.pack(_EPOCH_US))
+        ours = stamped(_EPOCH_US)
+        return file.read(len(ours)) not in (b"", ours)
 
 
 class Recorder:
@@ -46,6 +47,7 @@ class Recorder:
         self._estimates: list[Fix] = []
         self._truths: list[Fix] = []
         self._climbs: list[Climb] = []
+        self._maps: dict[int, np.ndarray] = {}
         self._entry: tuple[float, float] | None = None  # time and height
         self._sample()
 
@@ -60,6 +62,9 @@ class Recorder:
             self._sample()
         if self._entry and supervisor.strategy and not world.ticks % _FIX_TICKS:
             self._fix(*supervisor.strategy.thermal())
+        glide = supervisor.strategy and supervisor.strategy.glide
+        if isinstance(glide, Wayfinder) and not world.ticks % (SHORTEST_S * _FIX_TICKS):
+            self._maps[round(world.time_s)] = np.array(glide.kernels.map)
 
     def record(self, title: str, subtitle: str, notes: Sequence[str]) -> FlightRecord:
         world, params = self._world, self._world.autopilot.params
@@ -89,7 +94,9 @@ class Recorder:
             fences=fences,
             band_m=(params["SOAR_ALT_MIN"], params["SOAR_ALT_MAX"]),
             notes=notes,
-            snapshots=snapshots(world.air, track, [point for each in fences for point in each]),
+            snapshots=snapshots(
+                world.air, track, [point for each in fences for point in each], self._maps
+            ),
         )
 
     def _sample(self) -> None:

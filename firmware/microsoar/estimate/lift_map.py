@@ -1,0 +1,79 @@
+"""A map of lift and sink in the moving air, and the wind that carries it."""
+
+from math import cos, sin
+
+from microsoar.compat import TYPE_CHECKING
+from microsoar.estimate.flight import Flight
+from microsoar.kernels import glide_layout as at
+
+if TYPE_CHECKING:
+    from typing import Any
+
+SOUNDING_S = 1.0
+MEAN_WIND_S = 200.0
+INFLOW_S = 5.0
+RECENT_S = 3.0
+
+_STIR_S = 60.0
+_FIRST_WIND_S = 20.0  # what the autopilot's estimate is worth, at the start
+
+
+class LiftMap:
+    """The soundings are the kernels'. This gathers a second of samples into each.
+
+    The autopilot's wind follows the local flow, which at a glider's heights runs in towards the
+    lift. So the wind is measured here too, and split: its mean carries the map, and the rest is
+    a hint of where the lift lies.
+    """
+
+    def __init__(self, kernels: "Any", flight: Flight) -> None:
+        self._sounding = kernels.sounding
+        self._flight = flight
+        self._wind_s = self._gathered_s = self._rise_m = self._north_m = self._east_m = 0.0
+        self._throttle_rise = self._throttle_squared = 0.0
+        self.wind_north_ms = self.wind_east_ms = 0.0
+        self.inflow_north_ms = self.inflow_east_ms = 0.0
+        self.recent_lift_ms = 0.0
+        self.stir_ms2 = 0.0  # the mean square of the lift, lately
+
+    def sense(self, lag_s: float) -> bool:
+        """Take in a sample. True if that completes a sounding."""
+        flight = self._flight
+        dt_s, north_ms, east_ms = flight.dt_s, flight.wind_north_ms, flight.wind_east_ms
+        if not self._wind_s:
+            self._wind_s, self.wind_north_ms, self.wind_east_ms = _FIRST_WIND_S, north_ms, east_ms
+        # Over the ground, then through the mean wind; what the nose does not explain is flow.
+        north_ms += flight.step_north_m / dt_s - self.wind_north_ms
+        east_ms += flight.step_east_m / dt_s - self.wind_east_ms
+        flow_north_ms = north_ms - flight.tas_ms * cos(flight.mid_yaw_rad)
+        flow_east_ms = east_ms - flight.tas_ms * sin(flight.mid_yaw_rad)
+        self._wind_s = min(self._wind_s + dt_s, MEAN_WIND_S)
+        self.wind_north_ms += flow_north_ms * dt_s / self._wind_s
+        self.wind_east_ms += flow_east_ms * dt_s / self._wind_s
+        self.inflow_north_ms += (flow_north_ms - self.inflow_north_ms) * dt_s / INFLOW_S
+        self.inflow_east_ms += (flow_east_ms - self.inflow_east_ms) * dt_s / INFLOW_S
+
+        lift_ms = flight.lift_ms - self._motor_ms()
+        self.recent_lift_ms += (lift_ms - self.recent_lift_ms) * dt_s / RECENT_S
+        self.stir_ms2 += (lift_ms * lift_ms - self.stir_ms2) * dt_s / _STIR_S
+        self._north_m += north_ms * dt_s
+        self._east_m += east_ms * dt_s
+        self._rise_m += lift_ms * dt_s
+        self._gathered_s += dt_s
+        if self._gathered_s < 0.9 * SOUNDING_S:
+            return False
+        sounding, back = self._sounding, -0.5 - lag_s / self._gathered_s
+        sounding[at.FLOWN_NORTH], sounding[at.FLOWN_EAST] = self._north_m, self._east_m
+        sounding[at.AT_NORTH], sounding[at.AT_EAST] = back * self._north_m, back * self._east_m
+        sounding[at.FELT], sounding[at.ODD] = self._rise_m / self._gathered_s, 1 - sounding[at.ODD]
+        self._gathered_s = self._rise_m = self._north_m = self._east_m = 0.0
+        return True
+
+    def _motor_ms(self) -> float:
+        """The motor's share of the reading: in proportion to the throttle, and on average all."""
+        flight = self._flight
+        if not flight.throttle:
+            return 0.0
+        self._throttle_rise += flight.throttle * flight.lift_ms
+        self._throttle_squared += flight.throttle * flight.throttle
+        return flight.throttle * self._throttle_rise / self._throttle_squared

@@ -1,0 +1,36 @@
+"""The way out from under the ceiling, for a strategy that has no map."""
+
+from math import atan2
+
+from microsoar.compat import const
+from microsoar.plan.glide import Glide
+
+_STRAIGHT_MS = const(8000)
+_TURN_IN_M = 40.0
+
+
+class Escape(Glide):
+    """It leaves a circle by its weakest side, and turns away from the fence."""
+
+    _straight_ms = 0
+
+    def start(self, circled: bool) -> None:
+        super().start(circled)
+        flight = self.flight
+        self._straight_ms = flight.time_ms + _STRAIGHT_MS * circled
+        if circled:
+            # Lift grows along the steps that lead towards the core.
+            north = east = 0.0
+            for age in range(flight.trail.count - 1):
+                north_m, east_m, lift_ms = flight.trail.back(age)
+                rise_ms = lift_ms - flight.trail.back(age + 1)[2]
+                north, east = north - rise_ms * north_m, east - rise_ms * east_m
+            self.heading_rad = atan2(east, north)
+
+    def steer(self) -> None:
+        flight = self.flight
+        if flight.on_leg and flight.time_ms >= self._straight_ms:
+            self.heading_rad = flight.heading_rad + flight.back_to_leg_rad
+        elif flight.room_m < _TURN_IN_M:
+            self.heading_rad = atan2(flight.inward_east, flight.inward_north)
+        super().steer()

@@ -1,0 +1,87 @@
+"""Steering between thermals: a heading and a speed, never so slow as to rise past the ceiling."""
+
+from math import sqrt, tan
+
+from microsoar.compat import const
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import Flight
+from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
+from microsoar.params import Params
+
+BELOW_CEILING_M = 3.0
+SPENDING_S = 9.0  # the climb is held to what would use up the headroom in this time
+HEADING_GAIN = 0.9
+LEAD_S = 0.5
+SLOW_MARGIN = 1.04  # over AIRSPEED_MIN, since TECS overshoots
+FAST_SHARE = 0.97  # of AIRSPEED_MAX
+FASTEST = 1.9  # times the slowest
+# ArduPlane announces each change of speed, so they are few and worth it.
+SPEED_HOLD_MS = const(5000)
+SPEED_STEP = 0.12  # of the slowest
+MOST_SLOWING = 0.3  # the same, at one change
+
+CIRCLING_S = 9.0  # of climb, that leaving a thermal may take
+CIRCLING_M = 3.0
+
+
+class Glide:
+    """`sense` gets every sample in flight. While it steers, `steer` then gets them too."""
+
+    FINDS_LIFT = False  # whether it is any use away from the ceiling
+    eager = False  # whether it would fly the present leg better than AUTO
+
+    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
+        self.params = params
+        self.airframe = airframe
+        self.flight = flight
+        self.bank_rad = self.eas_ms = 0.0  # the commands
+        self.slow_ms = self.fast_ms = self.least_sink_ms = self.most_sink_ms = 1.0
+        self.headroom_m = 1e6  # under the ceiling, once any speed has been turned into height
+        self.heading_rad = self.wanted_ms = 0.0
+        self._changed_ms = 0
+
+    def sense(self) -> None:
+        airframe, flight = self.airframe, self.flight
+        self.slow_ms = slow_ms = max(
+            SLOW_MARGIN * airframe.min_eas_ms, airframe.least_sink_eas_ms()
+        )
+        self.fast_ms = max(min(FAST_SHARE * airframe.max_eas_ms, FASTEST * slow_ms), slow_ms)
+        self.least_sink_ms = airframe.sink_ms(slow_ms, 0.0)
+        self.most_sink_ms = airframe.sink_ms(self.fast_ms, 0.0)
+        zoom_m = (flight.tas_ms * flight.tas_ms - slow_ms * slow_ms) / (2 * GRAVITY_MS2)
+        self.headroom_m = flight.ceiling_m - BELOW_CEILING_M - flight.height_m - zoom_m
+
+    def too_high(self, spare_m: float = 0.0) -> bool:
+        """Whether the present lift leaves too little room to circle, or to glide slowly."""
+        climb_ms = self.flight.smooth_lift_ms - self.least_sink_ms
+        return self.headroom_m < CIRCLING_S * max(climb_ms, 0.0) + CIRCLING_M + spare_m
+
+    def start(self, circled: bool) -> None:
+        """Fast, and straight on. `circled` says that a climb has just ended."""
+        flight = self.flight
+        self.heading_rad, self.bank_rad = flight.heading_rad, flight.bank_rad
+        self.eas_ms, self.wanted_ms = flight.eas_ms, self.fast_ms
+        self._changed_ms = flight.time_ms - SPEED_HOLD_MS
+
+    def steer(self) -> None:
+        flight = self.flight
+        turning_rad = LEAD_S * flight.turn_ms2 * tan(clamp(flight.bank_rad, -1, 1)) / flight.tas_ms
+        self.bank_rad = HEADING_GAIN * wrap_rad(self.heading_rad - flight.heading_rad - turning_rad)
+        self._pace()
+
+    def work(self) -> bool:
+        """One bounded slice. True if more waits."""
+        return False
+
+    def _pace(self) -> None:
+        """Fly `wanted_ms`, or as much faster as it takes to sink clear of the ceiling."""
+        flight, slow_ms, fast_ms = self.flight, self.slow_ms, self.fast_ms
+        wanted_ms = self.FINDS_LIFT * flight.on_leg * flight.leg_eas_ms or self.wanted_ms
+        spare_ms = self.most_sink_ms - self.least_sink_ms
+        excess_ms = flight.smooth_lift_ms - self.least_sink_ms - self.headroom_m / SPENDING_S
+        needed_ms = slow_ms + (fast_ms - slow_ms) * sqrt(clamp(excess_ms / (spare_ms + 0.01), 0, 1))
+        eas_ms = clamp(max(wanted_ms, self.eas_ms - MOST_SLOWING * slow_ms), needed_ms, fast_ms)
+        due = flight.time_ms - self._changed_ms >= SPEED_HOLD_MS or needed_ms > self.eas_ms
+        at_an_end = eas_ms != self.eas_ms and eas_ms in (slow_ms, fast_ms)
+        if due and (abs(eas_ms - self.eas_ms) > SPEED_STEP * slow_ms or at_an_end):
+            self.eas_ms, self._changed_ms = eas_ms, flight.time_ms

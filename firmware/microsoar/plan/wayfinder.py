@@ -1,0 +1,119 @@
+"""Where to glide, and how fast: once a second, the best of thirteen rays through the lift map."""
+
+from math import atan2, cos, sin
+
+from microsoar import kernels
+from microsoar.compat import TYPE_CHECKING
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import Flight
+from microsoar.estimate.lift_map import LiftMap
+from microsoar.kernels import glide_layout as at
+from microsoar.maths import clamp, length
+from microsoar.params import Params
+from microsoar.plan.glide import Glide
+from microsoar.plan.glide_weights import WEIGHTS
+from microsoar.plan.situation import paced_ms, pose
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+# The height that a metre along the leg is worth, and more by the square of MS_VSPEED.
+_LEAST_PRICE = 0.025
+_PRICE_S2_M2 = 0.04
+DEAREST_PRICE = 0.3  # that the network has been taught
+_STIRRING_MS2 = 0.2
+_STILL_MS2 = 0.1
+_HURRIED_MS = 1.5
+_TURN_IN_M = 50.0
+_NEAR_M = 80.0
+_AUTO_S = 10.0
+_PEAK = 1.5  # of the lift, over its root mean square
+_LEAST_PACE_MS = 1.5  # along the leg, except in a climb
+_FULL_M = 25.0  # with less headroom than this, a climb is no excuse
+_PATIENCE_M = 80.0
+_IMPATIENCE = 0.0015  # added to the price for each metre that it is later than that
+_NEW_LEG_M = 20.0  # the distance to go changes by more than this in one sample
+
+
+def leg_price(params: Params) -> float:
+    return min(_LEAST_PRICE + _PRICE_S2_M2 * params["MS_VSPEED"] ** 2, DEAREST_PRICE)
+
+
+class Wayfinder(Glide):
+    FINDS_LIFT = True
+
+    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
+        super().__init__(params, airframe, flight)
+        self.kernels = kernels.load("glide", params["MS_BACKEND"]).Kernels()
+        self.sky = LiftMap(self.kernels, flight)
+        self.price = 0.0
+        self.wall_m, self.wall_north, self.wall_east = 1e6, 0.0, 0.0  # the nearest limit
+        self._working: Iterator[None] | None = None
+        self._steering = False
+        self._to_go_m = self._late_m = 0.0
+        self._trapped = False
+
+    def sense(self) -> None:
+        super().sense()
+        flight, before_m = self.flight, self._to_go_m
+        self._to_go_m = length(flight.goal_north_m, flight.goal_east_m)
+        # Waiting by lift that it cannot use must not hold the mission up for ever.
+        useful = flight.smooth_lift_ms > self.least_sink_ms and self.headroom_m > _FULL_M
+        further_m = self._to_go_m - before_m
+        if self._steering and flight.on_leg and not useful and abs(further_m) < _NEW_LEG_M:
+            self._late_m = clamp(self._late_m + further_m + _LEAST_PACE_MS * flight.dt_s, 0, 300)
+        if self._steering and flight.on_leg:
+            # AUTO flies past the waypoint slowly, whatever the lift, and must have room to.
+            lift_ms = max(flight.smooth_lift_ms, _PEAK * self.sky.stir_ms2**0.5)
+            near = clamp(2 - self._to_go_m / _NEAR_M, 0, 1)
+            self.headroom_m -= near * _AUTO_S * max(lift_ms - self.least_sink_ms, 0)
+        self._steering = False
+        # In still air there is nothing to steer for, unless the pilot wants pace.
+        stirring = self.sky.stir_ms2 > (_STILL_MS2 if self.eager else _STIRRING_MS2)
+        self.eager = stirring or self.params["MS_VSPEED"] > _HURRIED_MS
+        if self.sky.sense(self.params["MS_VARIO_LAG"]):
+            self._working = self._think(True)
+
+    def start(self, circled: bool) -> None:
+        super().start(circled)
+        self.wanted_ms, self._trapped = self.eas_ms, False
+        self._working = self._working or self._think(False)
+
+    def steer(self) -> None:
+        flight, self._steering = self.flight, True
+        if flight.stray_room_m < 0:
+            self.heading_rad = flight.heading_rad + flight.back_to_leg_rad
+        super().steer()
+
+    def work(self) -> bool:
+        for _ in self._working or ():
+            return True
+        self._working = None
+        return False
+
+    def _think(self, sounded: bool) -> "Iterator[None]":
+        flight, situation = self.flight, self.kernels.situation
+        if sounded:
+            yield from self.kernels.sound()
+        if not self._steering:
+            return
+        self.wall_m, self.wall_north, self.wall_east = min(
+            (flight.room_m, flight.inward_north, flight.inward_east),
+            (flight.stray_room_m, flight.legward_north, flight.legward_east),
+        )
+        price = leg_price(self.params) + _IMPATIENCE * max(self._late_m - _PATIENCE_M, 0)
+        self.price = min(price, DEAREST_PRICE) * flight.on_leg
+        heading_rad = flight.heading_rad
+        situation[at.NOSE_NORTH], situation[at.NOSE_EAST] = cos(heading_rad), sin(heading_rad)
+        pose(situation, flight, self.sky, self)
+        yield
+        yield from self.kernels.judge(WEIGHTS)
+        # In lift that no speed can spend, any way out is better than a new one each second.
+        trapped = flight.smooth_lift_ms > self.most_sink_ms and self.too_high()
+        if not (trapped and self._trapped):
+            self.heading_rad = heading_rad + situation[at.BEST_TURN_RAD]
+        elif flight.room_m < _TURN_IN_M:
+            self.heading_rad = atan2(flight.inward_east, flight.inward_north)
+        self._trapped = trapped
+        self.wanted_ms = paced_ms(situation[at.BEST_PACE], self.slow_ms)
+        self.steer()

@@ -1,0 +1,239 @@
+"""Between thermals: the mission's legs, roaming, and the ceiling."""
+
+from dataclasses import replace
+
+import pytest
+
+from microsoar.strategies import STRATEGIES
+from microsoar_tools.sim import (
+    FIELD,
+    OPEN,
+    Circle,
+    Convection,
+    Fence,
+    Gaussian,
+    Item,
+    Mode,
+    SensorErrors,
+    Start,
+    Weather,
+)
+from microsoar_tools.sim.course import (
+    CHANGE_SPEED,
+    JUMP,
+    LAND,
+    LAND_START,
+    LOITER_TIME,
+    WAYPOINT,
+    circuit,
+)
+from support.campaign.rules import Judge
+
+ROLLOUT = {"MS_STRATEGY": 2}
+ROAM = ROLLOUT | {"MS_ROAM": 1}
+CALM = Weather()
+HIGH = Start(height_m=250)
+
+
+def sky(wind_ms=2.5, from_deg=270):
+    return Weather(wind_ms, from_deg, 0.15, convection=Convection())
+
+
+def place(flight):
+    return complex(flight.glider.north_m, flight.glider.east_m)
+
+
+def speeds(flight, seconds):
+    flown = []
+    flight.fly(seconds, lambda: flown.append(flight.glider.eas_ms))
+    return flown
+
+
+def test_it_glides_each_leg_and_leaves_the_waypoint_to_auto(rig):
+    flight, reached = rig(ROLLOUT | {"MS_VSPEED": 2}, weather=CALM, start=HIGH), {}
+    flight.fly(100, lambda: reached.update({flight.autopilot.mission.number: place(flight)}))
+    corners = [complex(item.north_m, item.east_m) for item in FIELD.items[:3]]
+    assert [abs(reached[n] - corner) < 45 for n, corner in enumerate(corners, 1)] == [True] * 3
+    assert sum(now.mode == Mode.GUIDED for now in flight.truth) > 0.6 * len(flight.truth)
+    assert flight.texts == ["MS: ready", "MS: gliding the leg"]
+    assert Judge(flight).broken == []
+
+
+def test_switched_off_it_does_nothing_between_thermals(rig):
+    ms = ROLLOUT | {"MS_GLIDE": 0, "MS_VSPEED": 5}
+    assert not rig(ms, course=OPEN, weather=sky(), start=HIGH).fly(90).control()
+
+
+def test_still_air_is_left_to_auto_and_stirring_air_is_not(rig):
+    assert not rig(ROLLOUT, weather=Weather(3, 270, 0.2), start=HIGH).fly(90).control()
+    assert "MS: gliding the leg" in rig(ROLLOUT, weather=sky(), start=HIGH).fly(90).texts
+
+
+def test_it_flies_faster_in_sink_than_in_lift(rig):
+    def mean_ms(sink_ms):
+        flight = rig(
+            ROLLOUT | {"MS_VSPEED": 2.5}, course=OPEN, weather=Weather(sink_ms=sink_ms), start=HIGH
+        )
+        return sum(speeds(flight.fly(25), 20)) / 1000
+
+    assert mean_ms(1.5) > mean_ms(-0.8) + 1.5
+
+
+def test_raising_ms_vspeed_trades_motor_for_pace(rig):
+    slow, quick = (
+        rig(ROLLOUT | {"MS_VSPEED": vspeed_ms}, course=OPEN, weather=sky(), seed=2).fly(300).glider
+        for vspeed_ms in (0.3, 3)
+    )
+    assert quick.north_m > 1.3 * slow.north_m
+    assert slow.height_m - 122 * slow.motor_wh > quick.height_m - 122 * quick.motor_wh + 30
+
+
+@pytest.mark.parametrize("most_m", [20, 70])
+def test_neither_a_weave_nor_a_drifting_thermal_strays_past_the_limit(rig, most_m):
+    def furthest_m(**ms):
+        flight, aside = rig(ROLLOUT | ms, course=OPEN, weather=sky(3), seed=2), []
+        flight.fly(150, lambda: aside.append(abs(flight.glider.east_m)))
+        return max(aside)
+
+    assert furthest_m(MS_MAX_STRAY=most_m) < most_m < furthest_m()
+
+
+@pytest.mark.parametrize("strategy", [0, 2])
+def test_the_missions_own_speed_survives_a_thermal(rig, strategy):
+    course = replace(OPEN, items=(Item(CHANGE_SPEED, eas_ms=12), *circuit(((9000, 0),))[:1]))
+    course = replace(course, band_m=(50, 110, 160))
+    flight = rig({"MS_STRATEGY": strategy}, course=course).fly(60)
+    assert "MS: cruise: ceiling" in flight.texts
+    if strategy:
+        flight.until(lambda: flight.glider.height_m < 120, 200)  # the ceiling asks for more speed
+        assert speeds(flight, 5) == pytest.approx([12] * 250, abs=0.6)
+    flight.until(lambda: flight.glider.throttle > 0, 200)
+    assert (flight.mode, flight.autopilot.wanted_eas_ms) == (Mode.AUTO, 12)
+
+
+@pytest.mark.parametrize("ms", [{}, {"MS_VSPEED": 0.2}])
+def test_lift_that_lasts_does_not_hold_the_mission_up(rig, ms):
+    flight = rig(ROLLOUT | ms, course=replace(OPEN, band_m=(50, 110, 160)))
+    flight.until(lambda: flight.glider.north_m > 600, 240)
+    assert "MS: cruise: ceiling" in flight.texts
+
+
+def test_a_climb_must_be_better_high_up_and_where_the_wind_is_against_it(rig):
+    def leave_ms(height_m, from_deg, glide=1):
+        course = replace(OPEN, band_m=(50, 110, 400))
+        ms = ROLLOUT | {"MS_VSPEED": 2, "MS_GLIDE": glide}
+        flight = rig(
+            ms, course=course, weather=Weather(5, from_deg), start=Start(height_m=height_m)
+        )
+        return flight.fly(15).app.supervisor.strategy.policies.leave_ms
+
+    assert leave_ms(350, 0, glide=0) == -0.3
+    assert -0.3 < leave_ms(120, 180) < leave_ms(350, 180) - 0.5 < leave_ms(350, 0) - 0.8
+
+
+def test_the_speed_in_force_follows_the_mission_through_its_jumps(rig):
+    speed, point = (lambda ms: Item(CHANGE_SPEED, eas_ms=ms)), Item(WAYPOINT, 200, 0, 400)
+    items = (speed(11), point, speed(13), point, speed(-2), point, speed(10), Item(JUMP, jump_to=2))
+    mission = rig(course=replace(FIELD, items=items), weather=CALM).fly(6).app.vehicle.mission
+    eas_ms, seen = 0, []
+    for before, after in ((0, 2), (2, 4), (4, 6), (6, 2)):
+        seen.append(eas_ms := mission.speed_ms(before, after, eas_ms))
+    assert seen == [11, 13, 0, 10]
+
+
+@pytest.mark.parametrize("strategy", range(len(STRATEGIES)))
+@pytest.mark.parametrize(("strength_ms", "radius_m"), [(4, 70), (2.6, 150)])
+def test_every_strategy_keeps_the_ceiling_in_wide_strong_lift(rig, strategy, strength_ms, radius_m):
+    weather = Weather(thermals=(Gaussian(170, 10, strength_ms, radius_m),))
+    flight = rig({"MS_STRATEGY": strategy}, course=FIELD, weather=weather).fly(110)
+    assert 130 < max(now.height_m for now in flight.truth) < 160
+    assert Judge(flight).broken == []
+
+
+def test_it_takes_over_when_auto_would_glide_up_through_the_ceiling(rig):
+    def highest_m(glide):
+        weather, start = Weather(thermals=(Gaussian(260, 0, 3, 90),)), Start(height_m=160)
+        course = replace(OPEN, band_m=(50, 110, 160))
+        flight = rig({"MS_GLIDE": glide}, course=course, weather=weather, start=start).fly(50)
+        return max(now.height_m for now in flight.truth if now.time_s > 5)
+
+    assert highest_m(1) < 160 < highest_m(0) - 5
+
+
+@pytest.mark.parametrize(
+    ("fence", "params"),
+    [
+        (FIELD.fence, {}),
+        (Fence((Circle(0, 0, 420), Circle(-60, 190, 50, inclusion=False))), {}),
+        (Fence(), {"SOAR_MAX_RADIUS": 330}),
+    ],
+    ids=["polygon", "exclusion", "radius"],
+)
+def test_it_roams_inside_the_limits(rig, fence, params):
+    flight = rig(ROAM, course=replace(FIELD, fence=fence), weather=sky(), seed=4, params=params)
+    away = []
+    flight.fly(240, lambda: away.append(abs(place(flight))))
+    assert "MS: roaming" in flight.texts
+    assert max(away) < params.get("SOAR_MAX_RADIUS", 420)
+    assert flight.autopilot.geofence.breach_count == flight.glider.stalls == 0
+    assert Judge(flight).broken == []
+
+
+@pytest.mark.parametrize(
+    ("ms", "fence", "why"),
+    [
+        (ROAM, Fence(), "no fence or SOAR_MAX_RADIUS"),
+        ({"MS_ROAM": 1}, FIELD.fence, "it needs rollout"),
+    ],
+)
+def test_it_says_why_it_does_not_roam(rig, ms, fence, why):
+    flight = rig(ms, course=replace(FIELD, fence=fence), weather=CALM, start=HIGH).fly(45)
+    assert sum(text.startswith("MS: not roaming: " + why) for text in flight.texts) == 1
+    assert flight.autopilot.mission.number == 2
+
+
+def test_a_new_waypoint_is_flown_to_before_it_roams_again(rig):
+    flight = rig(ROAM, weather=CALM, start=HIGH).fly(20)
+    flight.autopilot.mission.go_to(3)
+    assert flight.handed_back(2) == "new waypoint"
+    flight.until(lambda: flight.autopilot.mission.number == 4, 90)
+    assert flight.fly(8).texts[-2:] == ["MS: cruise: new waypoint", "MS: roaming"]
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        (Item(LOITER_TIME, 150, 0, 400, seconds=90), Item(JUMP, jump_to=1)),
+        (Item(LAND_START), Item(WAYPOINT, 250, 0, 240), Item(LAND, -250, 0)),
+    ],
+    ids=["timed", "landing"],
+)
+def test_it_never_roams_in(rig, items):
+    flight = rig(
+        ROAM, course=replace(FIELD, items=items, band_m=(50, 110, 400)), weather=CALM, start=HIGH
+    )
+    assert not flight.fly(30).control()
+
+
+def test_roaming_ends_at_the_floor_and_auto_does_the_motor_climb(rig):
+    flight = rig(ROAM, course=FIELD, weather=CALM, start=Start(height_m=75)).thermal(0)
+    assert flight.handed_back(40) == "floor"
+    flight.until(lambda: flight.mode == Mode.GUIDED, 60)
+    assert flight.glider.height_m > 100
+    assert Judge(flight).broken == []
+
+
+def test_the_switch_and_a_failsafe_end_roaming(rig):
+    flight = rig(ROAM, weather=CALM, start=HIGH).thermal(3)
+    flight.app.params.set("MS_ENABLE", 0)
+    assert flight.handed_back(1) == "MS_ENABLE is 0"
+    flight.app.params.set("MS_ENABLE", 1)
+    flight.thermal(3).autopilot.failsafe()
+    failed_s = flight.time_s
+    assert not flight.fly(20).control(failed_s + 0.3)
+
+
+def test_the_map_drifts_with_the_wind_whatever_the_autopilot_makes_of_it(rig):
+    flight = rig(ROAM, weather=Weather(4, 270), start=HIGH, errors=SensorErrors(wind_north_ms=1))
+    found = flight.fly(150).app.supervisor.strategy.glide.sky
+    assert (found.wind_north_ms, found.wind_east_ms) == pytest.approx((0, 4), abs=0.35)

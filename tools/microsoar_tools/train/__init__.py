@@ -1,0 +1,1 @@
+"""Teaching the glide its network. `make train` runs this package."""
