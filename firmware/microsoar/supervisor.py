@@ -105,7 +105,10 @@ class Supervisor:
             )
 
     def hand_back(self, now_ms: int, reason: str, rest_ms: int = _TROUBLE_REST_MS) -> None:
-        self._vehicle.gate.release(now_ms)
+        vehicle = self._vehicle
+        vehicle.gate.release(now_ms)
+        if vehicle.mission.bars(vehicle.telemetry.mission_item):
+            vehicle.gate.mission_eas_ms = 0  # a landing has its own speeds
         self._rest_until_ms = now_ms + max(rest_ms, _IN_AUTO_MS)
         if self.steering() and reason:
             self._tell_end(now_ms, reason, rest_ms > 0)

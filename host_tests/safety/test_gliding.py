@@ -139,6 +139,41 @@ def test_the_speed_in_force_follows_the_mission_through_its_jumps(rig):
     for before, after in ((0, 2), (2, 4), (4, 6), (6, 2)):
         seen.append(eas_ms := mission.speed_ms(before, after, eas_ms))
     assert seen == [11, 13, 0, 10]
+    assert mission.speed_ms(2, 6, 11) < 0  # only the pilot goes that way
+
+
+def test_the_speed_of_an_item_that_was_never_flown_is_not_used(rig):
+    points = Item(WAYPOINT, 200, 0, 400), Item(WAYPOINT, -200, 0, 400)
+    landing = Item(LAND_START), Item(CHANGE_SPEED, eas_ms=13), points[0], Item(LAND)
+    course = replace(FIELD, items=points + landing, band_m=(50, 110, 400))
+    flight = rig(ROLLOUT | {"MS_VSPEED": 2}, course=course, weather=CALM, start=HIGH)
+    flight.until(lambda: flight.autopilot.mission.number == 2, 60)
+    flight.fly(12).autopilot.mission.go_to(1)
+    assert flight.fly(10).app.vehicle.gate.mission_eas_ms == 0
+
+
+def test_a_mission_speed_near_cruise_is_flown(rig):
+    course = replace(OPEN, items=(Item(CHANGE_SPEED, eas_ms=9.8), OPEN.items[0]))
+    flight = rig(ROLLOUT | {"MS_VSPEED": 2}, course=course, weather=CALM, start=HIGH).fly(30)
+    assert (flight.mode, flight.glider.eas_ms) == (Mode.GUIDED, pytest.approx(9.8, abs=0.2))
+
+
+def test_one_drifting_climb_after_another_stays_near_the_leg(rig):
+    weather, aside = Weather(3, 270, thermals=(Gaussian(150, -50, 3, 60),)), []
+    flight = rig(
+        ROLLOUT | {"MS_VSPEED": 1.6}, course=OPEN, weather=weather, params={"SOAR_MAX_DRIFT": 120}
+    )
+    flight.fly(200, lambda: aside.append(abs(flight.glider.east_m)))
+    assert "MS: cruise: drift limit" in flight.texts
+    assert max(aside) < 160
+
+
+def test_each_waypoint_that_the_pilot_selects_in_a_motor_climb_is_flown_to(rig):
+    flight = rig(ROAM, course=FIELD, weather=CALM, start=Start(height_m=60))
+    flight.until(lambda: flight.glider.throttle > 0.5, 40)
+    for item in (3, 5):
+        flight.fly(2).autopilot.mission.go_to(item)
+    flight.until(lambda: flight.autopilot.mission.number == 1, 60)
 
 
 @pytest.mark.parametrize("strategy", range(len(STRATEGIES)))

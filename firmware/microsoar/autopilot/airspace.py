@@ -117,7 +117,9 @@ class Airspace:
     def cramped(self, thermalling: bool) -> str:
         """A limit that bars circling, though a glide may go on."""
         least_m = 0 if thermalling else ENTRY_ROOM_M
-        if self._drift_room_m <= least_m:
+        # One climb after another must not carry it ever further from the leg.
+        astray = not thermalling and self._drift_room_m < 1e6 and self._flight.stray_room_m < 0
+        if astray or self._drift_room_m <= least_m:
             self.cause = "SOAR_MAX_DRIFT"
             return "drift limit"
         return "fence" if self._flight.room_m <= least_m else ""

@@ -61,16 +61,24 @@ class Mission(Download):
         """Whether the item is a plain waypoint."""
         return self._mark(index) == _LEG
 
-    def speed_ms(self, before: int, after: int, eas_ms: float) -> float:
-        """The mission's airspeed once it has gone from one item to another; 0 for the default."""
-        passed = sorted(self._changes.items())
-        for index, value in passed:
-            if before < index and (index < after or after < before):
+    def speed_ms(self, before: int, after: int, eas_ms: float, jumps: int = 2) -> float:
+        """The airspeed, 0 for the default, once it has gone on from one item to another.
+
+        Negative if the mission would not do that by itself.
+        """
+        for index in range(before + 1, before + _MOST_CHANGES):
+            if index == after:
+                return eas_ms
+            if self._mark(index) >= _TIMED:
+                break
+            value = self._changes.get(index, eas_ms)
+            if value >= 0:
+                eas_ms = value
+            elif jumps:  # a jump whose count has run out is passed over
+                value = self.speed_ms(int(-value) - 1, after, eas_ms, jumps - 1)
                 if value >= 0:
-                    eas_ms = value
-                elif after < before and -value <= after:
-                    return self.speed_ms(int(-value) - 1, after, eas_ms)
-        return eas_ms
+                    return value
+        return -1
 
     def _mark(self, index: int) -> int:
         return self._marks[index >> 2] >> 2 * (index & 3) & 3 if index < _MOST_ITEMS else _BARRED

@@ -77,10 +77,14 @@ class Route:
         vehicle, flight = self._vehicle, self._flight
         far = flight.time_ms - self._near_ms > _LATELY_MS  # the new target may have come first
         known = self._item != _NO_ITEM and vehicle.mission.leg(self._item)
+        eas_ms = vehicle.mission.speed_ms(self._item, item, flight.leg_eas_ms)
         # Not twice running, or a wide acceptance radius would pass for the pilot at every waypoint.
         self._sent = vehicle.gate.claim.active or (known and far and not self._sent)
+        if eas_ms < 0:  # the pilot's choice, or a new start
+            self._sent, eas_ms = self._item != _NO_ITEM, vehicle.mission.speed_ms(_NO_ITEM, item, 0)
         self._start = self._near if known and not far else (flight.north_m, flight.east_m)
-        flight.leg_eas_ms = vehicle.mission.speed_ms(self._item, item, flight.leg_eas_ms)
+        if eas_ms >= 0:
+            flight.leg_eas_ms = eas_ms
         vehicle.gate.mission_eas_ms, self._item = flight.leg_eas_ms, item
 
     def _follow_leg(self) -> None:

@@ -82,6 +82,6 @@ class Glide:
         needed_ms = slow_ms + (fast_ms - slow_ms) * sqrt(clamp(excess_ms / (spare_ms + 0.01), 0, 1))
         eas_ms = clamp(max(wanted_ms, self.eas_ms - MOST_SLOWING * slow_ms), needed_ms, fast_ms)
         due = flight.time_ms - self._changed_ms >= SPEED_HOLD_MS or needed_ms > self.eas_ms
-        at_an_end = eas_ms != self.eas_ms and eas_ms in (slow_ms, fast_ms)
+        at_an_end = eas_ms != self.eas_ms and eas_ms in (slow_ms, fast_ms, flight.leg_eas_ms)
         if due and (abs(eas_ms - self.eas_ms) > SPEED_STEP * slow_ms or at_an_end):
             self.eas_ms, self._changed_ms = eas_ms, flight.time_ms

@@ -130,28 +130,11 @@ class SixDof:
             setter(value)
         self._model.run()
 
-        (
-            p,
-            q,
-            r,
-            x,
-            y,
-            z,
-            self.bank_rad,
-            self.pitch_rad,
-            self.heading_rad,
-            north,
-            east,
-            down,
-            tas,
-        ) = [getter() for getter in self._getters]
+        outputs = [getter() for getter in self._getters]
+        p, q, r, x, y, z, self.bank_rad, self.pitch_rad, self.heading_rad = outputs[:9]
         self.rates_rads, self.force_ms2 = (p, q, r), (x * _FOOT_M, y * _FOOT_M, z * _FOOT_M)
-        north, east, up, self.tas_ms = (
-            north * _FOOT_M,
-            east * _FOOT_M,
-            -down * _FOOT_M,
-            tas * _FOOT_M,
-        )
+        north, east, down, self.tas_ms = (speed * _FOOT_M for speed in outputs[9:])
+        up = -down
         self.north_m += (self.north_ms + north) * (FRAME_S / 2)
         self.east_m += (self.east_ms + east) * (FRAME_S / 2)
         self.height_m += (self.climb_ms + up) * (FRAME_S / 2)
