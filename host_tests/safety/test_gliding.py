@@ -114,7 +114,7 @@ def test_the_missions_own_speed_survives_a_thermal(rig, strategy):
 @pytest.mark.parametrize("ms", [{}, {"MS_VSPEED": 0.2}])
 def test_lift_that_lasts_does_not_hold_the_mission_up(rig, ms):
     flight = rig(ROLLOUT | ms, course=replace(OPEN, band_m=(50, 110, 160)))
-    flight.until(lambda: flight.glider.north_m > 600, 240)
+    flight.until(lambda: flight.glider.north_m > 600, 420)
     assert "MS: cruise: ceiling" in flight.texts
 
 

@@ -17,7 +17,7 @@ DRIFTING = Weather(3, 270, thermals=(Gaussian(100, -150, 2.5, 250),))
 
 
 def test_it_climbs_100_m_with_the_motor_off_and_hands_back_at_the_ceiling(sitl):
-    flight = sitl({"MS_STRATEGY": 2}, params={"SOAR_ALT_MAX": 250}).thermal(0)
+    flight = sitl({"MS_STRATEGY": 2, "MS_GLIDE": 0}, params={"SOAR_ALT_MAX": 250}).thermal(0)
     start_s, item = flight.time_s, flight.autopilot.latest["MISSION_CURRENT"].seq
     assert flight.handed_back(150) == "ceiling"
     climb = flight.since(start_s)

@@ -10,7 +10,7 @@ from microsoar.params import Params
 
 ARRIVING_S = 5.0  # AUTO flies the last of each leg, and so decides when the waypoint is reached
 RETAKE_M = 20.0
-USUAL_STRAY_M = 200.0
+USUAL_STRAY_M = 300.0
 TURNING_BACK_S = 4.0
 AIM_AHEAD_M = 80.0
 

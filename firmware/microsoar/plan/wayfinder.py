@@ -18,20 +18,21 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 # The height that a metre along the leg is worth, and more by the square of MS_VSPEED.
-_LEAST_PRICE = 0.025
-_PRICE_S2_M2 = 0.04
+_LEAST_PRICE = 0.018
+_PRICE_S2_M2 = 0.042
 DEAREST_PRICE = 0.3  # that the network has been taught
 _STIRRING_MS2 = 0.2
 _STILL_MS2 = 0.1
 _HURRIED_MS = 1.5
 _TURN_IN_M = 50.0
 _NEAR_M = 80.0
+_FENCE_NEARER = 3.0
 _AUTO_S = 10.0
 _PEAK = 1.5  # of the lift, over its root mean square
-_LEAST_PACE_MS = 1.5  # along the leg, except in a climb
+_LEAST_PACE_MS = 0.5  # along the leg, beyond MS_VSPEED, except in a climb
 _FULL_M = 25.0  # with less headroom than this, a climb is no excuse
-_PATIENCE_M = 80.0
-_IMPATIENCE = 0.0015  # added to the price for each metre that it is later than that
+_PATIENCE_M = 120.0
+_IMPATIENCE = 0.002  # added to the price for each metre that it is later than that
 _NEW_LEG_M = 20.0  # the distance to go changes by more than this in one sample
 
 
@@ -61,11 +62,13 @@ class Wayfinder(Glide):
         useful = flight.smooth_lift_ms > self.least_sink_ms and self.headroom_m > _FULL_M
         further_m = self._to_go_m - before_m
         if self._steering and flight.on_leg and not useful and abs(further_m) < _NEW_LEG_M:
-            self._late_m = clamp(self._late_m + further_m + _LEAST_PACE_MS * flight.dt_s, 0, 300)
-        if self._steering and flight.on_leg:
-            # AUTO flies past the waypoint slowly, whatever the lift, and must have room to.
+            pace_ms = _LEAST_PACE_MS + self.params["MS_VSPEED"]
+            self._late_m = clamp(self._late_m + further_m + pace_ms * flight.dt_s, 0, 300)
+        if flight.on_leg:
+            # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
             lift_ms = max(flight.smooth_lift_ms, _PEAK * self.sky.stir_ms2**0.5)
-            near = clamp(2 - self._to_go_m / _NEAR_M, 0, 1)
+            near_m = self._to_go_m if self._steering else 1e6
+            near = clamp(2 - min(near_m, _FENCE_NEARER * flight.room_m) / _NEAR_M, 0, 1)
             self.headroom_m -= near * _AUTO_S * max(lift_ms - self.least_sink_ms, 0)
         self._steering = False
         # In still air there is nothing to steer for, unless the pilot wants pace.

@@ -80,4 +80,5 @@ def test_the_motor_gives_what_it_does_in_the_point_mass_model(thrown):
 def test_the_shipped_tune_agrees_with_our_model_of_arduplane():
     shared = {name: value for name, value in tune().items() if name in DEFAULTS}
     assert len(shared) > 15
-    assert shared == {name: DEFAULTS[name] for name in shared} | {"AIRSPEED_MIN": 8}
+    own = {"AIRSPEED_MIN": 8, "ROLL_LIMIT_DEG": 45}
+    assert shared == {name: DEFAULTS[name] for name in shared} | own

@@ -229,6 +229,7 @@ def tune() -> dict[str, float]:
 def _defaults(setup: Setup) -> str:
     """The tune, under the simulator's own values, under the set-up's."""
     values = tune()
+    setup = replace(setup, params={"ROLL_LIMIT_DEG": values["ROLL_LIMIT_DEG"], **setup.params})
     for release in ("4.4", "4.6", "4.7"):  # each ignores the others' names
         values |= autopilot_params(replace(setup, release=release)).shown()
     values |= {name: value for name, value in _BENCH.items() if name not in setup.params}
