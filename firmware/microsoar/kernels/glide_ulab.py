@@ -25,7 +25,8 @@ _SLICE = 6  # soundings relaxed, or rays looked along, between yields
 class Kernels:
     def __init__(self) -> None:
         table, situation = zeros(at.MAP_SIZE), zeros(at.SITUATION_SIZE)
-        self.map, self.situation = memoryview(table), memoryview(situation)
+        self.map = memoryview(table)
+        self.situation: Array = memoryview(situation)
         self.sounding = memoryview(zeros(at.SOUNDING_SIZE))
         self._rows = tuple(table.reshape((at.MAP_SIZE // at.SOUNDINGS, at.SOUNDINGS)))
         self._facts = situation[at.FACT : at.ANSWER]
