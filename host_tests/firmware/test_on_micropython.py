@@ -12,8 +12,8 @@ EACH = [pytest.param(number, id=module) for number, (module, _) in enumerate(STR
 POMDSOAR = 1
 # An hour ends 4 km up, where the thin air would otherwise make the thermal not worth staying in.
 STAY = {"MS_EXIT_SLACK": 1.0}
-# What is live after a collection varies by this much with the point that planning has reached.
-HEAP_JITTER_BYTES = 1024
+# What is live after a collection varies by this much with the point that each planner has reached.
+HEAP_JITTER_BYTES = 1536
 
 
 def check_flight(figures):

@@ -105,7 +105,7 @@ def test_the_missions_own_speed_survives_a_thermal(rig, strategy):
     flight = rig({"MS_STRATEGY": strategy}, course=course).fly(60)
     assert "MS: cruise: ceiling" in flight.texts
     if strategy:
-        flight.until(lambda: flight.glider.height_m < 120, 200)  # the ceiling asks for more speed
+        flight.until(lambda: flight.glider.north_m > 400, 400)  # clear of lift and the ceiling
         assert speeds(flight, 5) == pytest.approx([12] * 250, abs=0.6)
     flight.until(lambda: flight.glider.throttle > 0, 200)
     assert (flight.mode, flight.autopilot.wanted_eas_ms) == (Mode.AUTO, 12)

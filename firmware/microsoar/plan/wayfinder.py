@@ -29,7 +29,7 @@ _NEAR_M = 80.0
 _FENCE_NEARER = 3.0
 _AUTO_S = 10.0
 _PEAK = 1.5  # of the lift, over its root mean square
-_LEAST_PACE_MS = 0.5  # along the leg, beyond MS_VSPEED, except in a climb
+_LEAST_PACE_MS = 1.2  # along the leg, except in a climb
 _FULL_M = 25.0  # with less headroom than this, a climb is no excuse
 _PATIENCE_M = 120.0
 _IMPATIENCE = 0.002  # added to the price for each metre that it is later than that
@@ -62,7 +62,7 @@ class Wayfinder(Glide):
         useful = flight.smooth_lift_ms > self.least_sink_ms and self.headroom_m > _FULL_M
         further_m = self._to_go_m - before_m
         if self._steering and flight.on_leg and not useful and abs(further_m) < _NEW_LEG_M:
-            pace_ms = _LEAST_PACE_MS + self.params["MS_VSPEED"]
+            pace_ms = max(0.5 + self.params["MS_VSPEED"], _LEAST_PACE_MS)
             self._late_m = clamp(self._late_m + further_m + pace_ms * flight.dt_s, 0, 300)
         if flight.on_leg:
             # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
