@@ -318,3 +318,11 @@ def test_a_mode_chosen_after_our_request_took_effect_is_left_alone():
     bench.beat(FBWA)
     bench.beat(GUIDED)
     assert bench.run(2000, 30) == []
+
+
+def test_the_missions_speed_follows_the_request_for_auto():
+    bench = holding()
+    bench.gate.mission_eas_ms = 12
+    bench.release()
+    sent = [m for m in bench.run(300) if getattr(m, "command", 0) in (SET_MODE, CHANGE_SPEED)]
+    assert [(m.command, m.param2) for m in sent[:2]] == [(SET_MODE, AUTO), (CHANGE_SPEED, 12)]
