@@ -20,6 +20,16 @@ from support.installed import modules, saved_params, stand_in
 M4F = mpy.Target("6.3", "armv7emsp")
 PYBOARD = catalogue.named("PYBV11")
 FAT = "os.mount(RamDisk(224), '/flash')\nos.chdir('/flash')"  # 112 KiB
+IN_PIECES = """
+def fits(count):
+    try:
+        return bool(bytearray(count))
+    except MemoryError:
+        return False
+held = [bytearray(size) for _ in range(7) for size in (18_000, 1000)]
+for at in range(0, 14, 2):
+    held[at] = None
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -111,6 +121,15 @@ def test_interrupted_at_each_kind_of_change_it_does_not_fly_and_can_go_on(
         "boot.py": image.boot_py(b"import mine\n"),
         "main.py": image.main_py(PYBOARD, 460_800),
     }
+
+
+def test_a_file_is_written_though_the_heap_has_no_gap_for_it(tmp_path):
+    content = bytes(range(256)) * 140
+    with unix_micropython("-X", "heapsize=160K", cwd=tmp_path) as port, connect(port) as board:
+        board.do(IN_PIECES)
+        assert board.value("print(fits(30_000))") is False
+        Drive(board).replace("file", content)
+    assert contents(tmp_path) == {"file": content}
 
 
 def test_a_byte_lost_on_the_way_is_sent_again(port, tmp_path, monkeypatch):

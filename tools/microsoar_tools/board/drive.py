@@ -35,8 +35,9 @@ value = value.digest()
 """
 _WRITE = """\
 with open(path, "wb") as file:
-    file.write(content)
-del content
+    for chunk in content:
+        file.write(chunk)
+content = None
 """
 _ROOT = """\
 import os
@@ -98,12 +99,15 @@ class Drive:
         return self._ask("read", name, _DIGEST) == hashlib.sha256(data).digest()
 
     def write(self, name: str, data: bytes) -> None:
-        """Collected in RAM first: an STM32 that is erasing flash cannot listen to its UART."""
-        self._ask("write", name, f"content = None\ncontent = bytearray({len(data)})")
-        for at in range(0, len(data), _CHUNK_BYTES):
-            chunk = data[at : at + _CHUNK_BYTES]
-            decoded = f"binascii.a2b_base64({base64.b64encode(chunk)!r})"
-            self._ask("write", name, f"content[{at}:{at + len(chunk)}] = {decoded}")
+        """Collected in RAM first: an STM32 that is erasing flash cannot listen to its UART.
+
+        It stays in chunks, as a heap that has been used may have no gap for the whole.
+        """
+        starts = range(0, len(data), _CHUNK_BYTES)
+        self._ask("write", name, f"content = [None] * {len(starts)}")
+        for index, at in enumerate(starts):
+            encoded = base64.b64encode(data[at : at + _CHUNK_BYTES])
+            self._ask("write", name, f"content[{index}] = binascii.a2b_base64({encoded!r})")
         self._ask("write", name, _WRITE)
 
     def verify(self, name: str, data: bytes) -> None:
