@@ -8,6 +8,19 @@ from microsoar_tools.board.build import shrink
 from microsoar_tools.board.linker import CORE_PATH, link_sources
 
 PROGRAMS = {
+    "an abstract method, and a table's length": """
+ROWS = ((1, 2), (3, 4), (5, 6))
+class Base:
+    def size(self):
+        raise NotImplementedError
+    def twice(self):
+        return 2 * self.size()
+class Table(Base):
+    def size(self):
+        return len(ROWS) - 1
+def run():
+    return Table().twice(), Table().size()
+""",
     "early returns": """
 def sign(x):
     if x < 0:
@@ -180,6 +193,15 @@ def test_a_program_does_the_same(source):
 def test_what_is_unused_or_called_once_is_gone():
     source = shrunk(PROGRAMS["early returns"] + "def unused(): pass\nTABLE = (1, 2)", "run")
     assert (source.count("def "), "(1, 2)" in source) == (1, False)
+
+
+def test_a_generator_is_kept_small_enough_for_a_heap_in_pieces():
+    def functions(count):
+        names = ", ".join(f"v{n}" for n in range(count))
+        wide = f"def wide():\n {names} = range({count})\n print({names})\n"
+        return shrunk(wide + "def run():\n wide()\n yield", "run").count("def ")
+
+    assert (functions(16), functions(17)) == (1, 2)
 
 
 def test_more_names_than_there_are_short_ones_stay_apart():

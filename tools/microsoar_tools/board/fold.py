@@ -61,6 +61,12 @@ def _is_constant(node: ast.expr) -> bool:
 
 
 class _Arithmetic(ast.NodeTransformer):
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        match self.generic_visit(node):
+            case ast.Call(ast.Name("len"), [ast.Tuple(items) as table]) if _is_constant(table):
+                return ast.Constant(len(items))
+        return node
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
         left, right = (getattr(side, "value", None) for side in (node.left, node.right))

@@ -23,6 +23,9 @@ _FIRST = {
     ast.Tuple: "elts",
 }
 _RESULT = "_result"
+# A frame needs a gap in the heap. Without one, a call costs a collection and a generator fails.
+_MOST_VARIABLES = 40
+_MOST_IN_GENERATOR = 16
 
 Key = tuple[str, str]  # where a name belongs (a family of classes, any class, a module), and it
 
@@ -152,6 +155,9 @@ def _write_out(function: _Function, caller: ast.FunctionDef, call: ast.Call) -> 
         return False
 
     renamed = {name: f"_v{at}" for at, name in enumerate(n for n in own if n not in direct)}
+    most = _MOST_IN_GENERATOR if is_generator(caller) else _MOST_VARIABLES
+    if len({*callers, *renamed.values()}) > max(most, len(callers)):
+        return False
     substitution = _Substitution(
         direct | {old: ast.Name(new, ast.Load()) for old, new in renamed.items()}
     )

@@ -15,7 +15,7 @@ _STR, _BYTES, _TUPLE = 5, 6, 10  # kinds of constant; those below have no conten
 _SHORT_BYTES = 10  # mpy-cross interns these itself, outside a tuple
 _LONGEST_BYTES = 255
 # MicroPython's table of interned strings doubles when it is full. Past 300 that costs 2 KB.
-_KEPT_OUT = 24
+_KEPT_OUT = 20
 
 
 def with_tokens(source: str) -> tuple[str, dict[bytes, bytes]]:
@@ -25,16 +25,12 @@ def with_tokens(source: str) -> tuple[str, dict[bytes, bytes]]:
     in_tuples = {id(each) for node in nodes(tree, ast.Tuple) for each in nodes(node, ast.Constant)}
     left = in_tuples | {id(each) for node in nodes(tree, ast.JoinedStr) for each in node.values}
     texts = {n: n.value.encode() for n in nodes(tree, ast.Constant) if isinstance(n.value, str)}
-    alone = {text for text in texts.values() if _SHORT_BYTES < len(text) < _LONGEST_BYTES}
-    alone -= {text for node, text in texts.items() if id(node) in left}
+    long = {text for text in texts.values() if _SHORT_BYTES < len(text) < _LONGEST_BYTES}
+    alone = long - {text for node, text in texts.items() if id(node) in left}
     # Those that fill their last block lose least by being left out.
     kept_out = sorted(alone, key=lambda text: (-(len(text) % 16), text))[:_KEPT_OUT]
     for node, text in texts.items():
-        if (
-            _SHORT_BYTES < len(text) < _LONGEST_BYTES
-            and id(node) not in left
-            and text not in kept_out
-        ):
+        if text in long and id(node) not in left and text not in kept_out:
             node.value = tokens.setdefault(text, f"\1{len(tokens)}")
     return ast.unparse(tree), {
         f"{token}\0".encode(): text + b"\0" for text, token in tokens.items()

@@ -48,7 +48,8 @@ class _Piece:
 
 def prune(trees: dict[str, ast.Module], wanted: set[str]) -> None:
     """In place. `wanted` holds the names that code from elsewhere may use."""
-    kept = {id(piece.node) for piece in _reach(_pieces(trees), wanted | _looked_up(trees))}
+    used = _reach(_pieces(trees), wanted | _looked_up(trees))
+    kept = {id(piece.node) for piece in used if not _is_abstract(piece)}
     for tree in trees.values():
         tree.body = [node for node in tree.body if id(node) in kept]
         for owner in (node for node in tree.body if isinstance(node, ast.ClassDef)):
@@ -71,6 +72,12 @@ def mark_start_up(trees: dict[str, ast.Module], wanted: set[str]) -> None:
                 *declaration, deletion = _deletions([*own, piece])
                 function.body.insert(len(function.body) - last, deletion)
                 function.body[:0] = declaration
+
+
+def _is_abstract(piece: _Piece) -> bool:
+    """Without it, a call fails just the same."""
+    body = [node for node in getattr(piece.node, "body", ()) if not isinstance(node, ast.Pass)]
+    return bool(piece.owner) and list(map(ast.unparse, body)) == ["raise NotImplementedError"]
 
 
 def _looked_up(trees: dict[str, ast.Module]) -> set[str]:
