@@ -109,8 +109,7 @@ class Random:
     def normal(self, values: "Array", scratch: "Array") -> None:
         """By the Box-Muller transform; ulab's own allocates, and can take the logarithm of 0."""
         self.uniform(scratch)
-        scratch *= -1.0
-        scratch += 1.0
+        scratch += 1e-20
         np.log(scratch, out=scratch)
         scratch *= -2.0
         np.sqrt(scratch, out=scratch)

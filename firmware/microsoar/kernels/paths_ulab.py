@@ -66,7 +66,8 @@ class Paths:
         bank, rate, _, command = loop.state
         bank += turn.bank_rad
         rate += turn.rate_rads
-        time_s, slewing, banks = -turn.delay_s, True, flat(bank)
+        banks, commands, targets_rad = flat(bank), flat(command), banks_rad.tolist()
+        time_s, slewing = -turn.delay_s, True
         for point in range(len(before) // actions):
             steps = FINE_STEPS if point < turn.fine_points else 1
             if point in (0, turn.fine_points):
@@ -74,14 +75,14 @@ class Paths:
                 loop.load(turn, 0 if point < turn.fine_points else 30, self._coefficients)
             before[point * actions : (point + 1) * actions] = banks
             for _ in range(steps):
-                yield _ROLL_STEP_INSTRUCTIONS * (1 + slewing)
+                yield _ROLL_STEP_INSTRUCTIONS
                 time_s += POINT_S / steps
                 if slewing:
-                    copy(command, banks_rad)
-                    command -= turn.command_rad
                     reach_rad = turn.slew_rads * max(time_s - POINT_S / steps / 2, 0)
-                    slewing = limit(command, reach_rad)
-                    command += turn.command_rad
+                    low_rad, high_rad = turn.command_rad - reach_rad, turn.command_rad + reach_rad
+                    slewing = min(targets_rad) < low_rad or max(targets_rad) > high_rad
+                    for action in range(actions):
+                        commands[action] = min(max(targets_rad[action], low_rad), high_rad)
                 loop.advance(turn)
             after[point * actions : (point + 1) * actions] = banks
 

@@ -11,7 +11,6 @@ from microsoar.kernels.arrays import (
     ON_HOST,
     Random,
     clear,
-    copy,
     flat,
     free_bytes,
     np,
@@ -43,8 +42,8 @@ class Thermals:
         self.batch = rows.shape[1] // actions  # samples of each action
         self._rows = tuple(rows[row : row + 1] for row in range(_THERMAL_ROWS))
         self.strength = self._rows[0]
-        self._centre, self._squares = rows[2:4], rows[4:6]
-        self._centres = self._centre.reshape((2 * actions, self.batch))
+        self._squares, self._centres = rows[4:6], rows[2:4].reshape((2 * actions, self.batch))
+        self._squares_, self._centre_ = flat(self._squares), flat(self._centres)
         self._number = zeros(1)  # ulab would make an array of a plain number at every use
 
     def draw(self, decision: "Decision", random: Random) -> "Iterator[int]":
@@ -76,7 +75,7 @@ class Thermals:
         _, width, _, _, bell, other = self._rows
         squares = self._squares
         self._centres -= step
-        copy(squares, self._centre)
+        self._squares_[:] = self._centre_
         squares *= squares
         bell += other
         bell /= width
