@@ -1,11 +1,12 @@
 """Wires the parts together, and runs them in bounded steps."""
 
+import gc
 import sys
 
 from microsoar import plan
 from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
-from microsoar.compat import TYPE_CHECKING, const, unload
+from microsoar.compat import ON_HOST, TYPE_CHECKING, const, unload
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.vario import Variometer
 from microsoar.link.announcer import Announcer
@@ -59,7 +60,7 @@ class App:
         self.now_ms = 0  # since the first step; it does not wrap
         self._speak_ms = self._supervise_ms = self._housekeep_ms = self._rebuild_ms = 0
         self._turn = self._save_ms = self._heard_ms = self._drained_ms = 0
-        self._sampled = self._stalled = False
+        self._sampled = self._littered = self._stalled = False
         self._built_for: list[float] = []
         self._flown = -1  # the row of the strategy whose code is loaded
 
@@ -97,9 +98,11 @@ class App:
     def _work(self, now_ms: int) -> bool:
         supervisor, gate = self.supervisor, self.vehicle.gate
         backlog = self._listen(now_ms)
+        if self._sampled and not backlog and self._prepare():
+            return True
         if backlog and not self._sampled and now_ms < self._supervise_ms + _SUPERVISE_MS:
             return True  # the pilot's mode change may be in what is still unread
-        speaking = not backlog and now_ms >= self._speak_ms
+        speaking = not (backlog or self._sampled) and now_ms >= self._speak_ms
         if speaking:
             self._speak_ms = now_ms + _SPEAK_MS
             gate.poll(now_ms)
@@ -116,6 +119,17 @@ class App:
             if not self.writer.queued_bytes:
                 self._chores(now_ms)
         return planning or backlog
+
+    def _prepare(self) -> bool:
+        """A sample can fill a board's heap twice, and two collections are too long for one step."""
+        if self.supervisor.sense():
+            self._littered = not ON_HOST
+            return True
+        if self._littered:
+            self._littered = False
+            gc.collect()
+            return True
+        return False
 
     def _listen(self, now_ms: int) -> bool:
         """Take in what has arrived, and drop what should no longer go out. True if more waits."""

@@ -40,6 +40,7 @@ class Supervisor:
         self._route = Route(params, vehicle, flight)
         self._bank_watch = BankWatch()
         self._glide_from_ms = self._rest_until_ms = self._motor_off_ms = self._circle_from_ms = 0
+        self._sensed_ms = -1
         self._sticks = Sticks()
         self._lift_found = self._may_glide = False
         self._task = self._complaint = ""  # as last told
@@ -51,25 +52,32 @@ class Supervisor:
         self.hazard = ""  # what stands in the way of control just now
         self.reason = ""  # for the last hand-back, or the end of the last thermal
 
+    def sense(self) -> bool:
+        """The part of a sample's work that decides nothing. False if it has been done."""
+        vehicle, flight = self._vehicle, self._flight
+        if self._sensed_ms == flight.time_ms:
+            return False
+        self._sensed_ms = flight.time_ms
+        vehicle.pitot.update(vehicle.telemetry, flight)
+        flight.command_rad = vehicle.gate.bank_rad if self.steering() else flight.bank_rad
+        flight.bank_limit_rad = min(
+            radians(self._params["MS_MAX_BANK"]), vehicle.airframe.bank_limit_rad(flight.eas_ms)
+        )
+        flight.throttle = vehicle.telemetry.throttle_pct / 100
+        if self.strategy and vehicle.telemetry.landed_state == IN_AIR:
+            self.strategy.glide.sense()
+        return True
+
     def update(self, now_ms: int, sampled: bool, may_take: bool) -> None:
         """Call at least ten times a second, and whenever the flight has a new sample."""
         vehicle = self._vehicle
         vehicle.review(now_ms)
         if sampled:
-            vehicle.pitot.update(vehicle.telemetry, self._flight)
+            self.sense()
         self.hazard = hazard(vehicle, self._params, now_ms)
         if not vehicle.telemetry.throttle_pct:
             self._motor_off_ms = now_ms
         strategy = self.strategy
-        if sampled:
-            flight = self._flight
-            flight.command_rad = vehicle.gate.bank_rad if self.steering() else flight.bank_rad
-            flight.bank_limit_rad = min(
-                radians(self._params["MS_MAX_BANK"]), vehicle.airframe.bank_limit_rad(flight.eas_ms)
-            )
-            flight.throttle = vehicle.telemetry.throttle_pct / 100
-            if strategy and vehicle.telemetry.landed_state == IN_AIR:
-                strategy.glide.sense()
         if strategy is None:
             return
         if self.steering():
