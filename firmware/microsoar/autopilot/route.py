@@ -51,7 +51,7 @@ class Route:
             self._goal = telemetry.origin.metres(*telemetry.target)
         flight.goal_north_m = self._goal[0] - flight.north_m
         flight.goal_east_m = self._goal[1] - flight.east_m
-        to_go_m = length(flight.goal_north_m, flight.goal_east_m)
+        flight.to_go_m = to_go_m = length(flight.goal_north_m, flight.goal_east_m)
         if to_go_m < _REACHED_M:
             self._near, self._near_ms = self._goal, flight.time_ms
 
@@ -65,6 +65,7 @@ class Route:
         if self.roaming:
             self.task = "roaming"
             flight.goal_north_m, flight.goal_east_m = flight.middle_north_m, flight.middle_east_m
+            flight.to_go_m = length(flight.goal_north_m, flight.goal_east_m)
         elif mission.leg(item):
             arriving_m = ARRIVING_S * vehicle.airframe.cruise_eas_ms + RETAKE_M * (not steering)
             self._follow_leg()

@@ -45,6 +45,7 @@ class Flight:
         self.may_glide = False  # whether the strategy is to steer between thermals
         self.on_leg = False  # whether there is a waypoint to make for
         self.goal_north_m = self.goal_east_m = 0.0  # that, or the middle; from the aircraft
+        self.to_go_m = 0.0  # how far that is
         self.leg_eas_ms = 0.0  # the mission's own airspeed; 0 if it has none
         self.stray_room_m = 1e6  # to where a glide must turn back to the leg
         self.legward_north = self.legward_east = 0.0  # unit vector

@@ -1,11 +1,11 @@
 """The netto variometer and the motion through the air mass."""
 
-from math import atan2, cos, sin, sqrt, tan
+from math import atan2, cos, sin, tan
 
 from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
-from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
+from microsoar.maths import GRAVITY_MS2, clamp, length, wrap_rad
 
 _SAMPLE_MS = const(150)  # every second fix of a 10 Hz stream, whatever its jitter
 _GAP_MS = const(1500)
@@ -127,7 +127,7 @@ class Variometer:
         flight.step_north_m = now.north_m - flight.north_m - now.wind_north_ms * dt_s
         flight.step_east_m = now.east_m - flight.east_m - now.wind_east_ms * dt_s
         north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms
-        moving = sqrt(north_ms * north_ms + east_ms * east_ms) > _SLOWEST_MS
+        moving = length(north_ms, east_ms) > _SLOWEST_MS
         flight.heading_rad = atan2(east_ms, north_ms) if moving else now.yaw_rad
         turned_rad = wrap_rad(now.yaw_rad - self._attitude[1])
         late = clamp((now.time_ms - now.attitude_ms) / 1000 / dt_s, -1.0, 1.0)

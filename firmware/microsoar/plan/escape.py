@@ -6,7 +6,6 @@ from microsoar.compat import const
 from microsoar.plan.glide import Glide
 
 _STRAIGHT_MS = const(8000)
-_TURN_IN_M = 40.0
 
 
 class Escape(Glide):
@@ -31,6 +30,6 @@ class Escape(Glide):
         flight = self.flight
         if flight.on_leg and flight.time_ms >= self._straight_ms:
             self.heading_rad = flight.heading_rad + flight.back_to_leg_rad
-        elif flight.room_m < _TURN_IN_M:
-            self.heading_rad = atan2(flight.inward_east, flight.inward_north)
+        else:
+            self.shun_fence()
         super().steer()

@@ -1,6 +1,6 @@
 """Steering between thermals: a heading and a speed, never so slow as to rise past the ceiling."""
 
-from math import sqrt, tan
+from math import atan2, sqrt, tan
 
 from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
@@ -22,6 +22,10 @@ MOST_SLOWING = 0.3  # the same, at one change
 
 CIRCLING_S = 9.0  # of climb, that leaving a thermal may take
 CIRCLING_M = 3.0
+_TURN_IN_M = 50.0
+_NEAR_M = 80.0
+_FENCE_NEARER = 3.0
+_AUTO_S = 10.0
 
 
 class Glide:
@@ -29,6 +33,7 @@ class Glide:
 
     FINDS_LIFT = False  # whether it is any use away from the ceiling
     eager = False  # whether it would fly the present leg better than AUTO
+    peak_ms = 0.0  # the strongest lift to be expected nearby
 
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         self.params = params
@@ -38,6 +43,7 @@ class Glide:
         self.slow_ms = self.fast_ms = self.least_sink_ms = self.most_sink_ms = 1.0
         self.headroom_m = 1e6  # under the ceiling, once any speed has been turned into height
         self.heading_rad = self.wanted_ms = 0.0
+        self.steered = False  # since the last sample
         self._changed_ms = 0
 
     def sense(self) -> None:
@@ -50,6 +56,12 @@ class Glide:
         self.most_sink_ms = airframe.sink_ms(self.fast_ms, 0.0)
         zoom_m = (flight.tas_ms * flight.tas_ms - slow_ms * slow_ms) / (2 * GRAVITY_MS2)
         self.headroom_m = flight.ceiling_m - BELOW_CEILING_M - flight.height_m - zoom_m
+        if flight.on_leg:
+            # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
+            climb_ms = max(flight.smooth_lift_ms, self.peak_ms) - self.least_sink_ms
+            near_m = min(flight.to_go_m if self.steered else 1e6, _FENCE_NEARER * flight.room_m)
+            self.headroom_m -= clamp(2 - near_m / _NEAR_M, 0, 1) * _AUTO_S * max(climb_ms, 0)
+        self.steered = False
 
     def too_high(self, spare_m: float = 0.0) -> bool:
         """Whether the present lift leaves too little room to circle, or to glide slowly."""
@@ -64,7 +76,7 @@ class Glide:
         self._changed_ms = flight.time_ms - SPEED_HOLD_MS
 
     def steer(self) -> None:
-        flight = self.flight
+        flight, self.steered = self.flight, True
         turning_rad = LEAD_S * flight.turn_ms2 * tan(clamp(flight.bank_rad, -1, 1)) / flight.tas_ms
         self.bank_rad = HEADING_GAIN * wrap_rad(self.heading_rad - flight.heading_rad - turning_rad)
         self._pace()
@@ -73,14 +85,19 @@ class Glide:
         """One bounded slice. True if more waits."""
         return False
 
+    def shun_fence(self) -> None:
+        flight = self.flight
+        if flight.room_m < _TURN_IN_M:
+            self.heading_rad = atan2(flight.inward_east, flight.inward_north)
+
     def _pace(self) -> None:
         """Fly `wanted_ms`, or as much faster as it takes to sink clear of the ceiling."""
         flight, slow_ms, fast_ms = self.flight, self.slow_ms, self.fast_ms
-        wanted_ms = self.FINDS_LIFT * flight.on_leg * flight.leg_eas_ms or self.wanted_ms
         spare_ms = self.most_sink_ms - self.least_sink_ms
         excess_ms = flight.smooth_lift_ms - self.least_sink_ms - self.headroom_m / SPENDING_S
         needed_ms = slow_ms + (fast_ms - slow_ms) * sqrt(clamp(excess_ms / (spare_ms + 0.01), 0, 1))
-        eas_ms = clamp(max(wanted_ms, self.eas_ms - MOST_SLOWING * slow_ms), needed_ms, fast_ms)
+        wanted_ms = max(self.wanted_ms, self.eas_ms - MOST_SLOWING * slow_ms)
+        eas_ms = clamp(wanted_ms, needed_ms, fast_ms)
         due = flight.time_ms - self._changed_ms >= SPEED_HOLD_MS or needed_ms > self.eas_ms
         at_an_end = eas_ms != self.eas_ms and eas_ms in (slow_ms, fast_ms, flight.leg_eas_ms)
         if due and (abs(eas_ms - self.eas_ms) > SPEED_STEP * slow_ms or at_an_end):

@@ -7,7 +7,6 @@ from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.mixture import EAST, LOG_RADIUS, NORTH, STRENGTH, Mixture
-from microsoar.maths import length
 from microsoar.params import Params
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.policies import Policies
@@ -130,7 +129,7 @@ class Rollout(Strategy):
         if flight.may_glide:
             north_m, east_m = flight.goal_north_m, flight.goal_east_m
             towards_m2s = flight.wind_north_ms * north_m + flight.wind_east_ms * east_m
-            away_ms = max(-towards_m2s, 0) / (length(north_m, east_m) + 1)
+            away_ms = max(-towards_m2s, 0) / (flight.to_go_m + 1)
             high = (flight.height_m - flight.floor_m) / max(flight.ceiling_m - flight.floor_m, 1)
             leave_ms += _CHOOSINESS * high * self.params["MS_VSPEED"] + _DRIFT_PRICE * away_ms
         self.policies.leave_ms = leave_ms

@@ -28,7 +28,7 @@ def pose(out: "Any", flight: "Any", sky: "Any", glide: "Any") -> None:
     """Fill in a Situation, all but its nose. `sky` is the LiftMap."""
     slow_ms, wind_north, wind_east = glide.slow_ms, sky.wind_north_ms, sky.wind_east_ms
     wall, pace = _nearness(glide.wall_m, 60), 8 * glide.price
-    goal_m = length(flight.goal_north_m, flight.goal_east_m) + 1
+    goal_m = flight.to_go_m + 1
     middle = 2 / flight.area_m
     bearings = (
         (2.5 / slow_ms, wind_north, wind_east),

@@ -1,6 +1,6 @@
 """Where to glide, and how fast: once a second, the best of thirteen rays through the lift map."""
 
-from math import atan2, cos, sin
+from math import cos, sin
 
 from microsoar import kernels
 from microsoar.compat import TYPE_CHECKING
@@ -8,7 +8,7 @@ from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.estimate.lift_map import LiftMap
 from microsoar.kernels import glide_layout as at
-from microsoar.maths import clamp, length
+from microsoar.maths import clamp
 from microsoar.params import Params
 from microsoar.plan.glide import Glide
 from microsoar.plan.glide_weights import WEIGHTS
@@ -24,10 +24,6 @@ DEAREST_PRICE = 0.3  # that the network has been taught
 _STIRRING_MS2 = 0.2
 _STILL_MS2 = 0.1
 _HURRIED_MS = 1.5
-_TURN_IN_M = 50.0
-_NEAR_M = 80.0
-_FENCE_NEARER = 3.0
-_AUTO_S = 10.0
 _PEAK = 1.5  # of the lift, over its root mean square
 _LEAST_PACE_MS = 1.2  # along the leg, except in a climb
 _FULL_M = 25.0  # with less headroom than this, a climb is no excuse
@@ -50,27 +46,13 @@ class Wayfinder(Glide):
         self.price = 0.0
         self.wall_m, self.wall_north, self.wall_east = 1e6, 0.0, 0.0  # the nearest limit
         self._working: Iterator[None] | None = None
-        self._steering = False
         self._to_go_m = self._late_m = 0.0
         self._trapped = False
 
     def sense(self) -> None:
+        self._keep_time()
+        self.peak_ms = _PEAK * self.sky.stir_ms2**0.5
         super().sense()
-        flight, before_m = self.flight, self._to_go_m
-        self._to_go_m = length(flight.goal_north_m, flight.goal_east_m)
-        # Waiting by lift that it cannot use must not hold the mission up for ever.
-        useful = flight.smooth_lift_ms > self.least_sink_ms and self.headroom_m > _FULL_M
-        further_m = self._to_go_m - before_m
-        if self._steering and flight.on_leg and not useful and abs(further_m) < _NEW_LEG_M:
-            pace_ms = max(0.5 + self.params["MS_VSPEED"], _LEAST_PACE_MS)
-            self._late_m = clamp(self._late_m + further_m + pace_ms * flight.dt_s, 0, 300)
-        if flight.on_leg:
-            # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
-            lift_ms = max(flight.smooth_lift_ms, _PEAK * self.sky.stir_ms2**0.5)
-            near_m = self._to_go_m if self._steering else 1e6
-            near = clamp(2 - min(near_m, _FENCE_NEARER * flight.room_m) / _NEAR_M, 0, 1)
-            self.headroom_m -= near * _AUTO_S * max(lift_ms - self.least_sink_ms, 0)
-        self._steering = False
         # In still air there is nothing to steer for, unless the pilot wants pace.
         stirring = self.sky.stir_ms2 > (_STILL_MS2 if self.eager else _STIRRING_MS2)
         self.eager = stirring or self.params["MS_VSPEED"] > _HURRIED_MS
@@ -83,7 +65,8 @@ class Wayfinder(Glide):
         self._working = self._working or self._think(False)
 
     def steer(self) -> None:
-        flight, self._steering = self.flight, True
+        flight = self.flight
+        self.wanted_ms = flight.on_leg * flight.leg_eas_ms or self.wanted_ms
         if flight.stray_room_m < 0:
             self.heading_rad = flight.heading_rad + flight.back_to_leg_rad
         super().steer()
@@ -94,11 +77,20 @@ class Wayfinder(Glide):
         self._working = None
         return False
 
+    def _keep_time(self) -> None:
+        """Waiting by lift that it cannot use must not hold the mission up for ever."""
+        flight = self.flight
+        further_m, self._to_go_m = flight.to_go_m - self._to_go_m, flight.to_go_m
+        useful = flight.smooth_lift_ms > self.least_sink_ms and self.headroom_m > _FULL_M
+        if self.steered and flight.on_leg and not useful and abs(further_m) < _NEW_LEG_M:
+            pace_ms = max(0.5 + self.params["MS_VSPEED"], _LEAST_PACE_MS)
+            self._late_m = clamp(self._late_m + further_m + pace_ms * flight.dt_s, 0, 300)
+
     def _think(self, sounded: bool) -> "Iterator[None]":
         flight, situation = self.flight, self.kernels.situation
         if sounded:
             yield from self.kernels.sound()
-        if not self._steering:
+        if not self.steered:
             return
         self.wall_m, self.wall_north, self.wall_east = min(
             (flight.room_m, flight.inward_north, flight.inward_east),
@@ -115,8 +107,8 @@ class Wayfinder(Glide):
         trapped = flight.smooth_lift_ms > self.most_sink_ms and self.too_high()
         if not (trapped and self._trapped):
             self.heading_rad = heading_rad + situation[at.BEST_TURN_RAD]
-        elif flight.room_m < _TURN_IN_M:
-            self.heading_rad = atan2(flight.inward_east, flight.inward_north)
+        else:
+            self.shun_fence()
         self._trapped = trapped
         self.wanted_ms = paced_ms(situation[at.BEST_PACE], self.slow_ms)
         self.steer()

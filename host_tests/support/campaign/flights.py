@@ -7,6 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 from math import radians
 
+from microsoar.params import Params
 from microsoar.plan import STRATEGIES
 from microsoar_tools.sim import (
     FIELD,
@@ -30,7 +31,8 @@ from support.scripting import Scripting
 FLIGHT_S = 120
 AVAILABLE = [n for n, row in enumerate(STRATEGIES) if find_spec(f"microsoar.plan.{row[0]}")]
 
-_DEFAULT_STRATEGY = 2  # flown twice as often, since it alone also glides and roams
+# Flown twice as often, since it alone also glides and roams.
+_DEFAULT_STRATEGY = Params()["MS_STRATEGY"]
 _BITE = ((400, -400), (400, 110), (200, 110), (200, 170), (400, 170), (400, 400), (-400, 400))
 _FENCES = (
     FIELD.fence,

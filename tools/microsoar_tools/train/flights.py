@@ -93,7 +93,7 @@ class Flights:
         area_m = self._wall_m.mean(axis=0) / np.cos(np.pi / day.walls)
         told = SimpleNamespace(
             **_both("goal_%s_m", self._goal), **_both("middle_%s_m", middle),
-            **_both("wall_%s", wall),
+            **_both("wall_%s", wall), to_go_m=abs(self._goal),
             **_both("wind_%s_ms", self._mean_wind), **_both("inflow_%s_ms", self._inflow),
             area_m=area_m, wall_m=np.minimum(room_m, stray_room_m), price=day.price,
             height_m=self.height_m, floor_m=day.floor_m, headroom_m=self._headroom_m,
