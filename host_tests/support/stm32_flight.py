@@ -4,6 +4,7 @@ python -m support.stm32_flight NUCLEO_F429ZI-1.28 --seconds 600 --set MS_STRATEG
 """
 
 import argparse
+import ast
 import contextlib
 import json
 import os
@@ -14,8 +15,10 @@ from collections import namedtuple
 from dataclasses import replace
 
 from microsoar_tools.board import bench_flight, mpy
+from microsoar_tools.board.build import INTERFACE
 from microsoar_tools.board.connection import connect
 from microsoar_tools.board.drive import Drive
+from microsoar_tools.board.shorten import identifiers, shorten
 from microsoar_tools.options import assignments
 from microsoar_tools.sim import World
 from support.installed import stand_in
@@ -24,7 +27,8 @@ from support.stm32 import INSTRUCTIONS_PER_US, Stm32
 Leg = namedtuple(
     "Leg",
     "free_bytes errors thermalling steering longest_us steps_us planning_us "
-    "decisions decisions_us longest_decision_us exploits exploits_us longest_exploit_us",
+    "decisions decisions_us longest_decision_us exploits exploits_us longest_exploit_us "
+    "sending_us longest_sending_us",
 )
 _LEG_S = 5
 _TICK_MS = 20
@@ -69,7 +73,7 @@ class Rig:
 
 def measure(board, params=None, setup=bench_flight.SETUP, seconds=60, baud=57_600):
     """Install on a formatted board with these MS_ values, and fly its main.py. Costs are in
-    millions of instructions, and include the time that the UART takes to send.
+    millions of instructions, with the waits for the UART apart.
     """
     with board.powered():
         board.start_up()
@@ -79,7 +83,7 @@ def measure(board, params=None, setup=bench_flight.SETUP, seconds=60, baud=57_60
             assert board.deploy(*settings, f"--baud={baud}") == 0
         with connect(board.port) as repl:
             repl.reset()
-            meter = mpy.compile_source(stand_in("meter"), "meter.py", repl.identity.target)
+            meter = mpy.compile_source(_small_meter(), "meter.py", repl.identity.target)
             Drive(repl).write("meter.mpy", meter)
             repl.reset()
             repl.transport.exec_raw_no_follow(_START)
@@ -90,10 +94,18 @@ def measure(board, params=None, setup=bench_flight.SETUP, seconds=60, baud=57_60
             rig.fly(seconds, lambda: printed.extend(serial.read(serial.in_waiting)))
             flown_ms, log = board.now_ms - first_ms, board.log()
     lines = printed.decode().splitlines()
-    legs = [Leg(*map(int, line.split()[1:])) for line in lines if len(line.split()) == 14]
+    words = [line.split()[1:] for line in lines]
+    legs = [Leg(*map(int, each)) for each in words if len(each) == len(Leg._fields)]
     assert len(legs) >= flown_ms // 1000 // _LEG_S - 1, f"it stopped: {lines[-5:]} {log[-300:]}"
     figures = _figures(legs, rig.world, repl.identity.heap_bytes)
     return figures | {"said": sorted({text for text in rig.texts() if "thermal:" not in text})}
+
+
+def _small_meter():
+    """Its own names would double the board's table of them, and so take 2 KB from the flight."""
+    trees = {"meter.py": ast.parse(stand_in("meter"))}
+    shorten(trees, identifiers(ast.parse(INTERFACE + _START)))
+    return ast.unparse(trees["meter.py"])
 
 
 def _figures(legs, world, heap_bytes):
@@ -116,6 +128,8 @@ def _figures(legs, world, heap_bytes):
         "longest_step": millions(most.longest_us),
         "planning_per_s": millions(total.planning_us, seconds),
         "other_per_s": millions(total.steps_us - total.planning_us, seconds),
+        "sending_per_s": millions(total.sending_us, seconds),
+        "longest_sending": millions(most.longest_sending_us),
         "decisions": total.decisions,
         "mean_decision": millions(total.decisions_us, total.decisions),
         "longest_decision": millions(most.longest_decision_us),

@@ -5,12 +5,25 @@ from time import ticks_diff, ticks_us
 
 from microsoar.app import App
 
-_step = App.step
+_init, _step = App.__init__, App.step
 _plan = None
-_due_ms = _decision_us = _own_bytes = 0
+_due_ms = _decision_us = _own_bytes = _sending_us = 0
 _deciding = False
-# Longest step, all steps, planning; then count, total and longest of decisions, and of exploits.
-_sums = [0] * 9
+# Longest step, all steps, planning; count, total and longest of decisions, and of exploits; then
+# the total and the longest of the waits for the UART, which the others leave out.
+_sums = [0] * 11
+
+
+class TimedUart:
+    def __init__(self, uart):
+        self.any, self.readinto, self._write = uart.any, uart.readinto, uart.write
+
+    def write(self, data):
+        global _sending_us
+        started = ticks_us()
+        count = self._write(data)
+        _sending_us += ticks_diff(ticks_us(), started)
+        return count
 
 
 def weigh(free_before_bytes):
@@ -20,19 +33,20 @@ def weigh(free_before_bytes):
 
 
 def step(app, now_ms):
-    global _plan, _due_ms
+    global _plan, _due_ms, _sending_us
     if not _plan:
         _plan, app.supervisor.plan = app.supervisor.plan, lambda: plan(app.supervisor.strategy)
     started = ticks_us()
     busy = _step(app, now_ms)
-    took_us = ticks_diff(ticks_us(), started)
+    took_us = ticks_diff(ticks_us(), started) - _sending_us
     _sums[0], _sums[1] = max(_sums[0], took_us), _sums[1] + took_us
+    _sums[9], _sums[10], _sending_us = _sums[9] + _sending_us, max(_sums[10], _sending_us), 0
     if app.now_ms >= _due_ms:
         _due_ms += 5000
         gc.collect()
         states = int(app.supervisor.thermalling), int(app.supervisor.steering())
         print("METER", gc.mem_free() + _own_bytes, app.errors, *(states + tuple(_sums)))
-        _sums[:] = [0] * 9
+        _sums[:] = [0] * 11
     return busy
 
 
@@ -52,3 +66,4 @@ def plan(strategy):
 
 
 App.step = step
+App.__init__ = lambda app, uart, *rest: _init(app, TimedUart(uart), *rest)

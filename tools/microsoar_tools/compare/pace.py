@@ -8,8 +8,8 @@ from microsoar.plan.strategy import Strategy
 from microsoar.strategies import STRATEGIES
 from microsoar_tools.sim.link import Uart
 
-# 168 MHz at an assumed 1.5 cycles an instruction, less the budget of the rest of the firmware.
-INSTRUCTIONS_PER_S = 168e6 / 1.5 - 15e6
+# 168 MHz at an assumed 1.5 cycles an instruction, less the rest of the firmware and its UART.
+INSTRUCTIONS_PER_S = 168e6 / 1.5 - 36e6
 # The budget of a strategy's dearest decision on each back end, by MS_STRATEGY. Its module
 # gives them as FPU_INSTRUCTIONS and ULAB_INSTRUCTIONS, unless it does no planning.
 DECISION_INSTRUCTIONS = {
