@@ -70,10 +70,13 @@ def test_kinds_of_tlog(load, options):
         dataflash,
         text_log,
         lambda states: b"1\r\nArduPlane V3.4\r\nFree RAM: 4096\r\n\r\n" + text_log(states, ","),
+        lambda states: text_log(states).replace(b",", b";"),
+        lambda states: text_log(states).replace(b",", b"\t"),
+        lambda states: re.sub(rb"[^,\r\n]+", rb'"\g<0>"', text_log(states)),
         lambda states: text_log(states).decode().replace("\r\n", "\r").encode("utf-16"),
         lambda states: re.sub(rb"(;-?\d+)\.", rb"\1,", text_log(states, ";")).replace(b"\r", b";;"),
     ],
-    ids=["binary", "text", "with a banner", "UTF-16", "from a spreadsheet"],
+    ids=["binary", "text", "with a banner", ";", "tab", "quoted", "UTF-16", "from a spreadsheet"],
 )
 def test_dataflash(load, write):
     (recording,), notes = load(write(STATES))

@@ -92,7 +92,7 @@ _FIRST_LINES = (
     (r"RALLY\s+-?\d+\.\d+\s+-?\d", Kind.RALLY),
 )
 _ANY_LINE = (
-    (r"\"?FMT\"?[ \t]*[,;\t][ \t\"]*\d+\b.*,", Kind.TEXT_LOG),
+    (r"\"?FMT\"?[ \t]*[,;\t][ \t\"]*\d+\b.*[,;\t].*[A-Za-z]", Kind.TEXT_LOG),
     (r"B\d{13}[NS]\d{8}[EW]|H[FO]DTE(?:DATE: ?)?\d{6}", Kind.IGC),
     (r"D[PB] +\d+:\d+", Kind.AIRSPACE),
 )

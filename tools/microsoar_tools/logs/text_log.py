@@ -9,7 +9,7 @@ from microsoar_tools.logs.dataflash import Layout, collect, layout_of
 from microsoar_tools.logs.lines import lines
 from microsoar_tools.logs.window import Window
 
-_FMT = re.compile(r"FMT(, |,|; |;|\t)")
+_FMT = re.compile(r"FMT([,;\t] ?)")
 _MOST_FORMATS = 1000
 
 
@@ -21,6 +21,8 @@ def _records(window: Window) -> Iterator[tuple[int, Layout, list[Any]]]:
     layouts: dict[str, Layout | None] = {}
     separator = ", "
     for offset, line in lines(window):
+        if line.startswith('"'):  # a spreadsheet has quoted every cell
+            line = line.replace('"', "")
         name, _, rest = line.partition(separator)
         try:
             if name in layouts:
