@@ -30,6 +30,9 @@ def test_the_script_resumes_the_mission_within_3_s(sitl):
     flight.autopilot.mav.param_request_read_send(1, 1, script.PARAMETER.encode(), -1)
     assert "MS: board silent, now in AUTO" in flight.fly(1).shown
     assert flight.autopilot.latest["PARAM_VALUE"].param_id == script.PARAMETER
+    latest = flight.autopilot.latest
+    waypoint = latest["MISSION_CURRENT"].seq
+    flight.until(lambda: latest["MISSION_CURRENT"].seq > waypoint, 60)
     flight.runner.reboot()
     flight.thermal(5)
 
