@@ -38,6 +38,21 @@ def test_a_false_reading_hands_back_within_10_s(rig, fault, value, symptom, bank
     assert flight.app.status.state == FAULT
 
 
+@pytest.mark.parametrize("scale", [1.3, 1.6])
+@pytest.mark.parametrize("where", ["under power", "flown by hand"])
+def test_a_reading_that_jumps_before_the_glide_is_noticed_within_10_s(rig, where, scale):
+    flight = rig(weather=GUSTY, start=Start(height_m=20 if where == "under power" else 100))
+    if where == "under power":
+        flight.until(lambda: flight.glider.height_m > 100, 60)
+        assert flight.glider.throttle
+    else:
+        flight.autopilot.set_mode(Mode.FBWA)
+        flight.fly(8).world.at(flight.time_s + 2, lambda: flight.autopilot.set_mode(Mode.AUTO))
+    flight.world.sensors.pitot_scale = scale
+    flight.until(lambda: "MS: airspeed reads high: glide may stall" in flight.texts, 10)
+    assert not any(now.stalled for now in flight.fly(5).truth if now.mode == Mode.GUIDED)
+
+
 def test_a_reading_that_creeps_up_is_noticed_in_a_circle_before_the_stall(rig):
     flight = steered(rig, 0.5).fly(45)
     sensors = flight.world.sensors

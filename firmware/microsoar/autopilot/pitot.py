@@ -44,25 +44,28 @@ class PitotWatch:
         self.disabled = False  # by the autopilot, in flight
         self._calibration, self._learnt = 1.0, 60
         self._usual_change_ms = 0.3
-        self._distrust = self._sound = 0
+        self._distrust = self._sound = self._jumped = self._gliding = 0
+        self._last_ms = 0.0
         self._restart()
 
     def _restart(self) -> None:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
-        self._steady_ms = self._short_ms = self._last_ms = self._frozen_gps_ms = 0.0
-        self._rejected = self._steady = self._frozen = self._jumped = self._gliding = 0
+        self._steady_ms = self._short_ms = self._frozen_gps_ms = 0.0
+        self._rejected = self._steady = self._frozen = 0
 
-    def update(self, telemetry: Telemetry, flight: Flight) -> None:
+    def update(self, telemetry: Telemetry, flight: Flight, in_clean_air: bool) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
         if not telemetry.armed:
             self.fault, self._distrust = "", 0
-        flown = telemetry.armed and telemetry.mode in _BY_TECS and flight.height_m > _LOWEST_M
-        if telemetry.throttle_pct or not (flown and telemetry.ekf_healthy):
-            self._restart()
-        self._gliding += 1
-        if self._gliding <= _SETTLING_SAMPLES:
-            return
+        flown = telemetry.armed and telemetry.ekf_healthy and flight.height_m > _LOWEST_M
+        gliding = flown and telemetry.mode in _BY_TECS and not telemetry.throttle_pct
+        self._gliding = (self._gliding + 1) * gliding
         symptom = self._symptom(telemetry, flight)
+        if self._gliding <= _SETTLING_SAMPLES:
+            self._restart()
+            # A jump under power, or by hand, still counts in the glide that follows.
+            self._jumped *= flown and in_clean_air
+            return
         self._sound = 0 if symptom else self._sound + 1
         if symptom and not self.fault:
             self.fault = "airspeed " + symptom
@@ -86,7 +89,7 @@ class PitotWatch:
         self._bias_ms = bias_ms = self._bias_ms + _BIAS_GAIN * error_ms
         self._north_ms = _WIND_KEPT * self._north_ms + _WIND_GAIN * error_ms * north
         self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
-        if not self.fault:
+        if self._gliding > _SETTLING_SAMPLES and not self.fault:
             self._learnt = min(self._learnt + 1, _CALIBRATION_SAMPLES)
             learnt = self._calibration + bias_ms / eas_ms / self._learnt
             self._calibration = clamp(learnt, 1 - _CALIBRATION, 1 + _CALIBRATION)
