@@ -1,11 +1,12 @@
 """The autopilot's Lua script, and the command that writes it out."""
 
 import pytest
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools import script
 from microsoar_tools.cli import main
 from microsoar_tools.sim import Mode
-from support.rig import LIFT_EVERYWHERE
+from support.rig import LIFT_EVERYWHERE, reposition
 from support.scripting import Scripting
 
 
@@ -62,6 +63,34 @@ def test_the_pilots_guided_is_left_alone(scripted, take):
     take(flight)
     flight.fly(0.3).runner.kill()  # it may steer until then, unaware
     assert flight.fly(6).mode == Mode.GUIDED
+
+
+def item(kind, current):
+    return kind(1, 1, 0, 3, mavlink.MAV_CMD_NAV_WAYPOINT, current, 1, 0, 0, 0, 0, 1, 1, 100)
+
+
+@pytest.mark.parametrize(
+    ("message", "final"),
+    [
+        (reposition(1, 1), Mode.GUIDED),
+        (item(mavlink.MAVLink_mission_item_message, 2), Mode.GUIDED),
+        (item(mavlink.MAVLink_mission_item_int_message, 2), Mode.GUIDED),
+        (item(mavlink.MAVLink_mission_item_int_message, 0), Mode.AUTO),  # a mission's upload
+    ],
+)
+def test_a_fly_to_here_that_the_boards_point_replaced_is_still_the_pilots(scripted, message, final):
+    flight = scripted(seconds=0)
+    flight.script.overhear(message)
+    flight.fly(0.3).runner.kill()
+    assert flight.fly(4).mode == final
+
+
+def test_a_fly_to_here_counts_only_for_the_guided_that_it_began(scripted):
+    flight = scripted()
+    flight.script.overhear(reposition(1, 1))
+    flight.fly(0.3).autopilot.set_mode(Mode.AUTO)
+    flight.fly(1).thermal(1).runner.kill()
+    flight.until(lambda: flight.mode == Mode.AUTO, 3)
 
 
 @pytest.mark.parametrize(("cause", "final"), [("recovery", Mode.AUTO), ("pilot", Mode.GUIDED)])

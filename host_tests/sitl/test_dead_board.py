@@ -60,6 +60,18 @@ def test_the_script_leaves_the_pilots_guided_alone(sitl, how):
     assert flight.fly(10).mode == Mode.GUIDED
 
 
+@pytest.mark.parametrize("older", [False, True])
+def test_the_script_hears_a_fly_to_here_that_leaves_the_boards_point_in_place(sitl, older):
+    flight = sitl(script=True).thermal(3)
+    mav, point = flight.autopilot.mav, flight.sent("COMMAND_INT")[-1][1]
+    if older:
+        mav.mission_item_int_send(1, 1, 0, 3, 16, 2, 1, 0, 0, 0, 0, point.x, point.y, point.z)
+    else:
+        mav.command_int_send(1, 1, 3, point.command, 0, 0, -1, 1, 0, 0, point.x, point.y, point.z)
+    flight.fly(0.3).runner.kill()
+    assert flight.fly(10).mode == Mode.GUIDED
+
+
 def test_the_script_ends_a_guided_that_a_short_failsafe_brings_back(sitl):
     flight = sitl(script=True, params={"FS_SHORT_ACTN": 1}).thermal(3)
     flight.autopilot.rc_us[2] = 900

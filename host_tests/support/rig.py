@@ -24,6 +24,12 @@ def is_control(message):
     return message.get_type() == "SET_ATTITUDE_TARGET"
 
 
+def reposition(lat, lon):
+    """A ground station's "fly to here", at 100 m."""
+    command = mavlink.MAV_CMD_DO_REPOSITION
+    return mavlink.MAVLink_command_int_message(1, 1, 3, command, 0, 0, -1, 1, 0, 0, lat, lon, 100)
+
+
 def bank_deg(message):
     return degrees(2 * atan2(message.q[1], message.q[0]))
 

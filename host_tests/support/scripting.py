@@ -3,6 +3,7 @@
 import struct
 
 from lupa.lua53 import LuaRuntime
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools import script
 from microsoar_tools.sim import Mode
@@ -52,6 +53,12 @@ class Scripting:
         self._queue += [message for _, message in arrived if message.id in self._ids]
         del self._queue[self._depth :]
         self._schedule(*update())
+
+    def overhear(self, message):
+        """The script also gets what a ground station sends to the autopilot."""
+        message.pack(mavlink.MAVLink(None, 255, 190))
+        if message.id in self._ids:
+            self._queue.append(message)
 
     def millis(self):
         return self._plane.now_ms

@@ -6,7 +6,7 @@ from math import inf
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.sim import Mode
-from support.rig import hear
+from support.rig import hear, reposition
 
 ENABLE_CHANNEL, SOARING_CHANNEL = 6, 7
 SWITCHES = {f"RC{SOARING_CHANNEL}_OPTION": 88}
@@ -81,6 +81,8 @@ def failsafe(rig, rng):
 def fly_to_here(rig, rng):
     rig.autopilot.set_mode(Mode.GUIDED, "ground station")
     rig.autopilot.target, rig.autopilot.target_height_m = rng.uniform(20, 60) * 1j, 100.0
+    if rig.script:
+        rig.script.overhear(reposition(*rig.autopilot.home.to_e7(0, rig.autopilot.target.imag)))
     yield
     rig.autopilot.set_mode(rig.soars_from)
 

@@ -5,10 +5,13 @@
 --
 -- GUIDED is microsoar's only while its target is the loiter point that microsoar sent. Choosing
 -- GUIDED anew, "fly to here" and a new height all move the target, and make it the pilot's.
+-- A "fly to here" does so even if microsoar's point crosses it on the wire and replaces it.
 
 local SILENT_MS = 2000 -- ArduPlane drops the last bank at 3000
 local PERIOD_MS = 50
+local CROSSING_MS = 200 -- a message can be heard before the autopilot has acted on it
 local BOARD = 191
+local MISSION_ITEM, MISSION_ITEM_INT, GUIDED_ITEM = 39, 73, 2 -- the older "fly to here"
 local COMMAND_INT, SET_ATTITUDE_TARGET, DO_REPOSITION = 75, 82, 192
 local AUTO, RTL, GUIDED = 10, 11, 15
 local RESUMABLE = { [6] = "FBWB", [7] = "CRUISE", [AUTO] = "AUTO" }
@@ -19,6 +22,7 @@ local TABLE_KEY = 191
 local origin -- the mode that GUIDED was entered from
 local point -- microsoar's loiter point
 local heard_ms
+local pilot_ms -- when someone else last sent a point
 local was_microsoars = false
 local interrupted = false -- by a radio failsafe, which brings GUIDED back when it ends
 
@@ -32,17 +36,23 @@ local function listen()
     local component, id = string.unpack("<BI3", message, 9)
     if component == BOARD and id == SET_ATTITUDE_TARGET then
       heard_ms = millis()
-    elseif component == BOARD and id == COMMAND_INT then
+    elseif id == COMMAND_INT then
       local lat, lng, _, command = string.unpack("<i4i4fI2", message, 13 + 16)
-      if command == DO_REPOSITION then
+      if command == DO_REPOSITION and component == BOARD then
         point, heard_ms = { lat = lat, lng = lng }, millis()
+      elseif command == DO_REPOSITION then
+        pilot_ms = millis()
+      end
+    elseif id == MISSION_ITEM or id == MISSION_ITEM_INT then
+      if string.byte(message, 13 + 35) == GUIDED_ITEM then
+        pilot_ms = millis()
       end
     end
   end
 end
 
 local function is_microsoars()
-  local target = point and vehicle:get_target_location()
+  local target = point and not pilot_ms and vehicle:get_target_location()
   if not target or target:lat() ~= point.lat or target:lng() ~= point.lng then
     return false
   end
@@ -70,6 +80,9 @@ local function update()
       origin = mode
     end
     point, was_microsoars = nil, false
+    if pilot_ms and millis() - pilot_ms > CROSSING_MS then
+      pilot_ms = nil
+    end
   else
     was_microsoars = is_microsoars()
     local restored = interrupted and reason == RADIO_RECOVERY
@@ -88,5 +101,7 @@ end
 mavlink:init(6, 10) -- messages in the queue, and kinds of message
 mavlink:register_rx_msgid(SET_ATTITUDE_TARGET)
 mavlink:register_rx_msgid(COMMAND_INT)
+mavlink:register_rx_msgid(MISSION_ITEM)
+mavlink:register_rx_msgid(MISSION_ITEM_INT)
 gcs:send_text(INFO, "MS: resume script running")
 return update, PERIOD_MS
