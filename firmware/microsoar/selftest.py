@@ -109,14 +109,21 @@ def scores(backend: int) -> "list[list[float]]":
 
 
 def soar(number: int, backend: int) -> bool:
-    """A few seconds in a thermal with one strategy. True if the back end had a part in it."""
+    """A short glide and a climb with one strategy. True if the back end had a part in it."""
     params, flight = Params({"MS_STRATEGY": number, "MS_BACKEND": backend}), Flight()
     strategy = plan.build(params, Airframe(), flight)
     _loaded()
     flight.north_m, flight.east_m, flight.height_m = -_RADIUS_M, -_OFFSET_M, 100.0
+    glide = strategy.glide
+    glide.start(False)
     while flight.north_m < -10:
         _advance(flight)
         strategy.cruise()
+        glide.sense()
+        glide.steer()
+        while glide.work():
+            pass
+    _require(abs(glide.bank_rad) < 3 and 0 < glide.eas_ms < 50, "its glide asked for nonsense")
     strategy.start()
     steepest_rad = 0.0
     for _ in range(_SAMPLES):
