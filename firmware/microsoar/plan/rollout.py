@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # A decision on a board, which `microsoar compare` charges.
 FPU_INSTRUCTIONS = 3.5e6
-ULAB_INSTRUCTIONS = 15e6
+ULAB_INSTRUCTIONS = 35e6
 
 _WAKING = 0.25  # a belief starts when the glide climbs at this share of MS_VSPEED
 _SLEEPING = 0.7  # and ends at this share of that lift

@@ -8,7 +8,8 @@ from microsoar.app import App
 _init, _step = App.__init__, App.step
 _plan = None
 _due_ms = _decision_us = _own_bytes = _sending_us = 0
-_deciding = False
+_deciding = _open = False
+_GENERATOR = type(each for each in ())
 # Longest step, all steps, planning; count, total and longest of decisions, and of exploits; then
 # the total and the longest of the waits for the UART, which the others leave out.
 _sums = [0] * 11
@@ -51,17 +52,20 @@ def step(app, now_ms):
 
 
 def plan(strategy):
-    global _decision_us, _deciding
+    global _decision_us, _deciding, _open
     started = ticks_us()
     busy = _plan()
     took_us = ticks_diff(ticks_us(), started)
     _sums[2] += took_us
     _decision_us = _decision_us + took_us if _deciding else took_us
-    if _deciding and not busy:
+    # On ulab one decision follows another with no pause, but each is a generator of its own.
+    was_open, _open = _open, busy and _GENERATOR in map(type, strategy.__dict__.values())
+    ended = not busy or (was_open and not _open)
+    if _deciding and ended:
         at = 6 if hasattr(strategy, "decision") and strategy.decision.exploit else 3
         _sums[at], _sums[at + 1] = _sums[at] + 1, _sums[at + 1] + _decision_us
         _sums[at + 2] = max(_sums[at + 2], _decision_us)
-    _deciding = busy
+    _deciding = not ended
     return busy
 
 
