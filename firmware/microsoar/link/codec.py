@@ -25,7 +25,6 @@ _NEWER_FIELDS = const(64)  # bytes by which a message may have grown since the t
 _READ_BYTES = const(192)  # in one step
 _BAD_FRAMES = const(3)  # checksums wasted in one step
 _SEND_BYTES = const(256)
-_ZEROS = memoryview(bytes(64))
 
 
 def text_of(field: bytes) -> str:
@@ -41,7 +40,7 @@ class Reader:
         self._uart = uart
         self._handler = handler
         self._buffer = memoryview(bytearray(_LONGEST_FRAME + _READ_BYTES))
-        self._payload = memoryview(bytearray(len(_ZEROS)))
+        self._payload = memoryview(bytearray(64))
         self._start = 0
         self._end = 0
         self._unfinished = False
@@ -116,7 +115,7 @@ class Reader:
         layout = RECEIVED.get(message)
         if layout:
             if length < LENGTH[message]:  # trailing zeros are not sent
-                self._payload[:] = _ZEROS
+                pack_into("64s", self._payload, 0, b"")  # which pads with zeros
                 self._payload[:length] = buffer[body:stop]
                 fields = unpack_from(layout, self._payload)
             else:
