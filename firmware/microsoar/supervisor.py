@@ -146,7 +146,7 @@ class Supervisor:
             self._glide_from_ms, self._lift_found, self._may_glide = now_ms, False, False
             return False
         settled = now_ms - self._glide_from_ms >= 1000 * self._params["MS_MIN_CRSE_S"]
-        settled = settled and now_ms >= self._rest_until_ms
+        settled = settled and now_ms >= self._rest_until_ms and not vehicle.pitot.doubted
         if sampled:
             limit = self._airspace.limit(now_ms, thermalling=False)
             self._lift_found = self._worth_circling(strategy, now_ms, limit, settled)

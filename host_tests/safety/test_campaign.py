@@ -15,8 +15,11 @@ from support.campaign.rules import Judge
 from support.rig import Rig
 from support.scripting import Scripting
 
+# Rare meetings of faults: a "fly to here" as the board dies, and pitots that are hard to judge.
+HARD_SEEDS = (2000612, 2000985, 2001023, 2001267, 2001719, 2001855)
 
-@pytest.mark.parametrize("seed", range(12))
+
+@pytest.mark.parametrize("seed", [*range(12), *HARD_SEEDS])
 def test_a_flight_with_random_faults_breaks_no_rule(seed):
     assert Judge(fly(seed)).broken == []
 

@@ -16,13 +16,15 @@ _TOLERANCE_MS = 0.85
 _TOLERANCE_SHARE = 0.085  # of the reading, on top
 _CALIBRATION = 0.12  # the steady error of a sensor that still flies well
 _CALIBRATION_SAMPLES = 3000
-_JUMP_MS = 0.8  # from one sample to the next, and four times the usual change on top
+_JUMP_MS = 0.5  # from one sample to the next, and four times the usual change on top
 _JUMP_SAMPLES = 50
-_JUMPED_EXCESS = 0.45
 _GROSS_MS = 2.0
-_STEADY_MS = 0.22
+_STEADY_MS = 0.24
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
+_UNSLOWED_SAMPLES = 4  # times the share by which it reads too fast for TECS
+_PUSHED_SAMPLES = 20
+_PUSHED_MS2 = 7
 _LEAST_EXCESS = 0.35
 _SHORTFALL = 0.07  # of the airspeed
 _FROZEN_SAMPLES = 8
@@ -50,8 +52,10 @@ class PitotWatch:
 
     def _restart(self) -> None:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
+        self._gps_ms = self._pushed_ms2 = 0.0
         self._steady_ms = self._short_ms = self._frozen_gps_ms = 0.0
         self._rejected = self._steady = self._frozen = 0
+        self.doubted = False  # it may be reading high, so this is no time to begin a turn
 
     def update(self, telemetry: Telemetry, flight: Flight, in_clean_air: bool) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
@@ -98,6 +102,9 @@ class PitotWatch:
         self._steady = self._steady + 1 if abs(eas_ms - self._steady_ms) < _STEADY_MS else 1
         self._steady_ms += (eas_ms - self._steady_ms) / self._steady
         self._short_ms += (telemetry.too_slow_ms - self._short_ms) / self._steady
+        # And how far TECS has changed the true speed meanwhile, weighed by what it asked for.
+        pushed_ms2 = self._pushed_ms2 + telemetry.too_slow_ms * (gps_ms - self._gps_ms)
+        self._pushed_ms2, self._gps_ms = pushed_ms2 * (self._steady > 1), gps_ms
         change_ms = abs(pitot_ms - self._last_ms) if self._last_ms else _JUMP_MS
         self._last_ms = pitot_ms
         if change_ms:
@@ -111,12 +118,18 @@ class PitotWatch:
         excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * eas_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
-        if abs(excess) > (_JUMPED_EXCESS if self._jumped else 1):
+        if abs(excess) > (_LEAST_EXCESS if self._jumped else 1):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
-        unheeded = self._steady > _STUCK_SAMPLES and abs(self._short_ms) > _SHORTFALL * eas_ms
-        obeyed = (excess if self._short_ms < 0 else -excess) * self._steady > _OBEYED_SAMPLES
-        if (unheeded and obeyed and abs(excess) > _LEAST_EXCESS) or (
-            self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
+        steady, short = self._steady, self._short_ms / eas_ms
+        self.doubted = excess > _LEAST_EXCESS
+        obeyed = (excess if short < 0 else -excess) * steady > _OBEYED_SAMPLES
+        obeyed = obeyed and abs(excess) > _LEAST_EXCESS
+        # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
+        obeyed = obeyed or -short * steady > _UNSLOWED_SAMPLES
+        if (
+            (steady > _STUCK_SAMPLES and abs(short) > _SHORTFALL and obeyed)
+            or (steady > _PUSHED_SAMPLES and pushed_ms2 > _PUSHED_MS2)
+            or (self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS)
         ):
             return "reading is stuck"
         return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""
