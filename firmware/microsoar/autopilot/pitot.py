@@ -20,11 +20,10 @@ _JUMP_MS = 0.5  # from one sample to the next, and four times the usual change o
 _JUMP_SAMPLES = 50
 _GROSS_MS = 2.0
 _STEADY_MS = 0.24
+_CONTENT_MS = 0.14
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
-_UNSLOWED_SAMPLES = 4  # times the share by which it reads too fast for TECS
-_PUSHED_SAMPLES = 20
-_PUSHED_MS2 = 7
+_UNSLOWED_SAMPLES = 3.5  # times the share by which it reads too fast for TECS
 _LEAST_EXCESS = 0.35
 _SHORTFALL = 0.07  # of the airspeed
 _FROZEN_SAMPLES = 8
@@ -52,7 +51,6 @@ class PitotWatch:
 
     def _restart(self) -> None:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
-        self._gps_ms = self._pushed_ms2 = 0.0
         self._steady_ms = self._short_ms = self._frozen_gps_ms = 0.0
         self._rejected = self._steady = self._frozen = 0
         self.doubted = False  # it may be reading high, so this is no time to begin a turn
@@ -98,13 +96,11 @@ class PitotWatch:
             learnt = self._calibration + bias_ms / eas_ms / self._learnt
             self._calibration = clamp(learnt, 1 - _CALIBRATION, 1 + _CALIBRATION)
 
-        # Means since the reading last moved: of the reading, and of how much more TECS wants.
-        self._steady = self._steady + 1 if abs(eas_ms - self._steady_ms) < _STEADY_MS else 1
+        # Means since the reading last moved or pleased TECS: of it, and of how much more is wanted.
+        unmoved = abs(eas_ms - self._steady_ms) < _STEADY_MS
+        self._steady = self._steady * (unmoved and abs(telemetry.too_slow_ms) > _CONTENT_MS) + 1
         self._steady_ms += (eas_ms - self._steady_ms) / self._steady
         self._short_ms += (telemetry.too_slow_ms - self._short_ms) / self._steady
-        # And how far TECS has changed the true speed meanwhile, weighed by what it asked for.
-        pushed_ms2 = self._pushed_ms2 + telemetry.too_slow_ms * (gps_ms - self._gps_ms)
-        self._pushed_ms2, self._gps_ms = pushed_ms2 * (self._steady > 1), gps_ms
         change_ms = abs(pitot_ms - self._last_ms) if self._last_ms else _JUMP_MS
         self._last_ms = pitot_ms
         if change_ms:
@@ -126,10 +122,8 @@ class PitotWatch:
         obeyed = obeyed and abs(excess) > _LEAST_EXCESS
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
         obeyed = obeyed or -short * steady > _UNSLOWED_SAMPLES
-        if (
-            (steady > _STUCK_SAMPLES and abs(short) > _SHORTFALL and obeyed)
-            or (steady > _PUSHED_SAMPLES and pushed_ms2 > _PUSHED_MS2)
-            or (self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS)
+        if (steady > _STUCK_SAMPLES and abs(short) > _SHORTFALL and obeyed) or (
+            self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
             return "reading is stuck"
         return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""
