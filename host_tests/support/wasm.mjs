@@ -30,7 +30,22 @@ function receive() {
 }
 
 const send = (reply) => writeSync(1, JSON.stringify(reply) + "\n");
-python.registerJsModule("host", { ask: (text) => (send({ question: text }), receive()) });
+const ask = (text) => (send({ question: text }), receive());
+
+// Like `ask`, but each word "address:size" goes as "x" and those bytes, and takes the answer's.
+function lend(text) {
+  const { getValue, setValue } = python._module;
+  const words = text.split(" ");
+  const spans = words.map((word) => word.split(":").map(Number));
+  const read = ([at, size]) => Buffer.alloc(size).map((_, i) => getValue(at + i, "i8")).toString("hex");
+  const reply = ask(words.map((word, n) => (spans[n][1] ? "x" + read(spans[n]) : word)).join(" ")).split(" ");
+  spans.forEach(([at, size], n) => {
+    if (size) Buffer.from(reply[n].slice(1), "hex").forEach((byte, i) => setValue(at + i, byte, "i8"));
+  });
+  return reply[0];
+}
+
+python.registerJsModule("host", { ask, lend });
 
 for (;;) {
   const [action, ...args] = receive();

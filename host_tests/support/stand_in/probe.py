@@ -4,6 +4,7 @@ import sys
 from binascii import hexlify, unhexlify
 
 import host
+from uctypes import addressof
 
 app = watchdog = None
 now_ms = 0
@@ -31,25 +32,19 @@ class Uart:
 uart = Uart()
 uart.received = uart.sent = b""
 sys.modules["machine"] = uart
-ask = host.ask
+lend = host.lend
 
 
 def run_on_host(name, _ballast, *arguments):
-    """Machine code runs in the host's emulator, on copies of its buffers."""
-    words = [
-        str(each) if isinstance(each, int) else "x" + hexlify(each).decode() for each in arguments
-    ]
-    result, *copies = ask(" ".join([name] + words)).split()  # noqa: RUF005
-    for argument, copy in zip(arguments, copies):  # noqa: B905
-        if copy[0] == "x":
-            as_bytes(argument)[:] = unhexlify(copy[1:])
-    return int(result)
+    """Machine code runs in the host's emulator. A copy of its buffers here might pass for live."""
+    return int(lend(" ".join([name] + [word(each) for each in arguments])))
 
 
-def as_bytes(buffer):
-    import uctypes
-
-    return uctypes.bytearray_at(uctypes.addressof(buffer), len(bytes(buffer)))
+def word(argument):
+    if isinstance(argument, int):
+        return str(argument)
+    item_bytes = 1 if isinstance(argument, bytes) else 4
+    return f"{addressof(argument)}:{item_bytes * len(argument)}"
 
 
 def load(stage, strategy_module):
