@@ -13,7 +13,7 @@ _BIAS_GAIN = 0.25 * SAMPLE_S
 _WIND_GAIN = 0.4 * SAMPLE_S
 _WIND_KEPT = 1 - 0.03 * SAMPLE_S
 _TOLERANCE_MS = 0.85
-_TOLERANCE_SHARE = 0.085  # of the reading, on top
+_TOLERANCE_SHARE = 0.085  # of the speed by GPS, on top
 _CALIBRATION = 0.12  # the steady error of a sensor that still flies well
 _CALIBRATION_SAMPLES = 3000
 _JUMP_MS = 0.5  # from one sample to the next, and four times the usual change on top
@@ -23,8 +23,9 @@ _STEADY_MS = 0.24
 _CONTENT_MS = 0.14
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
-_UNSLOWED_SAMPLES = 3.5  # times the share by which it reads too fast for TECS
+_UNSLOWED_SAMPLES = 40
 _LEAST_EXCESS = 0.35
+_DOUBT_PER_MS = 0.1
 _SHORTFALL = 0.07  # of the airspeed
 _FROZEN_SAMPLES = 8
 _MOVED_MS = 0.04  # by GPS, while the reading has not changed at all
@@ -111,17 +112,18 @@ class PitotWatch:
         self._usual_change_ms += (change_ms - self._usual_change_ms) / _JUMP_SAMPLES
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
 
-        excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * eas_ms)
+        excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * gps_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
         if abs(excess) > (_LEAST_EXCESS if self._jumped else 1):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
         steady, short = self._steady, self._short_ms / eas_ms
-        self.doubted = excess > _LEAST_EXCESS
+        # A glider that stalls on a high reading never slows to the speed that TECS wants.
+        self.doubted = excess - _DOUBT_PER_MS * telemetry.too_slow_ms > _LEAST_EXCESS
         obeyed = (excess if short < 0 else -excess) * steady > _OBEYED_SAMPLES
         obeyed = obeyed and abs(excess) > _LEAST_EXCESS
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
-        obeyed = obeyed or -short * steady > _UNSLOWED_SAMPLES
+        obeyed = obeyed or (short < 0 and steady > _UNSLOWED_SAMPLES)
         if (steady > _STUCK_SAMPLES and abs(short) > _SHORTFALL and obeyed) or (
             self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
