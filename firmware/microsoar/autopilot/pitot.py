@@ -25,6 +25,7 @@ _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
 _UNSLOWED_SAMPLES = 40
 _LEAST_EXCESS = 0.35
+_MOST_EXCESS = 1.15  # the strongest inflow near the ground comes to about 1
 _DOUBT_PER_MS = 0.1
 _SHORTFALL = 0.07  # of the airspeed
 _FROZEN_SAMPLES = 8
@@ -115,7 +116,7 @@ class PitotWatch:
         excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * gps_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
-        if abs(excess) > (_LEAST_EXCESS if self._jumped else 1):
+        if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
         steady, short = self._steady, self._short_ms / eas_ms
         # A glider that stalls on a high reading never slows to the speed that TECS wants.
