@@ -124,7 +124,7 @@ class PitotWatch:
         obeyed = (excess if short < 0 else -excess) * steady > _OBEYED_SAMPLES
         obeyed = obeyed and abs(excess) > _LEAST_EXCESS
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
-        obeyed = obeyed or (short < 0 and steady > _UNSLOWED_SAMPLES)
+        obeyed = obeyed or self._jumped > 0 or (short < 0 and steady > _UNSLOWED_SAMPLES)
         if (steady > _STUCK_SAMPLES and abs(short) > _SHORTFALL and obeyed) or (
             self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
