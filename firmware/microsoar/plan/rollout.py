@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 # A decision on a board, which `microsoar compare` charges.
-FPU_INSTRUCTIONS = 3.5e6
+FPU_INSTRUCTIONS = 4.5e6
 ULAB_INSTRUCTIONS = 35e6
 
 _WAKING = 0.25  # a belief starts when the glide climbs at this share of MS_VSPEED
