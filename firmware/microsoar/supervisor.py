@@ -58,9 +58,7 @@ class Supervisor:
         if self._sensed_ms == flight.time_ms:
             return False
         self._sensed_ms = flight.time_ms
-        vehicle.pitot.update(
-            vehicle.telemetry, flight, vehicle.settings.found.get("ARSPD_USE") == 1
-        )
+        vehicle.pitot.update(vehicle.telemetry, flight)
         flight.command_rad = vehicle.gate.bank_rad if self.steering() else flight.bank_rad
         flight.bank_limit_rad = min(
             radians(self._params["MS_MAX_BANK"]), vehicle.airframe.bank_limit_rad(flight.eas_ms)

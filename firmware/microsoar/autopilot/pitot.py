@@ -34,6 +34,14 @@ _REJECTED_SAMPLES = 5
 _DISTRUST_SAMPLES = 150  # of sound gliding, and as many more for each earlier fault
 
 
+def _eas_by_gps_ms(telemetry: Telemetry, flight: Flight) -> float:
+    now = telemetry.sensors
+    north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms
+    up_ms = now.climb_ms - flight.smooth_lift_ms
+    tas_ms = sqrt(north_ms * north_ms + east_ms * east_ms + up_ms * up_ms)
+    return tas_ms * (flight.eas_ms / flight.tas_ms)
+
+
 class PitotWatch:
     """Compares the pitot with the speed through the air that GPS and the wind estimate give.
 
@@ -45,6 +53,7 @@ class PitotWatch:
     def __init__(self) -> None:
         self.fault = ""
         self.disabled = False  # by the autopilot, in flight
+        self.in_clean_air = False  # not behind the propeller
         self._calibration, self._learnt = 1.0, 60
         self._usual_change_ms = 0.3
         self._distrust = self._sound = self._jumped = self._gliding = 0
@@ -57,19 +66,25 @@ class PitotWatch:
         self._rejected = self._steady = self._frozen = 0
         self.doubted = False  # it may be reading high, so this is no time to begin a turn
 
-    def update(self, telemetry: Telemetry, flight: Flight, in_clean_air: bool) -> None:
+    def update(self, telemetry: Telemetry, flight: Flight) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
         if not telemetry.armed:
             self.fault, self._distrust = "", 0
         flown = telemetry.armed and telemetry.ekf_healthy and flight.height_m > _LOWEST_M
         gliding = flown and telemetry.mode in _BY_TECS and not telemetry.throttle_pct
         self._gliding = (self._gliding + 1) * gliding
-        symptom = self._symptom(telemetry, flight)
+        gps_ms = _eas_by_gps_ms(telemetry, flight)
+        # Of two readings the likelier, so that one glitch counts for nothing.
+        pitot_ms, other_ms = telemetry.sensors.eas_ms, telemetry.previous_eas_ms
+        if abs(pitot_ms - other_ms) > _JUMP_MS and abs(other_ms - gps_ms) < abs(pitot_ms - gps_ms):
+            pitot_ms = other_ms
+        self._note_change(pitot_ms, gps_ms)
         if self._gliding <= _SETTLING_SAMPLES:
             self._restart()
             # A jump under power, or by hand, still counts in the glide that follows.
-            self._jumped *= flown and in_clean_air
+            self._jumped *= flown and self.in_clean_air
             return
+        symptom = self._symptom(telemetry, flight.eas_ms, pitot_ms, gps_ms)
         self._sound = 0 if symptom else self._sound + 1
         if symptom and not self.fault:
             self.fault = "airspeed " + symptom
@@ -77,32 +92,7 @@ class PitotWatch:
         elif self._sound > self._distrust:
             self.fault = ""
 
-    def _symptom(self, telemetry: Telemetry, flight: Flight) -> str:
-        now, eas_ms = telemetry.sensors, flight.eas_ms
-        north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms
-        up_ms = now.climb_ms - flight.smooth_lift_ms
-        gps_ms = sqrt(north_ms * north_ms + east_ms * east_ms + up_ms * up_ms)
-        gps_ms *= eas_ms / flight.tas_ms
-        north, east = cos(now.yaw_rad), sin(now.yaw_rad)
-        # Of two readings the likelier, so that one glitch counts for nothing.
-        pitot_ms, other_ms = now.eas_ms, telemetry.previous_eas_ms
-        if abs(pitot_ms - other_ms) > _JUMP_MS and abs(other_ms - gps_ms) < abs(pitot_ms - gps_ms):
-            pitot_ms = other_ms
-        error_ms = pitot_ms - self._calibration * gps_ms - self._bias_ms
-        error_ms -= self._north_ms * north + self._east_ms * east
-        self._bias_ms = bias_ms = self._bias_ms + _BIAS_GAIN * error_ms
-        self._north_ms = _WIND_KEPT * self._north_ms + _WIND_GAIN * error_ms * north
-        self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
-        if self._gliding > _SETTLING_SAMPLES and not self.fault:
-            self._learnt = min(self._learnt + 1, _CALIBRATION_SAMPLES)
-            learnt = self._calibration + bias_ms / eas_ms / self._learnt
-            self._calibration = clamp(learnt, 1 - _CALIBRATION, 1 + _CALIBRATION)
-
-        # Means since the reading last moved or pleased TECS: of it, and of how much more is wanted.
-        unmoved = abs(eas_ms - self._steady_ms) < _STEADY_MS
-        self._steady = self._steady * (unmoved and abs(telemetry.too_slow_ms) > _CONTENT_MS) + 1
-        self._steady_ms += (eas_ms - self._steady_ms) / self._steady
-        self._short_ms += (telemetry.too_slow_ms - self._short_ms) / self._steady
+    def _note_change(self, pitot_ms: float, gps_ms: float) -> None:
         change_ms = abs(pitot_ms - self._last_ms) if self._last_ms else _JUMP_MS
         self._last_ms = pitot_ms
         if change_ms:
@@ -111,22 +101,48 @@ class PitotWatch:
         jump = change_ms > _JUMP_MS + 4 * self._usual_change_ms
         self._jumped = _JUMP_SAMPLES if jump else max(self._jumped - 1, 0)
         self._usual_change_ms += (change_ms - self._usual_change_ms) / _JUMP_SAMPLES
-        self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
 
-        excess = bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * gps_ms)
+    def _symptom(self, telemetry: Telemetry, eas_ms: float, pitot_ms: float, gps_ms: float) -> str:
+        error_ms = self._fit(pitot_ms - self._calibration * gps_ms, telemetry.sensors.yaw_rad)
+        if not self.fault:
+            self._learnt = min(self._learnt + 1, _CALIBRATION_SAMPLES)
+            learnt = self._calibration + self._bias_ms / eas_ms / self._learnt
+            self._calibration = clamp(learnt, 1 - _CALIBRATION, 1 + _CALIBRATION)
+        excess = self._bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * gps_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
+        stuck = self._ignores_tecs(eas_ms, telemetry.too_slow_ms, excess)
+        self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
-        steady, short = self._steady, self._short_ms / eas_ms
         # A glider that stalls on a high reading never slows to the speed that TECS wants.
         self.doubted = excess - _DOUBT_PER_MS * telemetry.too_slow_ms > _LEAST_EXCESS
-        obeyed = (excess if short < 0 else -excess) * steady > _OBEYED_SAMPLES
-        obeyed = obeyed and abs(excess) > _LEAST_EXCESS
-        # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
-        obeyed = obeyed or self._jumped > 0 or (short < 0 and steady > _UNSLOWED_SAMPLES)
-        if (steady > _STUCK_SAMPLES and abs(short) > _SHORTFALL and obeyed) or (
+        if stuck or (
             self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
             return "reading is stuck"
         return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""
+
+    def _fit(self, gap_ms: float, yaw_rad: float) -> float:
+        """Share the gap between bias and local wind. Returns what they had not explained."""
+        north, east = cos(yaw_rad), sin(yaw_rad)
+        error_ms = gap_ms - self._bias_ms - (self._north_ms * north + self._east_ms * east)
+        self._bias_ms += _BIAS_GAIN * error_ms
+        self._north_ms = _WIND_KEPT * self._north_ms + _WIND_GAIN * error_ms * north
+        self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
+        return error_ms
+
+    def _ignores_tecs(self, eas_ms: float, too_slow_ms: float, excess: float) -> bool:
+        # Means since the reading last moved or pleased TECS: of it, and of how much more is wanted.
+        unmoved = abs(eas_ms - self._steady_ms) < _STEADY_MS and abs(too_slow_ms) > _CONTENT_MS
+        self._steady = steady = self._steady * unmoved + 1
+        self._steady_ms += (eas_ms - self._steady_ms) / steady
+        self._short_ms += (too_slow_ms - self._short_ms) / steady
+        short = self._short_ms / eas_ms
+        if steady <= _STUCK_SAMPLES or abs(short) <= _SHORTFALL:
+            return False
+        # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
+        if self._jumped or (short < 0 and steady > _UNSLOWED_SAMPLES):
+            return True
+        obeyed = excess if short < 0 else -excess  # how far GPS shows that the aircraft did
+        return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES

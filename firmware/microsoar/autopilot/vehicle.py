@@ -83,6 +83,7 @@ class Vehicle:
             self.settings.handle(*fields)
             if used != found.get("ARSPD_USE"):  # ArduPlane sets it to 0 when it gives up the sensor
                 self.pitot.disabled = bool(used and telemetry.armed and not found["ARSPD_USE"])
+                self.pitot.in_clean_air = found["ARSPD_USE"] == 1
         elif message in (messages.MISSION_COUNT, messages.MISSION_ITEM_INT):
             self._listed(fields, now_ms)
         if telemetry.restarted:
