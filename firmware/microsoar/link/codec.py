@@ -22,6 +22,7 @@ _V2_HEADER = const(10)
 _SIGNATURE = const(13)
 _LONGEST_FRAME = const(280)
 _NEWER_FIELDS = const(64)  # bytes by which a message may have grown since the table was made
+_PAYLOAD = "64s"  # room for the longest that is read
 _READ_BYTES = const(192)  # in one step
 _BAD_FRAMES = const(3)  # checksums wasted in one step
 _SEND_BYTES = const(256)
@@ -40,7 +41,7 @@ class Reader:
         self._uart = uart
         self._handler = handler
         self._buffer = memoryview(bytearray(_LONGEST_FRAME + _READ_BYTES))
-        self._payload = memoryview(bytearray(64))
+        self._payload = memoryview(bytearray(calcsize(_PAYLOAD)))
         self._start = 0
         self._end = 0
         self._unfinished = False
@@ -115,7 +116,7 @@ class Reader:
         layout = RECEIVED.get(message)
         if layout:
             if length < LENGTH[message]:  # trailing zeros are not sent
-                pack_into("64s", self._payload, 0, b"")  # which pads with zeros
+                pack_into(_PAYLOAD, self._payload, 0, b"")  # which pads with zeros
                 self._payload[:length] = buffer[body:stop]
                 fields = unpack_from(layout, self._payload)
             else:
