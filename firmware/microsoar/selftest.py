@@ -8,6 +8,7 @@ from microsoar.app import App
 from microsoar.compat import TYPE_CHECKING, const, unload
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.kernels.glide_layout import ANSWER, BEST_TURN_RAD
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import HEARTBEAT
 from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
@@ -108,9 +109,9 @@ def scores(backend: int) -> "list[list[float]]":
     return found
 
 
-def soar(number: int, backend: int) -> bool:
-    """A short glide and a climb with one strategy. True if the back end had a part in it."""
-    params, flight = Params({"MS_STRATEGY": number, "MS_BACKEND": backend}), Flight()
+def _glided(params: Params) -> "Any":
+    """A strategy that has glided up to the thermal."""
+    flight = Flight()
     strategy = plan.build(params, Airframe(), flight)
     _loaded()
     flight.north_m, flight.east_m, flight.height_m = -_RADIUS_M, -_OFFSET_M, 100.0
@@ -123,6 +124,19 @@ def soar(number: int, backend: int) -> bool:
         glide.steer()
         while glide.work():
             pass
+    return strategy
+
+
+def glide_scores(backend: int) -> "list[float]":
+    """The default strategy's score and pace for each ray. The host compares these too."""
+    situation = _glided(Params({"MS_BACKEND": backend})).glide.kernels.situation
+    return list(situation[ANSWER:BEST_TURN_RAD])
+
+
+def soar(number: int, backend: int) -> bool:
+    """A short glide and a climb with one strategy. True if the back end had a part in it."""
+    strategy = _glided(Params({"MS_STRATEGY": number, "MS_BACKEND": backend}))
+    flight, glide = strategy.flight, strategy.glide
     _require(abs(glide.bank_rad) < 3 and 0 < glide.eas_ms < 50, "its glide asked for nonsense")
     strategy.start()
     steepest_rad = 0.0

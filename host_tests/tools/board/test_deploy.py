@@ -11,7 +11,7 @@ from microsoar import kernels, selftest
 from microsoar_tools.board import catalogue, image, install, mpy
 from microsoar_tools.board.connection import Board, connect
 from microsoar_tools.board.drive import Drive, footprint_bytes
-from microsoar_tools.board.self_test import agree
+from microsoar_tools.board.self_test import agree, glides_agree
 from microsoar_tools.cli import main
 from microsoar_tools.errors import UserError
 from support.boards import unix_micropython
@@ -193,6 +193,9 @@ def test_the_self_test_notices_wrong_scores():
     assert not agree([explore[::-1], exploit])
     assert not agree([explore, [1.2 * score for score in exploit]])
     assert not agree([explore, [float("nan")] * len(exploit)])
+    rays = selftest.glide_scores(kernels.ULAB)
+    assert glides_agree(rays)
+    assert not glides_agree(rays[2:] + rays[:2])
 
 
 def test_the_largest_install_fits_112_kib_and_its_size_is_foreseen(port):

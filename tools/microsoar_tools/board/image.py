@@ -22,7 +22,7 @@ from microsoar.main import main
 main(uart=0, baud=0, leds=0, sd_card=0, feeder=0, uart_pins=0, watchdog_ms=0, watchdog_mark=0)
 from microsoar import selftest
 selftest.codec, selftest.thermal_filter, selftest.scores, selftest.soar, selftest.start_up
-selftest.journal_writable
+selftest.journal_writable, selftest.glide_scores
 """
 
 _HEADER = "# Written by microsoar deploy, with checksum %08x\n"

@@ -66,10 +66,13 @@ def self_test(
         for name in ("FPU", "ulab")
         if f"{image.PACKAGE}/kernels/pomdsoar_{name.lower()}.mpy" in modules
     }
+    glides = f"{image.PACKAGE}/plan/rollout.mpy" in modules
     for name, back_end in back_ends.items():
         title = f"{name} kernels"
         try:
-            if not agree(run(title, f"scores({back_end})")):
+            if not agree(run(title, f"scores({back_end})")) or (
+                glides and not glides_agree(run(title, f"glide_scores({back_end})"))
+            ):
                 raise _Failed(title, "their scores differ from this computer's")
             say(f"Self-test: {title} passed")
         except _Failed as failure:
@@ -97,6 +100,14 @@ def self_test(
 
 def agree(scores: list[list[float]]) -> bool:
     """Whether a back end's result for `selftest.scores` is NumPy's."""
-    reference = np.array(selftest.scores(kernels.ULAB))
-    allowed = _TOLERANCE * np.ptp(reference, axis=1, keepdims=True)
-    return bool(np.all(np.abs(np.array(scores) - reference) <= allowed))
+    return _near(np.array(scores), np.array(selftest.scores(kernels.ULAB)))
+
+
+def glides_agree(scores: list[float]) -> bool:
+    """The same for `selftest.glide_scores`."""
+    return _near(np.array(scores), np.array(selftest.glide_scores(kernels.ULAB)))
+
+
+def _near(scores: np.ndarray, reference: np.ndarray) -> bool:
+    allowed = _TOLERANCE * np.ptp(reference, axis=-1, keepdims=True)
+    return bool(np.all(np.abs(scores - reference) <= allowed))
