@@ -1,10 +1,10 @@
 """The board dies, with and without the Lua script, behind real ArduPlane."""
 
 import pytest
-from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools import script
 from microsoar_tools.sim import Gaussian, Mode, Weather
+from support.rig import reposition
 
 
 def test_without_the_script_it_loiters_at_home_and_a_new_board_leaves_it_alone(sitl):
@@ -53,9 +53,7 @@ def test_the_script_leaves_the_pilots_guided_alone(sitl, how):
         station.set_mode(Mode.LOITER)
         station.set_mode(Mode.GUIDED)
     else:
-        place = flight.world.setup.course.home.to_e7(80, 0)
-        command = mavlink.MAV_CMD_DO_REPOSITION
-        station.mav.command_int_send(1, 1, 3, command, 0, 0, -1, 1, 0, 0, *place, 100)
+        station.mav.send(reposition(*flight.world.setup.course.home.to_e7(80, 0)))
     flight.fly(0.3).runner.kill()
     assert flight.fly(10).mode == Mode.GUIDED
 
