@@ -20,6 +20,8 @@ _JUMP_MS = 0.5  # from one sample to the next, and four times the usual change o
 _JUMP_SAMPLES = 50
 _GROSS_MS = 2.0
 _STEADY_MS = 0.24
+_STILL_SAMPLES = 25
+_DRIFT_MS = 1.35  # of the bias, under a still reading; sound ones reach 1.1
 _CONTENT_MS = 0.14
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
@@ -62,8 +64,8 @@ class PitotWatch:
 
     def _restart(self) -> None:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
-        self._steady_ms = self._short_ms = self._frozen_gps_ms = 0.0
-        self._rejected = self._steady = self._frozen = 0
+        self._still_ms = self._still_bias_ms = self._short_ms = self._frozen_gps_ms = 0.0
+        self._rejected = self._still = self._steady = self._frozen = 0
         self.doubted = False  # it may be reading high, so this is no time to begin a turn
 
     def update(self, telemetry: Telemetry, flight: Flight) -> None:
@@ -111,7 +113,7 @@ class PitotWatch:
         excess = self._bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * gps_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
-        stuck = self._ignores_tecs(eas_ms, telemetry.too_slow_ms, excess)
+        stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess)
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
@@ -132,11 +134,16 @@ class PitotWatch:
         self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
         return error_ms
 
-    def _ignores_tecs(self, eas_ms: float, too_slow_ms: float, excess: float) -> bool:
-        # Means since the reading last moved or pleased TECS: of it, and of how much more is wanted.
-        unmoved = abs(eas_ms - self._steady_ms) < _STEADY_MS and abs(too_slow_ms) > _CONTENT_MS
-        self._steady = steady = self._steady * unmoved + 1
-        self._steady_ms += (eas_ms - self._steady_ms) / steady
+    def _stuck(self, eas_ms: float, too_slow_ms: float, excess: float) -> bool:
+        # Since the reading last moved: its mean, and the bias as it was then.
+        self._still = still = self._still * (abs(eas_ms - self._still_ms) < _STEADY_MS) + 1
+        self._still_ms += (eas_ms - self._still_ms) / still
+        if still == 1:
+            self._still_bias_ms = self._bias_ms
+        if still > _STILL_SAMPLES and abs(self._bias_ms - self._still_bias_ms) > _DRIFT_MS:
+            return True
+        # Since then, or since it last pleased TECS: the mean of how much more is wanted.
+        self._steady = steady = min(self._steady * (abs(too_slow_ms) > _CONTENT_MS) + 1, still)
         self._short_ms += (too_slow_ms - self._short_ms) / steady
         short = self._short_ms / eas_ms
         if steady <= _STUCK_SAMPLES or abs(short) <= _SHORTFALL:
