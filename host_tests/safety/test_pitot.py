@@ -38,6 +38,13 @@ def test_a_false_reading_hands_back_within_10_s(rig, fault, value, symptom, bank
     assert flight.app.status.state == FAULT
 
 
+@pytest.mark.parametrize("off_ms", [-0.4, 0.6])
+def test_a_reading_that_sticks_while_nearly_right_is_noticed_as_the_speed_drifts(rig, off_ms):
+    flight = steered(rig, 0.5)
+    flight.world.sensors.pitot_stuck_ms = flight.glider.eas_ms + off_ms
+    assert flight.handed_back(15) == "airspeed reading is stuck"
+
+
 @pytest.mark.parametrize("scale", [1.3, 1.6])
 @pytest.mark.parametrize("where", ["under power", "flown by hand"])
 def test_a_reading_that_jumps_before_the_glide_is_noticed_within_10_s(rig, where, scale):
