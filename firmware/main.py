@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from microsoar.app import App
-    from microsoar.journal import JournalStore
     from microsoar.params import Params
     from microsoar.recorder import Recorder
 
@@ -67,24 +66,21 @@ class Store:
         self._watchdog = watchdog
 
     def load(self, params: "Params") -> "str | None":
-        store = self._opened()
+        from microsoar.journal import borrowed
+
+        store = borrowed()
         self.fragile = store.fragile
         return store.load(params)
 
     def save(self, params: "Params") -> None:
         """Without a journal it erases flash, which can stop the processor for seconds."""
+        from microsoar.journal import borrowed
+
         self._watchdog.allow(self._watchdog.patient_ms)
         try:
-            self._opened().save(params)
+            borrowed().save(params)
         finally:
             self._watchdog.allow(_HANG_MS)
-
-    def _opened(self) -> "JournalStore":
-        from microsoar.compat import unload
-        from microsoar.journal import JournalStore
-
-        unload("microsoar.journal")
-        return JournalStore("microsoar.params")
 
 
 def main(
@@ -188,6 +184,8 @@ def _fly(app: "App", recorder: "Recorder | None", watchdog: Watchdog, lights: "l
     try:
         while True:
             busy = app.step(ticks_ms())
+            if app.restart_due:
+                machine.reset()
             if greet_ms <= app.now_ms < _GREETING_MS:
                 greet_ms += 1000
                 print(GREETING)

@@ -37,6 +37,8 @@ _STRATEGY_MODULES = ("microsoar.plan.", "microsoar.kernels.")
 class App:
     """`uart` has any(), readinto(buf) and write(buf). `params` override those in `store`."""
 
+    restart_due = False  # the strategy no longer fits a used heap, and a restart loses nothing
+
     def __init__(
         self,
         uart: "Any",
@@ -188,7 +190,11 @@ class App:
         if 0 < self._save_ms <= now_ms and grounded and self.vehicle.linked(now_ms):
             self._save_ms = 0
             try:
-                store.save(self.params)
+                try:
+                    store.save(self.params)
+                except MemoryError:  # a flight leaves the free heap in small pieces
+                    self.supervisor.strategy, self._built_for = None, []
+                    store.save(self.params)
                 announcer.say("parameters saved")
             except (ImportError, MemoryError, OSError) as error:
                 announcer.warn("parameters not saved: %s" % error)
@@ -214,6 +220,8 @@ class App:
             self.status.own_fault = "no strategy: %s" % cause
             if isinstance(error, MemoryError):  # smaller buffers, or a later moment, may do
                 self._built_for, self._rebuild_ms = [], self.now_ms + _RECOVER_MS
+                busy = self._save_ms or self.vehicle.telemetry.armed
+                self.restart_due = self._flown >= 0 and not busy
                 return
             self._flown = -1
         self._built_for = self._strategy_key()

@@ -8,12 +8,14 @@ of such bytes, the journal, and each save adds the values that changed to it, pa
     record = the checksum of the parameter file that it amends, NAME VALUE lines, its own checksum
 
 A record that was cut off fails its checksum, and the values before it stand.
+
+A flight leaves the free heap in small pieces, so a save holds one page-sized object at a time.
 """
 
 import os
 import sys
 
-from microsoar.compat import TYPE_CHECKING, const
+from microsoar.compat import TYPE_CHECKING, const, unload
 from microsoar.link.crc import crc16
 from microsoar.params import Params
 from microsoar.storage import ParamStore, lines_of, seal, unseal
@@ -27,6 +29,7 @@ SUFFIX = ".journal"
 PAGE_BYTES = const(512)
 LABEL_BYTES = const(8)
 _STREAM_BYTES = const(PAGE_BYTES - LABEL_BYTES)
+_PIECE_BYTES = const(_STREAM_BYTES // 4)
 _BLANK = b"\xff"
 _LOW_BYTES = const(600)  # about twenty saves
 
@@ -55,7 +58,7 @@ class JournalStore(ParamStore):
 
     def load(self, params: Params) -> "str | None":
         complaint = super().load(params)
-        self._basis = "%04x" % crc16("".join(self._saved() or ()).encode(), 0)
+        self._basis = "%04x" % crc16(b"".join([line.encode() for line in self._saved() or ()]), 0)
         for record in self._records():
             lines = unseal(record)
             if lines and lines[0] == self._basis:
@@ -77,38 +80,45 @@ class JournalStore(ParamStore):
         while record:
             number, offset = divmod(at, _STREAM_BYTES)
             piece, offset = record[: _STREAM_BYTES - offset], LABEL_BYTES + offset
-            writer(self.page(number))(offset, piece)
-            if self.page(number)[offset : offset + len(piece)] != piece:
+            writer(self.page(number, 0, LABEL_BYTES))(offset, piece)
+            if self.page(number, offset, len(piece)) != piece:
                 raise OSError("flash not written")
             record, at = record[len(piece) :], at + len(piece)
 
-    def page(self, number: int) -> bytes:
+    def page(self, number: int, offset: int = 0, count: int = PAGE_BYTES) -> bytes:
         with open(self._journal, "rb") as file:
-            file.seek(number * PAGE_BYTES)
-            return file.read(PAGE_BYTES)
+            file.seek(number * PAGE_BYTES + offset)
+            return file.read(count)
 
     def _records(self) -> "Iterator[bytes]":
-        """Sound or not. A page at a time, as the whole stream might not fit the heap."""
+        """Sound or not."""
         self._used, rest = 0, b""
-        for number in range(self.pages):
-            stream = self.page(number)[LABEL_BYTES:].rstrip(_BLANK)
+        for at in range(0, self.pages * _STREAM_BYTES, _PIECE_BYTES):
+            number, offset = divmod(at, _STREAM_BYTES)
+            stream = self.page(number, LABEL_BYTES + offset, _PIECE_BYTES).rstrip(_BLANK)
             if stream:
-                self._used = number * _STREAM_BYTES + len(stream)
-            records = (rest + stream + _BLANK * (len(stream) < _STREAM_BYTES)).split(_BLANK)
+                self._used = at + len(stream)
+            records = (rest + stream + _BLANK * (len(stream) < _PIECE_BYTES)).split(_BLANK)
             rest = records.pop()
             yield from records
         yield rest
 
 
-def writer(page: bytes) -> "Write":
-    """Find this page in the flash. The result writes at an offset into it, and erases nothing."""
+def borrowed() -> JournalStore:
+    """The board's own store. This module leaves the heap with it."""
+    unload("microsoar.journal")
+    return JournalStore("microsoar.params")
+
+
+def writer(label: bytes) -> "Write":
+    """Find a page in the flash. The result writes at an offset into it, and erases nothing."""
     import pyb
     import uctypes
 
     flash, found = pyb.Flash(start=0), bytearray(PAGE_BYTES)
     for block in range(flash.ioctl(4, 0)):
         flash.readblocks(block, found)
-        if found == page:
+        if found[:LABEL_BYTES] == label:
             start = block * PAGE_BYTES
             flash.ioctl(1, 1)  # from here on, its blocks are those that the chip erases
             erased = flash.ioctl(5, 0)
@@ -118,7 +128,7 @@ def writer(page: bytes) -> "Write":
                 )
             chip = sys.implementation._machine
             for base in (0x08100000, 0x08110000) if "STM32F439" in chip else (0x08004000,):
-                if "STM32F4" in chip and uctypes.bytes_at(base + start, PAGE_BYTES) == page:
+                if "STM32F4" in chip and uctypes.bytearray_at(base + start, PAGE_BYTES) == found:
                     return lambda at, data: _program(base + start + at, data)
     raise OSError("journal not found")
 

@@ -2,8 +2,12 @@
 
 import os
 
+from microsoar.compat import TYPE_CHECKING
 from microsoar.link.crc import crc16
 from microsoar.params import TABLE, Params
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
 _HEADER = "microsoar-params 1"
 _LONGEST_BYTES = 4096
@@ -16,13 +20,13 @@ def seal(lines: "list[str]") -> bytes:
 
 def unseal(data: bytes) -> "list[str]":
     """The lines above the checksum, or none if it does not match."""
-    body = data[:-9]
-    sound = data[-9:] == ("crc %04x\n" % crc16(body, 0)).encode()
-    return body.decode().split("\n")[:-1] if sound and body and max(body) < 128 else []
+    sound = data[-9:] == ("crc %04x\n" % crc16(memoryview(data)[:-9], 0)).encode()
+    return [line.decode() for line in data.split(b"\n")[:-2]] if sound and max(data) < 128 else []
 
 
-def lines_of(params: Params) -> "list[str]":
-    return ["%s %.7g" % (row[0], params[row[0]]) for row in TABLE]
+def lines_of(params: Params) -> "Iterator[str]":
+    for row in TABLE:
+        yield "%s %.7g" % (row[0], params[row[0]])
 
 
 def _read(path: str) -> "list[str] | None":
@@ -71,7 +75,7 @@ class ParamStore:
             self._unreadable = False
             _replace(path, path + ".bad")
         names = [row[0] for row in TABLE]
-        lines = [_HEADER] + lines_of(params)
+        lines = [_HEADER] + list(lines_of(params))
         lines += [line for line in self._foreign if line.split(" ")[0] not in names]
         with open(draft, "wb") as file:
             file.write(seal(lines))

@@ -61,6 +61,52 @@ def test_a_strategy_that_does_not_fit_leaves_the_old_one_even_after_an_error(mon
     assert type(app.supervisor.strategy).__name__ == "PomdSoar"
 
 
+def no_room(*_):
+    raise MemoryError
+
+
+@pytest.mark.parametrize("fits_again", [False, True])
+def test_a_save_takes_the_strategys_memory_and_a_restart_gives_it_back(monkeypatch, fits_again):
+    class Store:
+        saved = None
+
+        def load(self, _):
+            pass
+
+        def save(self, params):
+            if flown.app.supervisor.strategy:
+                raise MemoryError
+            self.saved = params["MS_VSPEED"]
+
+    flown = Flown(store := Store())
+    flown.run(2)
+    if not fits_again:
+        monkeypatch.setattr(plan, "build", no_room)
+    flown.app.params.set("MS_VSPEED", 1)
+    for _ in range(150):
+        if not flown.app.restart_due:
+            flown.world.step()
+            flown.app.step(20 * flown.world.ticks)
+    assert (store.saved, flown.said("parameters saved")) == (1, True)
+    assert bool(flown.app.supervisor.strategy) == fits_again != flown.app.restart_due
+
+
+def test_no_restart_is_asked_for_while_armed_nor_for_a_strategy_that_never_fitted(monkeypatch):
+    flown = Flown()
+    flown.world.autopilot.armed = True
+    flown.run(2)
+    monkeypatch.setattr(plan, "build", no_room)
+    monkeypatch.setattr(flown.app.supervisor.strategy, "work", no_room)
+    monkeypatch.setattr(flown.app.supervisor.strategy, "WORKS_IN_CRUISE", True)
+    flown.run(12)
+    assert (flown.app.supervisor.strategy, flown.app.restart_due) == (None, False)
+    flown.world.autopilot.armed = False
+    flown.run(7)
+    assert flown.app.restart_due
+    (never := Flown()).run(12)
+    assert (never.app.supervisor.strategy, never.app.restart_due) == (None, False)
+
+
 @pytest.mark.parametrize("fragile", [False, True])
 def test_where_a_save_is_a_risk_disarming_does_not_start_one(fragile):
     class Store:

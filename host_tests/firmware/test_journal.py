@@ -26,11 +26,11 @@ class Flash:
         self.file.write_bytes(image.blank_journal(4))
         self.bytes_left, self.unfinished_bits = -1, 0xFF
 
-    def writer(self, page):
+    def writer(self, label):
         def write(offset, data):
             content = bytearray(self.file.read_bytes())
             try:
-                for at, byte in enumerate(data, content.index(page) + offset):
+                for at, byte in enumerate(data, content.index(label) + offset):
                     assert content[at] == 0xFF
                     self.bytes_left -= 1
                     content[at] = byte | self.unfinished_bits * (self.bytes_left == -1)

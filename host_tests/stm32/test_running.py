@@ -71,6 +71,25 @@ def test_a_power_cut_at_any_moment_of_a_save_leaves_the_old_values_or_the_new(bo
     assert (set(torn) | {(0.6, 40)}, whole) == ({(0.6, 40)}, (1.25, 33))
 
 
+@EVERY_FLASH
+def test_after_a_flight_every_save_works_and_it_soars_again(board):
+    with board.powered():
+        board.start_up()
+        rig = Rig(board, world := thermal_ahead())
+        assert rig.fly(40, until=lambda: world.modes[-1][1] == Mode.GUIDED)
+        rig.fly(5)
+        rig = Rig(board, parked())
+        for bank_deg in range(30, 35):
+            rig.world.sent.clear()
+            set_param(rig, "MS_MAX_BANK", bank_deg)
+            assert rig.fly(4, until=lambda: "MS: parameters saved" in rig.texts()), rig.texts()
+            rig.fly(6)  # time for a restart
+        print(board.log().count("SYSRESETREQ"), "restarts")
+        rig = Rig(board, world := thermal_ahead())
+        assert rig.fly(40, until=lambda: world.modes[-1][1] == Mode.GUIDED), rig.texts()
+    assert values_at_boot(board, "MS_MAX_BANK") == (34,)
+
+
 @BOTH
 def test_saved_values_survive_the_next_install(board):
     with board.powered():

@@ -29,7 +29,7 @@ from microsoar_tools.board.syntax import nodes
 # What a user's program may say to an installed firmware.
 INTERFACE = """
 app = App(uart, params=Params(), store=ParamStore().load().save())
-app.step(), app.now_ms, app.errors, app.last_error, app.params.set()
+app.step(), app.now_ms, app.errors, app.last_error, app.restart_due, app.params.set()
 app.status.state, app.status.own_fault, app.supervisor.thermalling
 app.supervisor.steering(), app.supervisor.plan(), app.supervisor.strategy.decision.exploit
 """

@@ -43,7 +43,7 @@ def settle(drive: Drive, values: Mapping[str, float], say: Callable[[str], None]
         store.load(wanted)
         for name, value in values.items():
             wanted.set(name, value)
-        if values or lines_of(wanted) != lines_of(in_file):
+        if values or list(lines_of(wanted)) != list(lines_of(in_file)):
             ParamStore.save(store, wanted)
             for name in (_SET_ASIDE, image.PARAMS):
                 if Path(folder, name).exists():
