@@ -4,6 +4,7 @@ import ast
 
 import pytest
 
+from microsoar_tools.board import mpy
 from microsoar_tools.board.build import shrink
 from microsoar_tools.board.linker import CORE_PATH, link_sources
 
@@ -202,6 +203,18 @@ def test_a_generator_is_kept_small_enough_for_a_heap_in_pieces():
         return shrunk(wide + "def run():\n wide()\n yield", "run").count("def ")
 
     assert (functions(16), functions(17)) == (1, 2)
+
+
+def test_a_busy_variable_costs_no_more_for_coming_last():
+    def compiled(*names):
+        source = f"def run():\n {' = '.join(names)} = 1\n return {' + '.join(['busy'] * 30)}"
+        assert loaded(shrunk(source, "run"))["run"]() == 30
+        return len(
+            mpy.compile_source(shrunk(source, "run"), "app.py", mpy.Target("6.3", "armv7emsp"))
+        )
+
+    idle = [f"v{n}" for n in range(20)]
+    assert compiled(*idle, "busy") == compiled("busy", *idle)
 
 
 def test_more_names_than_there_are_short_ones_stay_apart():

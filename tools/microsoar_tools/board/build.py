@@ -11,7 +11,6 @@
 """
 
 import ast
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -22,6 +21,7 @@ from microsoar_tools.board.bundle import bundle, shorten_arguments
 from microsoar_tools.board.fold import fold
 from microsoar_tools.board.inline import inline
 from microsoar_tools.board.linker import link_sources, read_package
+from microsoar_tools.board.numbering import declare_variables, names_line
 from microsoar_tools.board.prune import mark_start_up, prune
 from microsoar_tools.board.shorten import foreign_names, identifiers, shorten
 from microsoar_tools.board.syntax import nodes
@@ -33,7 +33,6 @@ app.step(), app.now_ms, app.errors, app.last_error, app.restart_due, app.params.
 app.status.state, app.status.own_fault, app.supervisor.thermalling
 app.supervisor.steering(), app.supervisor.plan(), app.supervisor.strategy.decision.exploit
 """
-_ONE_BYTE_NAMES = 126  # a module's first 128 names, less the file's and `<module>`
 
 
 def linked(extra: Mapping[str, str] | None = None) -> dict[str, str]:
@@ -60,7 +59,7 @@ def program(
     trees = _closure(loadable, [*roots, *_imports(ast.parse(calls))])
     if not keep_names:
         shrink(trees, identifiers(ast.parse(INTERFACE + calls)))
-    return {path: _busiest_first(tree) + ast.unparse(tree) + "\n" for path, tree in trees.items()}
+    return {path: names_line(tree) + ast.unparse(tree) + "\n" for path, tree in trees.items()}
 
 
 def shrink(trees: dict[str, ast.Module], wanted: set[str]) -> None:
@@ -72,6 +71,7 @@ def shrink(trees: dict[str, ast.Module], wanted: set[str]) -> None:
     shorten_arguments(trees.values(), wanted, optional_too=True)
     shorten(trees, wanted)
     for tree in trees.values():
+        declare_variables(tree)
         for node in nodes(tree, ast.ClassDef):  # so that its methods take these two slots
             node.body[:0] = ast.parse("del __module__, __qualname__").body
 
@@ -94,17 +94,3 @@ def _imports(tree: ast.AST) -> Iterator[str]:
     for name in names:
         yield name.replace(".", "/") + ".py"
         yield name.replace(".", "/") + "/__init__.py"
-
-
-def _busiest_first(tree: ast.Module) -> str:
-    """A line that never runs. Names are numbered as they are met, and low numbers are shorter."""
-    uses: Counter[str] = Counter()
-    for function in nodes(tree, ast.FunctionDef):
-        local = {node.id for node in nodes(function, ast.Name) if type(node.ctx) is ast.Store}
-        local |= {node.arg for node in nodes(function, ast.arg)}
-        uses.update(node.id for node in nodes(function, ast.Name) if node.id not in local)
-        uses.update(node.attr for node in nodes(function, ast.Attribute))
-        uses.update([function.name, *(node.arg for node in nodes(function, ast.arg))])
-    if len(uses) < _ONE_BYTE_NAMES:
-        return ""
-    return f"if not __name__: {'.'.join(name for name, _ in uses.most_common(_ONE_BYTE_NAMES))}\n"
