@@ -80,12 +80,13 @@ class JournalStore(ParamStore):
         while record:
             number, offset = divmod(at, _STREAM_BYTES)
             piece, offset = record[: _STREAM_BYTES - offset], LABEL_BYTES + offset
-            writer(self.page(number, 0, LABEL_BYTES))(offset, piece)
+            writer(self.page(number))(offset, piece)
             if self.page(number, offset, len(piece)) != piece:
                 raise OSError("flash not written")
             record, at = record[len(piece) :], at + len(piece)
 
-    def page(self, number: int, offset: int = 0, count: int = PAGE_BYTES) -> bytes:
+    def page(self, number: int, offset: int = 0, count: int = LABEL_BYTES) -> bytes:
+        """Part of a page: by default, its label."""
         with open(self._journal, "rb") as file:
             file.seek(number * PAGE_BYTES + offset)
             return file.read(count)

@@ -168,12 +168,12 @@ def _advance(flight: Flight) -> None:
 
 def journal_writable(params_path: str) -> bool:
     """True if every page of the journal can be found in a flash that we know how to write."""
-    from microsoar.journal import LABEL_BYTES, JournalStore, writer
+    from microsoar.journal import JournalStore, writer
 
     store = JournalStore(params_path)
     try:
         for number in range(store.pages):
-            writer(store.page(number, 0, LABEL_BYTES))
+            writer(store.page(number))
     except OSError:
         return False
     return True

@@ -10,12 +10,28 @@ class SilentUart:
         return 0
 
 
-def test_a_strategy_that_found_no_memory_is_tried_again(monkeypatch):
-    def build(*_):
-        raise MemoryError("no room")
+def no_room(*_):
+    raise MemoryError("no room")
 
+
+class Store:
+    """Keeps MS_VSPEED from each save. `fits` says whether there is memory for one."""
+
+    def __init__(self, fragile=False, fits=lambda: True):
+        self.saved, self._fragile, self._fits = [], fragile, fits
+
+    def load(self, _):
+        self.fragile = self._fragile
+
+    def save(self, params):
+        if not self._fits():
+            no_room()
+        self.saved.append(params["MS_VSPEED"])
+
+
+def test_a_strategy_that_found_no_memory_is_tried_again(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(plan, "build", build)
+        patch.setattr(plan, "build", no_room)
         app = App(SilentUart())
     assert app.status.own_fault == "no strategy: no room"
     for now_ms in range(0, 6000, 20):
@@ -61,24 +77,9 @@ def test_a_strategy_that_does_not_fit_leaves_the_old_one_even_after_an_error(mon
     assert type(app.supervisor.strategy).__name__ == "PomdSoar"
 
 
-def no_room(*_):
-    raise MemoryError
-
-
 @pytest.mark.parametrize("fits_again", [False, True])
 def test_a_save_takes_the_strategys_memory_and_a_restart_gives_it_back(monkeypatch, fits_again):
-    class Store:
-        saved = None
-
-        def load(self, _):
-            pass
-
-        def save(self, params):
-            if flown.app.supervisor.strategy:
-                raise MemoryError
-            self.saved = params["MS_VSPEED"]
-
-    flown = Flown(store := Store())
+    flown = Flown(store := Store(fits=lambda: not flown.app.supervisor.strategy))
     flown.run(2)
     if not fits_again:
         monkeypatch.setattr(plan, "build", no_room)
@@ -87,7 +88,7 @@ def test_a_save_takes_the_strategys_memory_and_a_restart_gives_it_back(monkeypat
         if not flown.app.restart_due:
             flown.world.step()
             flown.app.step(20 * flown.world.ticks)
-    assert (store.saved, flown.said("parameters saved")) == (1, True)
+    assert (store.saved, flown.said("parameters saved")) == ([1], True)
     assert bool(flown.app.supervisor.strategy) == fits_again != flown.app.restart_due
 
 
@@ -109,23 +110,14 @@ def test_no_restart_is_asked_for_while_armed_nor_for_a_strategy_that_never_fitte
 
 @pytest.mark.parametrize("fragile", [False, True])
 def test_where_a_save_is_a_risk_disarming_does_not_start_one(fragile):
-    class Store:
-        saves = 0
-
-        def load(self, _):
-            self.fragile = fragile
-
-        def save(self, _):
-            self.saves += 1
-
-    flown = Flown(store := Store())
+    flown = Flown(store := Store(fragile))
     flown.world.autopilot.armed = True
     flown.run(2)
     flown.app.params.set("MS_VSPEED", 1)
     flown.run(2)
     flown.world.autopilot.armed = False
     flown.run(3)
-    assert (store.saves, flown.said("not saved: armed")) == (not fragile, fragile)
+    assert (len(store.saved), flown.said("not saved: armed")) == (not fragile, fragile)
     flown.app.params.set("MS_VSPEED", 2)
     flown.run(3)
-    assert (store.saves, flown.said("saving: keep the power on")) == (2 - fragile, fragile)
+    assert (len(store.saved), flown.said("saving: keep the power on")) == (2 - fragile, fragile)
