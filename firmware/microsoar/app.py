@@ -100,10 +100,10 @@ class App:
     def _work(self, now_ms: int) -> bool:
         supervisor, gate = self.supervisor, self.vehicle.gate
         backlog = self._listen(now_ms)
-        if self._sampled and not backlog and self._prepare():
+        # The pilot's mode change may be in what is still unread, but a flood must not hold us up.
+        overdue = backlog and now_ms >= self._supervise_ms + _SUPERVISE_MS
+        if not overdue and (self._prepare() if self._sampled else backlog):
             return True
-        if backlog and not self._sampled and now_ms < self._supervise_ms + _SUPERVISE_MS:
-            return True  # the pilot's mode change may be in what is still unread
         speaking = not (backlog or self._sampled) and now_ms >= self._speak_ms
         if speaking:
             self._speak_ms = now_ms + _SPEAK_MS

@@ -41,5 +41,6 @@ def test_it_climbs_in_real_time_with_heap_to_spare(new_board, strategy, back_end
         assert 0 < figures["longest_decision"] <= 71
         assert 0 < figures["longest_exploit"] <= 30
     if back_end == "fpu":
+        assert figures["longest_step"] <= 2
         # `make budget` errs on the safe side: WebAssembly's table of names is 2 KB larger.
         assert -512 < figures["least_free_bytes"] - budget.heap(number).free_bytes < 4096
