@@ -26,6 +26,9 @@ _ROLL_OUT_MS = const(10_000)
 _LINED_UP_RAD = 0.3
 _CEILING_SPARE_M = 10.0  # that a thermal needs, to be worth entering
 _TURN_BACK_M = 20.0  # roaming leaves a thermal this far short of a hand-back
+# AUTO creeps back from a downwind fence, rising all the way, so high up it leaves sooner still.
+_CREEPING_M = 30.0
+_TURN_BACK_S = 8.0  # of the wind's drift
 
 
 class Supervisor:
@@ -134,13 +137,15 @@ class Supervisor:
         (self._announcer.warn if trouble else self._announcer.say)("cruise: " + reason)
 
     def _worth_taking(self, strategy: Strategy, now_ms: int, sampled: bool) -> bool:
-        vehicle, flight = self._vehicle, self._flight
-        if vehicle.telemetry.mode == GUIDED and vehicle.gate.claim.active:
+        vehicle, route, glide = self._vehicle, self._route, strategy.glide
+        telemetry, gate = vehicle.telemetry, vehicle.gate
+        if telemetry.mode == GUIDED and gate.claim.active:
             return False  # still handing back
-        if sampled and vehicle.telemetry.mode != GUIDED and vehicle.gate.permitted():
-            self._route.update(False, strategy.glide.FINDS_LIFT, strategy.glide.eager)
-        busy = vehicle.telemetry.throttle_pct or self._sticks.moved(vehicle, now_ms)
-        if self.hazard or busy or vehicle.telemetry.mode == GUIDED or not vehicle.gate.permitted():
+        permitted = telemetry.mode != GUIDED and gate.permitted()
+        if sampled and permitted:
+            route.update(False, glide.FINDS_LIFT, glide.eager)
+        busy = telemetry.throttle_pct or self._sticks.moved(vehicle, now_ms)
+        if self.hazard or busy or not permitted:
             self._glide_from_ms, self._lift_found, self._may_glide = now_ms, False, False
             return False
         settled = now_ms - self._glide_from_ms >= 1000 * self._params["MS_MIN_CRSE_S"]
@@ -148,16 +153,15 @@ class Supervisor:
         if sampled:
             limit = self._airspace.limit(now_ms, thermalling=False)
             self._lift_found = self._worth_circling(strategy, now_ms, limit, settled)
-            rising = flight.smooth_lift_ms > strategy.glide.least_sink_ms
-            threatened = rising and strategy.glide.too_high() and self._params["MS_GLIDE"]
-            self._may_glide = not (limit or vehicle.gate.claim.piloted) and bool(
-                self._route.task
-                or (threatened and not vehicle.mission.timed(vehicle.telemetry.mission_item))
+            rising = self._flight.smooth_lift_ms > glide.least_sink_ms
+            threatened = rising and glide.too_high() and self._params["MS_GLIDE"]
+            self._may_glide = not (limit or gate.claim.piloted) and bool(
+                route.task or (threatened and not vehicle.mission.timed(telemetry.mission_item))
             )
-            if settled and self._route.complaint != self._complaint:
-                self._complaint = self._route.complaint
-                if self._complaint:
-                    self._announcer.warn("not roaming: " + self._complaint)
+            if settled and route.complaint != self._complaint:
+                self._complaint = route.complaint
+                if route.complaint:
+                    self._announcer.warn("not roaming: " + route.complaint)
         return settled and (self._lift_found or self._may_glide)
 
     def _worth_circling(self, strategy: Strategy, now_ms: int, limit: str, settled: bool) -> bool:
@@ -178,8 +182,14 @@ class Supervisor:
         if self._route.strayed:
             airspace.cause = "MS_MAX_STRAY"
             return "stray limit"
-        if self._route.roaming and self._flight.room_m < _TURN_BACK_M + ENTRY_ROOM_M * entering:
-            return "fence"
+        if self._route.roaming:
+            flight, least_m = self._flight, _TURN_BACK_M + ENTRY_ROOM_M * entering
+            if strategy.glide.too_high(_CREEPING_M):
+                inward_ms = flight.wind_north_ms * flight.inward_north
+                inward_ms += flight.wind_east_ms * flight.inward_east
+                least_m -= _TURN_BACK_S * min(inward_ms, 0)
+            if flight.room_m < least_m:
+                return "fence"
         return airspace.cramped(self.thermalling)
 
     def _tell_no_room(self, limit: str, now_ms: int) -> None:

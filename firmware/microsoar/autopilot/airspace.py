@@ -136,9 +136,10 @@ class Airspace:
     def _vertical(self, fences: int, steering: bool) -> str:
         settings, flight = self._vehicle.settings, self._flight
         floor_m, ceiling_m = settings["SOAR_ALT_MIN"], settings["SOAR_ALT_MAX"]
+        height_m, rise_ms = flight.height_m, max(flight.climb_ms, 0)
         # Steering sinks faster than AUTO does, so it is given up only at the last moment.
-        highest_m = ceiling_m - _LAST_M - _LAST_S * max(flight.climb_ms, 0) - 2 * (not steering)
-        self.urgent, self.ceiling = flight.height_m >= highest_m, "SOAR_ALT_MAX"
+        highest_m = ceiling_m - _LAST_M - _LAST_S * rise_ms - 2 * (not steering)
+        self.urgent, self.ceiling = height_m >= highest_m, "SOAR_ALT_MAX"
         ceiling_m -= _BELOW_CEILING_M
         if fences & FLOOR:
             floor_m = max(floor_m, settings["FENCE_ALT_MIN"] + _FENCE_HEIGHT_MARGIN_M)
@@ -147,14 +148,14 @@ class Airspace:
             # AUTO goes on rising until it has flown out of the lift.
             rise_s = _LEAVING_S + _ROLL_OUT_S * self._vehicle.gate.claim.piloted
             fence_m = settings["FENCE_ALT_MAX"] - _FENCE_HEIGHT_MARGIN_M
-            highest_m = min(highest_m, fence_m - rise_s * max(flight.climb_ms, 0) - spare_m)
+            highest_m = min(highest_m, fence_m - rise_s * rise_ms - spare_m)
             if fence_m - _BELOW_FENCE_M < ceiling_m:
                 ceiling_m, self.ceiling = fence_m - _BELOW_FENCE_M, "FENCE_ALT_MAX"
         flight.floor_m, flight.ceiling_m = floor_m, ceiling_m
-        if flight.height_m >= highest_m:
+        if height_m >= highest_m:
             self.cause = self.ceiling
             return "ceiling"
-        if flight.height_m - _VERTICAL_S * max(-flight.climb_ms, 1.0) - spare_m / 4 <= floor_m:
+        if height_m - _VERTICAL_S * max(-flight.climb_ms, 1.0) - spare_m / 4 <= floor_m:
             self.cause = "SOAR_ALT_MIN" if floor_m == settings["SOAR_ALT_MIN"] else "FENCE_ALT_MIN"
             self.urgent = True
             return "floor"
@@ -167,7 +168,13 @@ class Airspace:
         wind_ms = length(north_ms, east_ms)
         late_s = _PILOT_S * vehicle.gate.claim.piloted
         turn_m, needed_m, half_s = turn_room(flight.tas_ms, flight.turn_ms2, wind_ms, late_s)
-        north_m, east_m = flight.north_m + north_ms * half_s, flight.east_m + east_ms * half_s
+        # On the way in, the disc is put where it has flown on to: that holds the same turns.
+        step_n, step_e = flight.step_north_m, flight.step_east_m
+        inward_m = step_n * flight.inward_north + step_e * flight.inward_east
+        coming_in = inward_m > 0 and flight.room_m < ENTRY_ROOM_M and not thermalling
+        steps = coming_in * _HAND_BACK_S / flight.dt_s
+        north_m = flight.north_m + north_ms * half_s + steps * step_n
+        east_m = flight.east_m + east_ms * half_s + steps * step_e
         needed_m += self._params["MS_FENCE_MARGIN"]
         self._turn_m, self._needed_m = turn_m, needed_m
 
@@ -193,15 +200,14 @@ class Airspace:
         flight.middle_east_m = bounded * (area[2] - flight.east_m)
         self._boundary = nearest
         room_m, self._drift_room_m = nearest[0] - needed_m, 1e6
-        if settings["SOAR_MAX_DRIFT"] > 0:
+        drift_m = settings["SOAR_MAX_DRIFT"]
+        if drift_m > 0:
             entry_n, entry_e = self._entry
-            drift = circle_clearance(
-                entry_n - north_m, entry_e - east_m, settings["SOAR_MAX_DRIFT"]
-            )
+            drift = circle_clearance(entry_n - north_m, entry_e - east_m, drift_m)
             self._drift_room_m = drift[0] - needed_m
             if thermalling:
                 nearest = min(nearest, drift)
-        flight.room_m = nearest[0] - needed_m
+        flight.room_m = nearest[0] - needed_m - steps * inward_m
         _, flight.inward_north, flight.inward_east = nearest
         return "fence" if room_m <= (0 if steering else ENTRY_ROOM_M) else ""
 
