@@ -258,6 +258,27 @@ def test_roaming_ends_at_the_floor_and_auto_does_the_motor_climb(rig):
     assert Judge(flight).broken == []
 
 
+def test_high_up_it_leaves_a_climb_sooner_before_a_downwind_fence(rig):
+    def room_m(ceiling_m):
+        weather = Weather(4, 270, thermals=(Gaussian(0, 120, 2, 90),))
+        course, start = replace(FIELD, band_m=(50, 110, ceiling_m)), Start(-50, 130, 105)
+        flight = rig(ROAM, course=course, weather=weather, start=start)
+        flight.until(lambda: flight.app.supervisor.reason == "fence", 70)
+        return flight.app.flight.room_m
+
+    assert room_m(400) < 20 < 35 < room_m(160)
+
+
+def test_it_takes_over_nearer_the_fence_when_flying_away_from_it(rig):
+    course = replace(FIELD, items=circuit(((0, -200), (0, 0))), band_m=(50, 110, 400))
+    flight = rig(ROAM, course=course, weather=Weather(5, 270), start=Start(0, 310, 250, 270))
+    flight.until(lambda: flight.mode == Mode.GUIDED, 40)
+    assert -10 < flight.app.flight.room_m < 0
+    flight.fly(15)
+    assert flight.texts[-1] == "MS: roaming"
+    assert Judge(flight).broken == []
+
+
 def test_the_switch_and_a_failsafe_end_roaming(rig):
     flight = rig(ROAM, weather=CALM, start=HIGH).thermal(3)
     flight.app.params.set("MS_ENABLE", 0)
