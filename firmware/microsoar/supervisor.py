@@ -19,7 +19,7 @@ _MOTOR_MS = const(2000)  # of throttle while we ask for none
 # How long to leave the aircraft alone after a hand-back, beyond the usual glide.
 _TROUBLE_REST_MS = const(15_000)
 _TAKEOVER_REST_MS = const(60_000)
-_IN_AUTO_MS = const(2000)  # for AUTO to show its waypoint again
+_IN_AUTO_MS = const(2100)  # from the last sight of GUIDED, for AUTO to show its waypoint again
 _ESCAPE_MS = const(20_000)  # from the ceiling, before the flight must get on with its way
 _NO_ROOM_MS = const(60_000)  # between tellings of the same limit
 _ROLL_OUT_MS = const(10_000)
@@ -139,8 +139,9 @@ class Supervisor:
     def _worth_taking(self, strategy: Strategy, now_ms: int, sampled: bool) -> bool:
         vehicle, route, glide = self._vehicle, self._route, strategy.glide
         telemetry, gate = vehicle.telemetry, vehicle.gate
-        if telemetry.mode == GUIDED and gate.claim.active:
-            return False  # still handing back
+        if telemetry.mode == GUIDED and gate.claim.active:  # still handing back
+            self._rest_until_ms = max(self._rest_until_ms, now_ms + _IN_AUTO_MS)
+            return False
         permitted = telemetry.mode != GUIDED and gate.permitted()
         if sampled and permitted:
             route.update(False, glide.FINDS_LIFT, glide.eager)

@@ -16,7 +16,7 @@ from support.rig import Rig
 from support.scripting import Scripting
 
 # Rare meetings of faults: a "fly to here" as the board dies, and pitots that are hard to judge.
-HARD_SEEDS = (2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721)
+HARD_SEEDS = (2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721, 2009752)
 
 
 @pytest.mark.parametrize("seed", [*range(12), *HARD_SEEDS])
