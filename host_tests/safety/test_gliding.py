@@ -279,6 +279,15 @@ def test_it_takes_over_nearer_the_fence_when_flying_away_from_it(rig):
     assert Judge(flight).broken == []
 
 
+def test_after_a_slow_hand_back_auto_still_has_two_seconds_to_show_its_waypoint(rig):
+    flight = rig(ROAM, weather=CALM, start=HIGH).thermal(3)
+    flight.world.link.cut_up = True
+    flight.app.supervisor.hand_back(flight.app.now_ms, "", 0)
+    flight.fly(1.5).world.link.cut_up = False
+    flight.until(lambda: flight.mode == Mode.AUTO, 1)
+    assert 2 < flight.until(lambda: flight.mode == Mode.GUIDED, 5) < 3
+
+
 def test_the_switch_and_a_failsafe_end_roaming(rig):
     flight = rig(ROAM, weather=CALM, start=HIGH).thermal(3)
     flight.app.params.set("MS_ENABLE", 0)
