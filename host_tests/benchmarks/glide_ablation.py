@@ -2,8 +2,10 @@
 
 The shipped network flies without the part; it is not trained again.
 
-    PYTHONPATH=host_tests .venv/bin/python host_tests/benchmarks/glide_ablation.py
+    PYTHONPATH=host_tests .venv/bin/python host_tests/benchmarks/glide_ablation.py [FLIGHTS]
 """
+
+import sys
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from microsoar_tools.sim.convection import Convection
 from microsoar_tools.train import days
 from microsoar_tools.train.flights import Flights
 
-FLIGHTS, SECONDS, SEED = 500, 1800, 2_000_000
+SECONDS, SEED = 1800, 2_000_000
 PARTS = ("nothing", "map", "doubt", "mapping under power", "wind", "inflow", "speed", "charge")
 
 
@@ -26,10 +28,10 @@ def answers(inputs):
     return inputs
 
 
-def fly(without):
+def fly(count, without):
     """Each roaming flight's seconds of motor, and whether it went over the ceiling."""
-    flights = Flights(FLIGHTS, np.random.default_rng(SEED), Convection())
-    each, over = np.arange(FLIGHTS), np.zeros(FLIGHTS, bool)
+    flights = Flights(count, np.random.default_rng(SEED), Convection())
+    each, over = np.arange(count), np.zeros(count, bool)
     flights.renew(each, task=days.ROAMING, price=0, drawn=False)
     freshness = flights.maps.maps[:, at.FRESHNESS : at.FRESHNESS + at.SOUNDINGS]
     for _ in range(SECONDS):
@@ -52,15 +54,15 @@ def fly(without):
     return flights.motor_s, over
 
 
-def main():
+def main(count=500):
     print("| Without | Motor | Flights over the ceiling |\n|---|---|---|")
     whole_s = None
     for part in PARTS:
-        motor_s, over = fly(part)
+        motor_s, over = fly(count, part)
         whole_s = motor_s if whole_s is None else whole_s
         share = "{value:.0%} ({low:.0%} to {high:.0%})".format(**ratio(motor_s, whole_s))
         print(f"| {part} | {share} | {over.mean():.0%} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))
