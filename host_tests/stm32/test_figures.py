@@ -14,8 +14,6 @@ from support.stm32_flight import measure
 FLIGHT_S = int(os.environ.get("MICROSOAR_FLIGHT_S", 3630))  # an hour, once it is in the thermal
 # An hour ends 4 km up, where the thin air would otherwise make the thermal not worth staying in.
 STAY = {"MS_EXIT_SLACK": 1.0}
-# With the paper's 100 thermals, POMDSoar on ulab is late. The manual advises this many.
-ULAB_THERMALS = {"MS_POMDP_N": 50}
 NAMES = [module for module, _ in STRATEGIES]
 NUCLEO, PYBOARD = images(r"NUCLEO_F429ZI-1\.28")[0], images(r"PYBV11-ulab-1\.28")[0]
 FLIGHTS = [(NUCLEO, name, "fpu") for name in NAMES] + [
@@ -27,8 +25,6 @@ FLIGHTS = [(NUCLEO, name, "fpu") for name in NAMES] + [
 def test_it_climbs_in_real_time_with_heap_to_spare(new_board, strategy, back_end):
     number = NAMES.index(strategy)
     params = {"MS_STRATEGY": number, "MS_BACKEND": getattr(kernels, back_end.upper())}
-    if (strategy, back_end) == ("pomdsoar", "ulab"):
-        params |= ULAB_THERMALS
     figures = measure(new_board, params | STAY, seconds=FLIGHT_S)
     print(f"\n{new_board.name} {strategy} {back_end}: {figures}")
     assert not figures["errors"]

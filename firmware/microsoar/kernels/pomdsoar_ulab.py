@@ -2,6 +2,9 @@
 
 A lane is one action flown through one sampled thermal, and is a column of the work area. All the
 actions run side by side, with as many of their samples at a time as the heap has room for.
+
+A small heap has no time for more than a few samples, so there all the actions share the same ones.
+The luck of the draw then cancels between them.
 """
 
 from microsoar.compat import TYPE_CHECKING, const
@@ -33,6 +36,8 @@ _RESERVE_BYTES = const(15 * 1024)  # for the views made below, and everything th
 _WHOLE_BYTES = const(2048)  # of the reserve, in one piece
 _MOST_BYTES = const(21 * 1024)  # more lanes would lengthen each update and each collection
 _COLLECTING_HALF_BYTES = const(10 * 1024)  # with this much free, half the time goes on collecting
+_SMALL_HEAP_BYTES = const(64 * 1024)
+SHARED_SAMPLES = const(25)
 
 
 class Thermals:
@@ -46,12 +51,16 @@ class Thermals:
         self._squares_, self._centre_ = flat(self._squares), flat(self._centres)
         self._number = zeros(1)  # ulab would make an array of a plain number at every use
 
-    def draw(self, decision: "Decision", random: Random) -> "Iterator[int]":
+    def draw(self, decision: "Decision", random: Random, shared: bool = False) -> "Iterator[int]":
         """mean + factor z, from the last row up so that each z is read before it is replaced."""
-        rows, term = self._rows, self._rows[4]
+        rows, term, batch = self._rows, self._rows[4], self.batch
         for row in range(4):
             yield 15_000 + 310 * term.size
             random.normal(rows[row], term)
+            if shared:
+                lanes = flat(rows[row])
+                for at in range(batch, len(lanes), batch):
+                    lanes[at : at + batch] = lanes[:batch]
         yield 80_000 + 300 * term.size
         number, number_, term_ = self._number, flat(self._number), flat(term)
         for row in (3, 2, 1, 0):
@@ -89,7 +98,8 @@ class Scorer:
     def __init__(
         self, samples: int, actions: int, points: "tuple[int, int]", seed: int = 1
     ) -> None:
-        self._samples = samples
+        self._shared = samples > SHARED_SAMPLES and free_bytes() < _SMALL_HEAP_BYTES
+        self._samples = samples = SHARED_SAMPLES if self._shared else samples
         self.random = Random(seed)
         self.paths = Paths(actions)
         # The two modes lay out the same memory differently: their paths, then their lanes.
@@ -124,7 +134,7 @@ class Scorer:
         thermals = self._thermals[decision.exploit]
         totals = zeros(actions)
         for done in range(0, self._samples, thermals.batch):
-            yield from thermals.draw(decision, self.random)
+            yield from thermals.draw(decision, self.random, self._shared)
             lanes = yield from (self._exploit if decision.exploit else self._explore)(decision)
             # The last batch may have lanes to spare.
             used = min(thermals.batch, self._samples - done)

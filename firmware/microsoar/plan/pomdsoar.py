@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _EXPLOIT_WINDOW_RAD = radians(30)  # either side of the present command
 # The dearest decision on a board, which `microsoar compare` charges.
 FPU_INSTRUCTIONS = 2.9e6
-ULAB_INSTRUCTIONS = 110e6
+ULAB_INSTRUCTIONS = 45e6
 
 
 class Decision:

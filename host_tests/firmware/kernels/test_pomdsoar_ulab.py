@@ -8,6 +8,7 @@ import pytest
 from microsoar.estimate.ekf import ThermalEkf
 from microsoar.kernels import arrays, pomdsoar_ulab
 from microsoar.kernels.ekf_ulab import Beliefs
+from microsoar.kernels.pomdsoar_ulab import SHARED_SAMPLES
 from microsoar.plan.pomdsoar import Decision
 from support import algorithm1, decisions, wasm
 from support.decisions import Tape, decide, planner
@@ -81,9 +82,35 @@ def test_along_the_same_paths_it_scores_as_algorithm_1_does(situation, exploit, 
 @pytest.mark.parametrize("room", [1, 9000, 36_000])
 @MODES
 def test_the_scores_do_not_depend_on_the_room_for_lanes(monkeypatch, exploit, room):
-    roomy = decide(taped("turning", exploit, 37))
+    roomy = decide(taped("turning", exploit, 23))
     monkeypatch.setattr(pomdsoar_ulab, "free_bytes", lambda: room)
-    assert decide(taped("turning", exploit, 37)) == pytest.approx(roomy, rel=1e-4, abs=1e-4)
+    assert decide(taped("turning", exploit, 23)) == pytest.approx(roomy, rel=1e-4, abs=1e-4)
+
+
+def in_a_small_heap(monkeypatch):
+    monkeypatch.setattr(pomdsoar_ulab, "free_bytes", lambda: 26_000)
+
+
+@MODES
+def test_in_a_small_heap_every_bank_is_tried_on_the_same_few_thermals(monkeypatch, exploit):
+    few = planner("turning", exploit, MS_POMDP_N=SHARED_SAMPLES)
+    few.scorer.random = Tape(normals(100)[[0] * 9])
+    in_a_small_heap(monkeypatch)
+    assert decide(taped("turning", exploit, 100)) == pytest.approx(decide(few), rel=1e-4, abs=1e-4)
+
+
+@MODES
+def test_real_ulab_shares_thermals_as_numpy_does(micropython, monkeypatch, exploit):
+    micropython.run(
+        "from microsoar.kernels import pomdsoar_ulab as kernel\n"
+        "free_bytes, kernel.free_bytes = kernel.free_bytes, lambda: 26_000\n"
+        f"strategy = planner('turning', {exploit})\n"
+        "kernel.free_bytes = free_bytes\n"
+        f"strategy.scorer.random = Tape({normals(100).tolist()})"
+    )
+    in_a_small_heap(monkeypatch)
+    on_numpy = decide(taped("turning", exploit, 100))
+    assert micropython.value("decide(strategy)") == pytest.approx(on_numpy, rel=1e-3, abs=1e-3)
 
 
 def test_a_heap_in_pieces_gets_fewer_lanes(monkeypatch):
