@@ -120,6 +120,7 @@ class Supervisor:
         vehicle.gate.release(now_ms)
         if vehicle.mission.bars(vehicle.telemetry.mission_item):
             vehicle.gate.mission_eas_ms = 0  # a landing has its own speeds
+        # `_worth_taking` extends this while GUIDED still shows; after a lost request it never does.
         self._rest_until_ms = now_ms + max(rest_ms, _IN_AUTO_MS)
         if self.steering() and reason:
             self._tell_end(now_ms, reason, rest_ms > 0)
@@ -184,12 +185,10 @@ class Supervisor:
             airspace.cause = "MS_MAX_STRAY"
             return "stray limit"
         if self._route.roaming:
-            flight, least_m = self._flight, _TURN_BACK_M + ENTRY_ROOM_M * entering
+            least_m = _TURN_BACK_M + ENTRY_ROOM_M * entering
             if strategy.glide.too_high(_CREEPING_M):
-                inward_ms = flight.wind_north_ms * flight.inward_north
-                inward_ms += flight.wind_east_ms * flight.inward_east
-                least_m -= _TURN_BACK_S * min(inward_ms, 0)
-            if flight.room_m < least_m:
+                least_m += _TURN_BACK_S * airspace.outward_wind_ms
+            if self._flight.room_m < least_m:
                 return "fence"
         return airspace.cramped(self.thermalling)
 

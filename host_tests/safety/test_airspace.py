@@ -8,7 +8,8 @@ import pytest
 from microsoar_tools.sim import Circle, Fence, Gaussian, Mode, Polygon, Start, Weather
 from microsoar_tools.sim.course import circuit
 from microsoar_tools.sim.fence import ring
-from support.rig import TALL, THERMAL
+from microsoar_tools.sim.sensors import SensorErrors
+from support.rig import LIFT_EVERYWHERE, TALL, THERMAL
 
 
 def box(south_m, north_m, west_m, east_m, inclusion=True):
@@ -87,9 +88,24 @@ def test_it_hands_back_before_the_wind_carries_it_over_the_fence(rig, course, pa
 def test_a_wind_near_the_airspeed_is_allowed_for_at_any_point_of_the_circle(rig, edge_m):
     weather = Weather(7, 270, 0.3, (Gaussian(70, -80, 3.5, 70),))
     course = fenced(box(-400, 400, -400, edge_m))
-    flight = rig(course=course, weather=weather, seed=edge_m).thermal()
+    reads_low = SensorErrors(wind_east_ms=-0.3)  # or in a gust it would decline to fly at all
+    flight = rig(course=course, weather=weather, errors=reads_low, seed=edge_m).thermal()
     assert flight.handed_back(120) == "fence"
     assert stays_inside(flight, 30)
+
+
+@pytest.mark.parametrize(
+    ("zones", "cruise_ms", "soars"),
+    [([Circle(0, 0, 900)], 9, False), ([Circle(0, 0, 900)], 11, True), ([], 9, True)],
+    ids=["fenced", "faster cruise", "no fence"],
+)
+def test_inside_a_fence_it_keeps_out_of_a_wind_that_auto_could_not_come_back_against(
+    rig, zones, cruise_ms, soars
+):
+    weather = replace(LIFT_EVERYWHERE, wind_ms=8.5, wind_from_deg=0)
+    flight = rig(course=fenced(*zones), weather=weather, params={"AIRSPEED_CRUISE": cruise_ms})
+    assert bool(flight.fly(40).control()) == soars
+    assert ("MS: no room: wind, AIRSPEED_CRUISE" in flight.texts) != soars
 
 
 @pytest.mark.parametrize("heading_deg", range(0, 360, 30))

@@ -23,6 +23,9 @@ _HAND_BACK_S = 2.4  # to notice, change mode, and roll from one bank to the othe
 _PILOT_S = 3.0  # FBWB and CRUISE fly straight on, until the pilot turns
 _ROLL_OUT_S = 6.0  # to turn on to the way out, before handing either of them back
 _NEAR_FENCE_M = 120.0
+# Without headway, AUTO never wins back the ground that a climb loses. The wind can read 1 m/s low.
+_HEADWAY_MS = 1.5
+_WIND_SAMPLES = const(300)  # averaged, so that neither a gust nor a lull decides
 _VERTICAL_S = 2.0
 _LEAVING_S = 14.0  # more climb after a hand-back, in the widest thermals
 _FENCE_HEIGHT_MARGIN_M = 10.0
@@ -58,7 +61,7 @@ class Airspace:
         self._flight = flight
         self._entry = (0.0, 0.0)
         self._item = self._way = 0
-        self._turn_m = self._needed_m = 0.0
+        self._turn_m = self._needed_m = self._mean_wind_ms = 0.0
         self._goals = [(0, 0), (0, 0)]  # where it flies if we let go, and if we die
         self._goal_clear_m = [1e6, 1e6]
         self._rooms = [UNBOUNDED] * 3  # on the way to each goal, and around us
@@ -66,6 +69,7 @@ class Airspace:
         self._drift_room_m = 1e6
         self._course_rad = 0.0
         self._to_go_m = self._allowed_m = 1e6  # to a timed item
+        self.outward_wind_ms = 0.0  # towards the nearest limit
         self.cause = ""  # the parameter behind the limit
         self.ceiling = ""  # and behind the ceiling
         self.urgent = False  # it is at an end of the band, with no time to roll out
@@ -172,9 +176,9 @@ class Airspace:
         step_n, step_e = flight.step_north_m, flight.step_east_m
         inward_m = step_n * flight.inward_north + step_e * flight.inward_east
         coming_in = inward_m > 0 and flight.room_m < ENTRY_ROOM_M and not thermalling
-        steps = coming_in * _HAND_BACK_S / flight.dt_s
-        north_m = flight.north_m + north_ms * half_s + steps * step_n
-        east_m = flight.east_m + east_ms * half_s + steps * step_e
+        samples_ahead = coming_in * _HAND_BACK_S / flight.dt_s
+        north_m = flight.north_m + north_ms * half_s + samples_ahead * step_n
+        east_m = flight.east_m + east_ms * half_s + samples_ahead * step_e
         needed_m += self._params["MS_FENCE_MARGIN"]
         self._turn_m, self._needed_m = turn_m, needed_m
 
@@ -207,8 +211,14 @@ class Airspace:
             self._drift_room_m = drift[0] - needed_m
             if thermalling:
                 nearest = min(nearest, drift)
-        flight.room_m = nearest[0] - needed_m - steps * inward_m
+        flight.room_m = nearest[0] - needed_m - samples_ahead * inward_m
         _, flight.inward_north, flight.inward_east = nearest
+        self.outward_wind_ms = max(-north_ms * nearest[1] - east_ms * nearest[2], 0)
+        mean_ms = self._mean_wind_ms or wind_ms
+        self._mean_wind_ms = mean_ms + (wind_ms - mean_ms) / _WIND_SAMPLES
+        if bounded and mean_ms > vehicle.airframe.cruise_eas_ms - _HEADWAY_MS:
+            self.cause = "AIRSPEED_CRUISE"
+            return "wind"
         return "fence" if room_m <= (0 if steering else ENTRY_ROOM_M) else ""
 
     def _room_in_shapes(

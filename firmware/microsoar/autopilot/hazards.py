@@ -31,7 +31,7 @@ def fault(vehicle: Vehicle) -> str:
     if kind != _FIXED_WING:
         return "Q_MAV_TYPE must be 0" if 19 <= kind <= 25 else "not a plane"  # the VTOL types
     if settings.unanswered_ms > _UNHEARD_MS:
-        return "the autopilot cannot hear the board"
+        return "autopilot cannot hear the board"
     if vehicle.pitot.disabled:
         return "airspeed disabled: the glide may stall"
     if settings.complete and settings.problems:
