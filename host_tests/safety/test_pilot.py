@@ -102,7 +102,7 @@ def test_a_lost_radio_gives_the_mode_back_in_time_for_its_own_failsafe(rig):
 def test_a_mode_that_could_not_be_given_back_is_not_taken(rig):
     flight = flown_in(rig, Mode.CRUISE, params={"FLTMODE_GCSBLOCK": 128}).fly(14)
     assert not flight.control()
-    assert flight.texts[-1] == "MS: waiting: FLTMODE_GCSBLOCK bars the way back"
+    assert flight.texts[-1] == "MS: waiting: FLTMODE_GCSBLOCK bars a return"
 
 
 def test_far_from_any_fence_the_pilot_gets_the_old_course_back(rig):

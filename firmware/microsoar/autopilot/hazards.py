@@ -64,7 +64,7 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
         if not telemetry.radio_healthy:
             return "radio lost"
         if int(settings["FLTMODE_GCSBLOCK"]) >> claim.origin & 1:  # these two bits are the modes'
-            return "FLTMODE_GCSBLOCK bars the way back"
+            return "FLTMODE_GCSBLOCK bars a return"
     elif not (mission.ready or mission.unanswered):
         return "reading mission"
     if vehicle.fence_types(now_ms) & SHAPES:

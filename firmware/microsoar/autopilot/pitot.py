@@ -23,6 +23,7 @@ _STEADY_MS = 0.24
 _STILL_SAMPLES = 25
 _DRIFT_MS = 1.35  # of the bias, under a still reading; sound ones reach 1.1
 _CONTENT_MS = 0.14
+_DOUBTED_SAMPLES = 8
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
 _UNSLOWED_SAMPLES = 40
@@ -66,7 +67,7 @@ class PitotWatch:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
         self._still_ms = self._still_bias_ms = self._short_ms = self._frozen_gps_ms = 0.0
         self._rejected = self._still = self._steady = self._frozen = 0
-        self.doubted = False  # it may be reading high, so this is no time to begin a turn
+        self.doubted = False  # it may be high or stuck, so this is no time to begin a turn
 
     def update(self, telemetry: Telemetry, flight: Flight) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
@@ -113,12 +114,12 @@ class PitotWatch:
         excess = self._bias_ms / (_TOLERANCE_MS + _TOLERANCE_SHARE * gps_ms)
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
+        # A glider that stalls on a high reading never slows to the speed that TECS wants.
+        self.doubted = excess - _DOUBT_PER_MS * telemetry.too_slow_ms > _LEAST_EXCESS
         stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess)
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
-        # A glider that stalls on a high reading never slows to the speed that TECS wants.
-        self.doubted = excess - _DOUBT_PER_MS * telemetry.too_slow_ms > _LEAST_EXCESS
         if stuck or (
             self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
@@ -146,10 +147,13 @@ class PitotWatch:
         self._steady = steady = min(self._steady * (abs(too_slow_ms) > _CONTENT_MS) + 1, still)
         self._short_ms += (too_slow_ms - self._short_ms) / steady
         short = self._short_ms / eas_ms
-        if steady <= _STUCK_SAMPLES or abs(short) <= _SHORTFALL:
+        if steady <= _DOUBTED_SAMPLES or abs(short) <= _SHORTFALL:
+            return False
+        obeyed = excess if short < 0 else -excess  # how far GPS shows that the aircraft did
+        if steady <= _STUCK_SAMPLES:  # too soon to tell, as it is early in every glide
+            self.doubted |= obeyed > _LEAST_EXCESS
             return False
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
         if self._jumped or (short < 0 and steady > _UNSLOWED_SAMPLES):
             return True
-        obeyed = excess if short < 0 else -excess  # how far GPS shows that the aircraft did
         return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES
