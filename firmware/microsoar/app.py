@@ -243,7 +243,7 @@ class App:
             sys.modules.update(old_modules)  # type: ignore[arg-type]
             if not isinstance(error, MemoryError):
                 raise
-            self.announcer.warn("strategy unchanged until a restart")
+            self.announcer.warn("old strategy until a restart")
 
     def _recover(self, error: Exception) -> None:
         """Hand back, and start the estimate and the strategy afresh a little later."""

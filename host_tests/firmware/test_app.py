@@ -68,7 +68,7 @@ def test_a_strategy_that_does_not_fit_leaves_the_old_one_even_after_an_error(mon
         app.params.set("MS_STRATEGY", 2)
         flown.run(3)
         assert app.supervisor.strategy is old
-        assert flown.said("strategy unchanged until a restart")
+        assert flown.said("old strategy until a restart")
         app._recover(ValueError())
         flown.run(6)
         assert (type(app.supervisor.strategy), app.status.own_fault) == (type(old), "")

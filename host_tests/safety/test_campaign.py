@@ -15,20 +15,12 @@ from support.campaign.rules import Judge
 from support.rig import Rig
 from support.scripting import Scripting
 
-# Rare meetings of faults: a "fly to here" as the board dies, pitots that are hard to judge, and a
-# hand-back so slow that AUTO had no time left to show its waypoint.
+# Rare meetings of faults: a "fly to here" as the board dies, pitots that are hard to judge or fail
+# as the autopilot reboots, and a hand-back so slow that AUTO had no time left to show its waypoint.
 HARD_SEEDS = (
-    2000612,
-    2000985,
-    2001023,
-    2001267,
-    2001719,
-    2001855,
-    2003229,
-    2005721,
-    2009752,
-    2012372,
-)
+    2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721, 2009752, 2012372,
+    2013595,
+)  # fmt: skip
 
 
 @pytest.mark.parametrize("seed", [*range(12), *HARD_SEEDS])

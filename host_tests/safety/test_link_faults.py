@@ -45,6 +45,16 @@ def test_without_telemetry_it_stops_banking_within_a_second_and_asks_for_auto(
     assert not any(banks(flight, failed_s + 1))
 
 
+def test_in_a_pause_of_telemetry_it_levels_the_wings_and_then_carries_on(rig):
+    flight = rig().thermal().fly(10)
+    flight.world.link.cut_down, cut_s = True, flight.time_s
+    flight.fly(0.45).world.link.cut_down = False
+    first, *_, last = banks(flight, cut_s)
+    assert abs(first) > 20
+    assert last == 0
+    assert climbs_on(flight)
+
+
 def test_in_a_silent_link_auto_is_asked_for_only_once(rig):
     flight = rig().thermal()
     flight.world.link.cut_down = True

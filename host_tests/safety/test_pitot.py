@@ -105,7 +105,7 @@ def test_a_sensor_that_arduplane_disables_is_said_to_be_so(rig):
     flight.world.sensors.pitot_stuck_ms = 1
     flight.until(lambda: not flight.autopilot.params["ARSPD_USE"], 10)
     flight.fly(1).autopilot.armed = False
-    assert flight.fly(31).texts.count("MS: airspeed disabled: the glide may stall") == 2
+    assert flight.fly(31).texts.count("MS: airspeed disabled: it may stall") == 2
     assert not any("ARSPD_USE" in text for text in flight.texts)
 
 

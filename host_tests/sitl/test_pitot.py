@@ -35,7 +35,7 @@ def test_a_pitot_that_reads_high_hands_back_within_10_s(sitl, scale):
 def test_a_sensor_that_arduplane_disables_is_said_to_be_so(sitl, synthetic):
     flight = sitl(params={"TECS_SYNAIRSPEED": synthetic}).thermal(15)
     flight.world.set_param("SIM_ARSPD_FAIL", 1)
-    flight.until(lambda: "MS: airspeed disabled: the glide may stall" in flight.shown, 20)
+    flight.until(lambda: "MS: airspeed disabled: it may stall" in flight.shown, 20)
     since_s = flight.time_s + 5
     slowest_ms = min(now.eas_ms for now in flight.fly(45).since(since_s))
     print(f"TECS_SYNAIRSPEED {synthetic}: the glide slowed to {slowest_ms:.1f} m/s")

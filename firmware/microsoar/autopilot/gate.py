@@ -46,6 +46,7 @@ _AUTOPILOT = const(1)
 _ROLL_AND_THRUST = const(0xBE)
 _ABOVE_HOME = const(3)
 _STEER_MS = const(100)
+_PAUSE_MS = const(250)
 _SILENT_MS = const(600)
 
 
@@ -110,6 +111,8 @@ class Gate:
         if self.refusal(now_ms) or not (-2 < bank_rad < 2 and 0 < eas_ms < 100):
             self.release(now_ms)
             return
+        if self._telemetry.age_ms(messages.ATTITUDE, now_ms) > _PAUSE_MS:
+            bank_rad = 0.0  # bad news may have been lost in the pause
         self._attitude(now_ms, bank_rad)
         if eas_ms != self._eas_ms and self.claim.held():  # AUTO would keep the speed
             self._eas_ms = eas_ms

@@ -33,7 +33,7 @@ def fault(vehicle: Vehicle) -> str:
     if settings.unanswered_ms > _UNHEARD_MS:
         return "autopilot cannot hear the board"
     if vehicle.pitot.disabled:
-        return "airspeed disabled: the glide may stall"
+        return "airspeed disabled: it may stall"
     if settings.complete and settings.problems:
         return settings.problems[0]
     if settings.complete and vehicle.streams.mavlink == 1 and vehicle.fences & SHAPES:

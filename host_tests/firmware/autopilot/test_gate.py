@@ -249,7 +249,7 @@ def test_auto_waits_for_a_newer_heartbeat_and_is_repeated_until_it_shows():
 
 def test_a_silent_link_gets_level_wings_and_one_request_for_auto():
     sent = holding().run(5000, 30, without="all")
-    assert (banks(sent)[-3:], modes(sent)) == ([30, 7.5, 0], [AUTO])
+    assert (banks(sent), modes(sent)) == ([30, 30, 15, 0, 0, 0], [AUTO])
 
 
 def test_lost_heartbeats_alone_get_no_request():
