@@ -5,7 +5,7 @@ import random
 import pytest
 
 from microsoar import supervisor
-from microsoar.autopilot import airspace, claim, gate, pitot
+from microsoar.autopilot import airspace, claim, gate, pitot, telemetry
 from microsoar.supervisor import Supervisor
 from microsoar_tools import script
 from microsoar_tools.sim import Gaussian, Mode, Weather
@@ -66,8 +66,8 @@ MUTANTS = {
     ),
     "banked despite stream_freezes": (
         "stream_freezes",
-        (gate, "FRESHNESS"),
-        lambda real: tuple((message, 4000, name) for message, _, name in real),
+        (telemetry.Telemetry, "age_ms"),
+        lambda real: lambda *args: real(*args) // 10,
     ),
     "banked despite pitot_freezes": (
         "pitot_freezes",
