@@ -46,6 +46,12 @@ def test_soaring_saves_motor_and_keeps_the_limits():
         assert not any(flight.fence_breaches or flight.stalls for flight in flown)
 
 
+def test_the_pilot_who_sees_the_lift_makes_headway_when_in_a_hurry():
+    into_wind = half_hour.cross_country(1000, SHIPPED)
+    flown = half_hour.fly(into_wind, ALL_KNOWING.changed({"MS_VSPEED": 2}), flight_s=240)
+    assert flown.made_good_km > 0.3
+
+
 def test_the_field_is_scored_by_paired_motor_energy_and_counts_incidents():
     def row(vigour, unaided_wh, ours_wh, **incidents):
         flights = {

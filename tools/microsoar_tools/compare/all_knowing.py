@@ -56,7 +56,9 @@ class _Foresight(Glide):
         """Where the best path is after two steps."""
         world, flight, airframe = self._world, self.flight, self.airframe
         step_s = _CELL_M / airframe.cruise_eas_ms
-        ahead_s = step_s * np.arange(1, _STEPS + 1)[:, None, None]
+        # With more time than crossing the lattice takes, it would put off a leg for ever.
+        steps = _REACH if flight.on_leg else _STEPS
+        ahead_s = step_s * np.arange(1, steps + 1)[:, None, None]
         offsets = _LATTICE + self._wind * ahead_s
         places = here + offsets
         lifts = world.air.lifts(places.real, places.imag, flight.height_m, world.time_s + ahead_s)
