@@ -26,8 +26,9 @@ class Kernels:
         belief, plan = zeros(BELIEF_SIZE), zeros(PLAN_SIZE)
         self.belief, self.plan = memoryview(belief), memoryview(plan)
         self._rows = belief.reshape((BELIEF_SIZE // GUESSES, GUESSES))
-        self._guesses = plan[:CENTRE_AHEAD].reshape((5, GUESSES))
-        self._policies = plan[CENTRE_AHEAD:].reshape((8, POLICIES))
+        self._guesses = tuple(plan[:CENTRE_AHEAD].reshape((5, GUESSES)))
+        self._policies = tuple(plan[CENTRE_AHEAD:].reshape((8, POLICIES)))
+        self._flights = tuple(zeros(6, POLICIES))
         self._wander = zeros(STATES, 1)
         for row in range(STATES):
             self._wander[row, 0] = WANDER[row] ** 2
@@ -96,46 +97,60 @@ class Kernels:
         return term
 
     def fly(self, turn_rad: float, slew_rad: float) -> "Iterator[None]":
-        """Fly every policy past every guess, from a turn of `turn_rad` a step."""
-        centre_ahead, centre_inside, sense, radius, stride, lift, doubt, turning = self._policies
-        guess_ahead, guess_right, peak, falloff, weight = self._guesses
-        lifts, scratch, column = self._lifts, self._scratch, (POLICIES, 1)
-        tightest, half, diameter, fading = stride / radius, stride * 0.5, radius * 2.0, -falloff
-        widest, opening, pursuing = -tightest, tightest * OPENING_PER_M, stride * PURSUIT_PER_M
-        turn = sense * turn_rad
-        heading, ahead, inside, nose_inside = (zeros(POLICIES) for _ in range(4))
-        nose_ahead = heading + 1.0
-        self._policies[5:] = 0.0
-        for _ in range(STEPS):
-            to_ahead, to_inside = centre_ahead - ahead, centre_inside - inside
-            front = to_ahead * nose_ahead + to_inside * nose_inside
-            beside = to_inside * nose_ahead - to_ahead * nose_inside - radius
-            pursuit = pursuing * beside / (abs(front) + abs(beside) + diameter)
-            wanted = np.maximum(np.maximum(tightest - opening * front, pursuit), widest)
-            turn += np.maximum(np.minimum(np.minimum(wanted, tightest) - turn, slew_rad), -slew_rad)
-            heading += turn
-            before_ahead, before_inside = nose_ahead, nose_inside
-            nose_ahead, nose_inside = np.cos(heading), np.sin(heading)
-            ahead += half * (before_ahead + nose_ahead)
-            inside += half * (before_inside + nose_inside)
-            turning += turn * turn
+        """Fly every policy past every guess, from a turn of `turn_rad` a step.
 
-            # Rows are policies and columns guesses: lift = peak exp(-distance^2 falloff).
-            for out, place, guess in (
-                (lifts, ahead * 1.0, guess_ahead),
-                (scratch, inside * sense, guess_right),
-            ):
-                out *= 0.0
-                out += guess
-                out -= place.reshape(column)
-                out *= out
-            lifts += scratch
-            lifts *= fading
-            np.exp(lifts, out=lifts)
-            lifts *= peak
-            mean = np.dot(lifts, weight)
-            lifts *= lifts
-            lift += mean
-            doubt += np.dot(lifts, weight) - mean * mean
+        A generator's locals need one piece of heap, and break up the rest, so this keeps few.
+        """
+        for row in self._flights + self._policies[5:]:
+            row[:] = 0.0
+        turn, nose_ahead = self._flights[:2]
+        turn += self._policies[2] * turn_rad
+        nose_ahead += 1.0
+        for _ in range(STEPS):
+            self._steer(slew_rad)
+            self._advance()
             if not ON_HOST:
                 yield
+
+    def _steer(self, slew_rad: float) -> None:
+        centre_ahead, centre_inside, _, radius, stride, _, _, turning = self._policies
+        turn, nose_ahead, nose_inside, heading, ahead, inside = self._flights
+        to_ahead, to_inside = centre_ahead - ahead, centre_inside - inside
+        front = to_ahead * nose_ahead + to_inside * nose_inside
+        beside = to_inside * nose_ahead - to_ahead * nose_inside - radius
+        pursuit = stride * PURSUIT_PER_M * beside / (abs(front) + abs(beside) + (radius + radius))
+        tightest = stride / radius
+        wanted = np.maximum(tightest - tightest * OPENING_PER_M * front, pursuit)
+        wanted = np.minimum(np.maximum(wanted, -tightest), tightest)
+        turn += np.maximum(np.minimum(wanted - turn, slew_rad), -slew_rad)
+        heading += turn
+        turning += turn * turn
+
+    def _advance(self) -> None:
+        _, _, sense, _, stride, lift, doubt, _ = self._policies
+        _, nose_ahead, nose_inside, heading, ahead, inside = self._flights
+        guess_ahead, guess_right, peak, falloff, weight = self._guesses
+        lifts, scratch, half = self._lifts, self._scratch, stride * 0.5
+        for place, nose, wave in ((ahead, nose_ahead, np.cos), (inside, nose_inside, np.sin)):
+            moved = nose.copy()
+            moved += wave(heading, out=nose)
+            moved *= half
+            place += moved
+
+        # Rows are policies and columns guesses: lift = peak exp(-distance^2 falloff).
+        for out, place, guess in (
+            (lifts, ahead.copy(), guess_ahead),
+            (scratch, inside * sense, guess_right),
+        ):
+            out *= 0.0
+            out += guess
+            out -= place.reshape((POLICIES, 1))
+            out *= out
+        lifts += scratch
+        lifts *= -falloff
+        np.exp(lifts, out=lifts)
+        lifts *= peak
+        mean = np.dot(lifts, weight)
+        lifts *= lifts
+        lift += mean
+        doubt += np.dot(lifts, weight) - mean * mean

@@ -42,6 +42,15 @@ def test_real_ulab_agrees_with_numpy(east_m):
     assert on_ulab == pytest.approx(Glide(east_m).tables(), 5e-3, 5e-3)
 
 
+def test_between_its_slices_a_flight_on_ulab_holds_next_to_no_heap():
+    with wasm.micropython() as python:
+        python.run("from microsoar.kernels.rollout_ulab import Kernels\nkernels = Kernels()")
+        python.run("flight = kernels.fly(0.1, 0.5)\nnext(flight)")
+        flying_bytes = python.live_bytes()
+        python.run("flight = None")
+        assert 0 < flying_bytes - python.live_bytes() < 400
+
+
 def test_the_arm_code_has_not_become_slower(kernel):
     Glide().tables(1)
     update, flights = kernel.calls[-2:]
