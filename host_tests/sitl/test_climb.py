@@ -10,7 +10,7 @@ from support.sitl import AUTO, GUIDED, Sitl
 def test_it_leaves_the_mission_climbs_100_m_with_the_motor_off_and_resumes(tmp_path, strategy):
     with Sitl(tmp_path, {"SOAR_ALT_MAX": 280}) as sitl:
         # This glider climbs at 0.8 m/s at best in this thermal, and its polar is pessimistic.
-        settings = "--set", "MS_VSPEED=0.3", "--set", "MS_GLIDE=0"
+        settings = "--set", "MS_VSPEED=0.3", "--set", "MS_EXIT_SLACK=1.2", "--set", "MS_GLIDE=0"
         sitl.start_companion("--strategy", strategy, *settings, "--out", "f.tlog")
         sitl.launch()
         sitl.until(lambda: sitl.mode == GUIDED, 600)
