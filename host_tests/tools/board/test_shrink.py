@@ -196,6 +196,11 @@ def test_what_is_unused_or_called_once_is_gone():
     assert (source.count("def "), "(1, 2)" in source) == (1, False)
 
 
+def test_whole_floats_stay_floats_only_in_a_named_row():
+    source = shrunk("def run():\n return ('MS_NAME', 2.0), (3.0, 0.5)", "run")
+    assert repr(loaded(source)["run"]()) == "(('MS_NAME', 2.0), (3, 0.5))"
+
+
 def test_a_generator_is_kept_small_enough_for_a_heap_in_pieces():
     def functions(count):
         names = ", ".join(f"v{n}" for n in range(count))

@@ -80,14 +80,13 @@ class _Arithmetic(ast.NodeTransformer):
 
 
 class _Whole(ast.NodeTransformer):
-    """Tables keep their floats, since a parameter's default says whether it takes fractions."""
+    """Named rows keep their floats, since a parameter's default says whether it takes fractions."""
 
     def visit_Tuple(self, node: ast.Tuple) -> ast.AST:
-        node.elts = [
-            each if isinstance(each, ast.Constant | ast.UnaryOp) else self.visit(each)
-            for each in node.elts
-        ]
-        return node
+        match node.elts:
+            case [ast.Constant(str()), *_]:
+                return node
+        return self.generic_visit(node)
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         value = node.value
