@@ -26,7 +26,7 @@ _CONTENT_MS = 0.14
 _DOUBTED_SAMPLES = 8
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
-_UNSLOWED_SAMPLES = 40
+_UNSLOWED_SAMPLES = 40  # and fewer, the more slowing TECS wants
 _LEAST_EXCESS = 0.35
 _MOST_EXCESS = 1.15  # the strongest inflow near the ground comes to about 1
 _DOUBT_PER_MS = 0.1
@@ -151,9 +151,9 @@ class PitotWatch:
             return False
         obeyed = excess if short < 0 else -excess  # how far GPS shows that the aircraft did
         if steady <= _STUCK_SAMPLES:  # too soon to tell, as it is early in every glide
-            self.doubted |= obeyed > _LEAST_EXCESS
+            self.doubted |= obeyed > _LEAST_EXCESS / 2
             return False
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
-        if self._jumped or (short < 0 and steady > _UNSLOWED_SAMPLES):
+        if self._jumped or (short < 0 and steady * (1 - short) > _UNSLOWED_SAMPLES):
             return True
         return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES
