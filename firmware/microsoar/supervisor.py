@@ -66,7 +66,8 @@ class Supervisor:
         flight.bank_limit_rad = min(
             radians(self._params["MS_MAX_BANK"]), vehicle.airframe.bank_limit_rad(flight.eas_ms)
         )
-        flight.throttle = vehicle.telemetry.throttle_pct / 100
+        # The variometer goes on showing the motor for a few seconds after it is cut.
+        flight.motor_pct = max(vehicle.telemetry.throttle_pct, flight.motor_pct * 4 // 5)
         if self.strategy and vehicle.telemetry.landed_state == IN_AIR:
             self.strategy.glide.sense()
         return True

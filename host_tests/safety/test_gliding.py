@@ -185,6 +185,34 @@ def test_every_strategy_keeps_the_ceiling_in_wide_strong_lift(rig, strategy, str
     assert Judge(flight).broken == []
 
 
+@pytest.mark.parametrize("strategy", range(len(STRATEGIES)))
+def test_after_one_strong_thermal_it_keeps_room_for_a_stronger(rig, strategy):
+    weather = Weather(thermals=(Gaussian(120, 0, 4.5, 45), Gaussian(340, 0, 5, 80)))
+    course = replace(OPEN, band_m=(50, 110, 180))
+    flight = rig({"MS_STRATEGY": strategy, "MS_VSPEED": 1.6}, course=course, weather=weather)
+    flight.until(lambda: flight.glider.north_m > 520, 200)
+    assert 135 < max(now.height_m for now in flight.truth) < 160
+
+
+def test_strong_lift_leaves_a_narrow_band_room_to_climb_in(rig):
+    flight = rig(course=replace(OPEN, band_m=(50, 70, 110)), weather=CALM, start=Start(height_m=60))
+    flight.fly(4).app.supervisor.strategy.glide.peak_ms = 8
+    room_m = flight.fly(1).app.supervisor.strategy.glide.headroom_m
+    assert 80 < flight.glider.height_m + room_m < 90
+
+
+def test_a_motor_climb_passes_neither_for_stirring_air_nor_for_strong_lift(rig):
+    flight = rig(ROLLOUT, course=FIELD, weather=CALM, start=Start(height_m=55))
+    flight.until(lambda: flight.glider.throttle > 0.5, 20)
+    usual = flight.glider.airframe
+    for share in (0.4, 1):  # a propeller's thrust is not in proportion to the throttle
+        flight.glider.airframe = replace(usual, motor_w=share * usual.motor_w)
+        flight.fly(8)
+    flight.until(lambda: not flight.glider.throttle, 60)
+    assert not flight.fly(20).control()
+    assert flight.app.supervisor.strategy.glide.peak_ms < 1
+
+
 def test_it_takes_over_when_auto_would_glide_up_through_the_ceiling(rig):
     def highest_m(glide):
         weather, start = Weather(thermals=(Gaussian(260, 0, 3, 90),)), Start(height_m=160)

@@ -37,7 +37,7 @@ def gain_m(folder, scenario, wind_ms, params, *companion):
             return gliding and on_course and sitl.height_m > 170 and 160 < distance_m() < 200
 
         if companion:
-            sitl.start_companion(*companion, "--set", "MS_GLIDE=0")  # so that all fly one line in
+            sitl.start_companion(*companion)
         sitl.launch(COURSE)
         sitl.until(approaching, 1500)
         sitl.set_param("SIM_THML_SCENARI", scenario)

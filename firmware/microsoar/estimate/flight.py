@@ -34,7 +34,7 @@ class Flight:
         # The supervisor fills in the rest.
         self.command_rad = 0.0
         self.bank_limit_rad = 0.7
-        self.throttle = 0.0  # 0 to 1
+        self.motor_pct = 0  # the throttle, dying away for 2 or 3 s after a cut
         self.floor_m = 0.0  # of the altitude band
         self.ceiling_m = 1e6
         self.room_m = 1e6  # to where the fence forces a hand-back

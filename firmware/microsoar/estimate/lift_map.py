@@ -34,7 +34,7 @@ class LiftMap:
         self.wind_north_ms = self.wind_east_ms = 0.0
         self.inflow_north_ms = self.inflow_east_ms = 0.0
         self.recent_lift_ms = 0.0
-        self.stir_ms2 = 0.0  # the mean square of the lift, lately
+        self.stir_ms2 = 0.0  # the mean square of the lift, in the latest glides
 
     def sense(self, lag_s: float) -> bool:
         """Take in a sample. True if that completes a sounding."""
@@ -55,7 +55,8 @@ class LiftMap:
 
         lift_ms = flight.lift_ms - self._motor_ms()
         self.recent_lift_ms += (lift_ms - self.recent_lift_ms) * dt_s / RECENT_S
-        self.stir_ms2 += (lift_ms * lift_ms - self.stir_ms2) * dt_s / _STIR_S
+        if not flight.motor_pct:  # what is left of the motor's share would pass for weather
+            self.stir_ms2 += (lift_ms * lift_ms - self.stir_ms2) * dt_s / _STIR_S
         self._north_m += north_ms * dt_s
         self._east_m += east_ms * dt_s
         self._rise_m += lift_ms * dt_s
@@ -72,8 +73,8 @@ class LiftMap:
     def _motor_ms(self) -> float:
         """The motor's share of the reading: in proportion to the throttle, and on average all."""
         flight = self._flight
-        if not flight.throttle:
+        if not flight.motor_pct:
             return 0.0
-        self._throttle_rise += flight.throttle * flight.lift_ms
-        self._throttle_squared += flight.throttle * flight.throttle
-        return flight.throttle * self._throttle_rise / self._throttle_squared
+        self._throttle_rise += flight.motor_pct * flight.lift_ms
+        self._throttle_squared += flight.motor_pct * flight.motor_pct
+        return flight.motor_pct * self._throttle_rise / self._throttle_squared

@@ -26,6 +26,9 @@ _TURN_IN_M = 50.0
 _NEAR_M = 80.0
 _FENCE_NEARER = 3.0
 _AUTO_S = 10.0
+_PEAK_S = 600.0  # to forget
+_CROSSING_S = 12.0  # to fly out of a core
+_BAND_PARTS = 3  # of which that may take one
 
 
 class Glide:
@@ -33,7 +36,6 @@ class Glide:
 
     FINDS_LIFT = False  # whether it is any use away from the ceiling
     eager = False  # whether it would fly the present leg better than AUTO
-    peak_ms = 0.0  # the strongest lift to be expected nearby
 
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
         self.params = params
@@ -42,6 +44,8 @@ class Glide:
         self.bank_rad = self.eas_ms = 0.0  # the commands
         self.slow_ms = self.fast_ms = self.least_sink_ms = self.most_sink_ms = 1.0
         self.headroom_m = 1e6  # under the ceiling, once any speed has been turned into height
+        self.peak_ms = 0.0  # the strongest lift met lately
+        self._reserve_m = 0.0  # kept for that, and so left out of the headroom
         self.heading_rad = self.wanted_ms = 0.0
         self.steered = False  # since the last sample
         self._changed_ms = 0
@@ -55,18 +59,25 @@ class Glide:
         self.least_sink_ms = airframe.sink_ms(slow_ms, 0.0)
         self.most_sink_ms = airframe.sink_ms(self.fast_ms, 0.0)
         zoom_m = (flight.tas_ms * flight.tas_ms - slow_ms * slow_ms) / (2 * GRAVITY_MS2)
-        self.headroom_m = flight.ceiling_m - BELOW_CEILING_M - flight.height_m - zoom_m
+        lift_ms, ceiling_m = flight.smooth_lift_ms, flight.ceiling_m
+        peak_ms = self.peak_ms * (1 - flight.dt_s / _PEAK_S)
+        self.peak_ms = peak_ms = max(peak_ms, 0 if flight.motor_pct else lift_ms)
+        # Lift that no speed can spend needs room of its own, kept before it is met.
+        carried_m = _CROSSING_S * max(peak_ms - self.most_sink_ms, 0)
+        self._reserve_m = margin_m = min(carried_m, (ceiling_m - flight.floor_m) / _BAND_PARTS)
         if flight.on_leg:
             # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
-            climb_ms = max(flight.smooth_lift_ms, self.peak_ms) - self.least_sink_ms
+            climb_ms = max(lift_ms, peak_ms / 2) - self.least_sink_ms
             near_m = min(flight.to_go_m if self.steered else 1e6, _FENCE_NEARER * flight.room_m)
-            self.headroom_m -= clamp(2 - near_m / _NEAR_M, 0, 1) * _AUTO_S * max(climb_ms, 0)
+            margin_m += clamp(2 - near_m / _NEAR_M, 0, 1) * _AUTO_S * max(climb_ms, 0)
+        self.headroom_m = ceiling_m - BELOW_CEILING_M - margin_m - flight.height_m - zoom_m
         self.steered = False
 
     def too_high(self, spare_m: float = 0.0) -> bool:
         """Whether the present lift leaves too little room to circle, or to glide slowly."""
         climb_ms = self.flight.smooth_lift_ms - self.least_sink_ms
-        return self.headroom_m < CIRCLING_S * max(climb_ms, 0.0) + CIRCLING_M + spare_m
+        leaving_m = max(CIRCLING_S * climb_ms - self._reserve_m, 0)  # the reserve serves for both
+        return self.headroom_m < leaving_m + CIRCLING_M + spare_m
 
     def start(self, circled: bool) -> None:
         """Fast, and straight on. `circled` says that a climb has just ended."""

@@ -24,9 +24,8 @@ DEAREST_PRICE = 0.3  # that the network has been taught
 _STIRRING_MS2 = 0.2
 _STILL_MS2 = 0.1
 _HURRIED_MS = 1.5
-_PEAK = 1.5  # of the lift, over its root mean square
-_LEAST_PACE_MS = 1.2  # along the leg, except in a climb
-_FULL_M = 25.0  # with less headroom than this, a climb is no excuse
+_LEAST_PACE_MS = 1.2  # along the leg, except in a useful climb
+_FULL_M = 25.0  # with less headroom than this, neither lift nor circling is an excuse
 _PATIENCE_M = 120.0
 _IMPATIENCE = 0.002  # added to the price for each metre that it is later than that
 _NEW_LEG_M = 20.0  # the distance to go changes by more than this in one sample
@@ -51,7 +50,6 @@ class Wayfinder(Glide):
 
     def sense(self) -> None:
         self._keep_time()
-        self.peak_ms = _PEAK * self.sky.stir_ms2**0.5
         super().sense()
         # In still air there is nothing to steer for, unless the pilot wants pace.
         stirring = self.sky.stir_ms2 > (_STILL_MS2 if self.eager else _STIRRING_MS2)
@@ -81,8 +79,9 @@ class Wayfinder(Glide):
         """Waiting by lift that it cannot use must not hold the mission up for ever."""
         flight = self.flight
         further_m, self._to_go_m = flight.to_go_m - self._to_go_m, flight.to_go_m
-        useful = flight.smooth_lift_ms > self.least_sink_ms and self.headroom_m > _FULL_M
-        if self.steered and flight.on_leg and not useful and abs(further_m) < _NEW_LEG_M:
+        searching = self.steered and flight.smooth_lift_ms < self.least_sink_ms
+        waiting = searching or self.headroom_m < _FULL_M
+        if waiting and flight.on_leg and abs(further_m) < _NEW_LEG_M:
             pace_ms = max(0.5 + self.params["MS_VSPEED"], _LEAST_PACE_MS)
             self._late_m = clamp(self._late_m + further_m + pace_ms * flight.dt_s, 0, 300)
 
