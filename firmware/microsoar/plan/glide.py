@@ -69,7 +69,7 @@ class Glide:
             # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
             climb_ms = max(lift_ms, peak_ms / 2) - self.least_sink_ms
             near_m = min(flight.to_go_m if self.steered else 1e6, _FENCE_NEARER * flight.room_m)
-            margin_m += clamp(2 - near_m / _NEAR_M, 0, 1) * _AUTO_S * max(climb_ms, 0)
+            margin_m = max(margin_m, clamp(2 - near_m / _NEAR_M, 0, 1) * _AUTO_S * climb_ms)
         self.headroom_m = ceiling_m - BELOW_CEILING_M - margin_m - flight.height_m - zoom_m
         self.steered = False
 

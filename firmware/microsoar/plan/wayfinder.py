@@ -79,6 +79,9 @@ class Wayfinder(Glide):
         """Waiting by lift that it cannot use must not hold the mission up for ever."""
         flight = self.flight
         further_m, self._to_go_m = flight.to_go_m - self._to_go_m, flight.to_go_m
+        if not self.steered:  # a circle's drift is the price of its climb, and no delay
+            back_m2 = -flight.step_north_m * flight.goal_north_m
+            further_m = (back_m2 - flight.step_east_m * flight.goal_east_m) / (flight.to_go_m + 1)
         searching = self.steered and flight.smooth_lift_ms < self.least_sink_ms
         waiting = searching or self.headroom_m < _FULL_M
         if waiting and flight.on_leg and abs(further_m) < _NEW_LEG_M:
