@@ -143,6 +143,9 @@ class PitotWatch:
             self._still_bias_ms = self._bias_ms
         if still > _STILL_SAMPLES and abs(self._bias_ms - self._still_bias_ms) > _DRIFT_MS:
             return True
+        # It has not moved since a jump, and TECS now wants it to.
+        if self._jumped and still > _STUCK_SAMPLES and abs(too_slow_ms) > _SHORTFALL * eas_ms:
+            return True
         # Since then, or since it last pleased TECS: the mean of how much more is wanted.
         self._steady = steady = min(self._steady * (abs(too_slow_ms) > _CONTENT_MS) + 1, still)
         self._short_ms += (too_slow_ms - self._short_ms) / steady
