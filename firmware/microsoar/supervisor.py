@@ -25,7 +25,7 @@ _NO_ROOM_MS = const(60_000)  # between tellings of the same limit
 _ROLL_OUT_MS = const(10_000)
 _LINED_UP_RAD = 0.3
 _CEILING_SPARE_M = 10.0  # that a thermal needs, to be worth entering
-_TURN_BACK_M = 20.0  # roaming leaves a thermal this far short of a hand-back
+_TURN_BACK_M = 20.0  # roaming, or high up with no map, it leaves this far short of a hand-back
 # AUTO creeps back from a downwind fence, rising all the way, so high up it leaves sooner still.
 _CREEPING_M = 30.0
 _TURN_BACK_S = 8.0  # of the wind's drift
@@ -185,9 +185,10 @@ class Supervisor:
         if self._route.strayed:
             airspace.cause = "MS_MAX_STRAY"
             return "stray limit"
-        if self._route.roaming:
+        high = strategy.glide.too_high(_CREEPING_M)
+        if self._route.roaming or (high and not strategy.glide.FINDS_LIFT):
             least_m = _TURN_BACK_M + ENTRY_ROOM_M * entering
-            if strategy.glide.too_high(_CREEPING_M):
+            if high:
                 least_m += _TURN_BACK_S * airspace.outward_wind_ms
             if self._flight.room_m < least_m:
                 return "fence"
@@ -239,7 +240,8 @@ class Supervisor:
         limit = self._airspace.limit(now_ms, self.thermalling, self.gliding)
         self._route.update(True, glide.FINDS_LIFT, glide.eager)
         if self._leaving is None:
-            if self._route.task or self.thermalling:
+            on_its_way = self._flight.on_leg and not glide.FINDS_LIFT  # it escapes along the leg
+            if self._route.task or self.thermalling or on_its_way:
                 self._escape_ms = now_ms + _ESCAPE_MS
             escaping = now_ms < self._escape_ms and glide.too_high(_CEILING_SPARE_M / 2)
             wanted = self._route.task or (escaping and not self._route.overhead)

@@ -194,6 +194,19 @@ def test_after_one_strong_thermal_it_keeps_room_for_a_stronger(rig, strategy):
     assert 135 < max(now.height_m for now in flight.truth) < 160
 
 
+@pytest.mark.parametrize("strategy", [0, 1])
+def test_without_a_map_it_holds_the_ceiling_to_the_end_of_a_line_of_lift(rig, strategy):
+    weather = Weather(
+        thermals=tuple(Gaussian(north_m, 0, 1.1, 90) for north_m in range(150, 950, 90))
+    )
+    course = replace(OPEN, band_m=(50, 110, 160))
+    flight = rig({"MS_STRATEGY": strategy}, course=course, weather=weather)
+    since_s = flight.until(lambda: flight.glider.north_m > 330, 200)
+    flight.until(lambda: flight.glider.north_m > 800, 90)
+    assert {now.mode for now in flight.truth if now.time_s > since_s} == {Mode.GUIDED}
+    assert max(now.height_m for now in flight.truth) < 160
+
+
 def test_strong_lift_leaves_a_narrow_band_room_to_climb_in(rig):
     flight = rig(course=replace(OPEN, band_m=(50, 70, 110)), weather=CALM, start=Start(height_m=60))
     flight.fly(4).app.supervisor.strategy.glide.peak_ms = 8

@@ -11,6 +11,7 @@ _STRAIGHT_MS = const(8000)
 class Escape(Glide):
     """It leaves a circle by its weakest side, and turns away from the fence."""
 
+    TURN_IN_M = 100.0  # it does not see the fence coming
     _straight_ms = 0
 
     def start(self, circled: bool) -> None:

@@ -22,7 +22,6 @@ MOST_SLOWING = 0.3  # the same, at one change
 
 CIRCLING_S = 9.0  # of climb, that leaving a thermal may take
 CIRCLING_M = 3.0
-_TURN_IN_M = 50.0
 _NEAR_M = 80.0
 _FENCE_NEARER = 3.0
 _AUTO_S = 10.0
@@ -35,6 +34,7 @@ class Glide:
     """`sense` gets every sample in flight. While it steers, `steer` then gets them too."""
 
     FINDS_LIFT = False  # whether it is any use away from the ceiling
+    TURN_IN_M = 50.0  # from where the fence would end the glide
     eager = False  # whether it would fly the present leg better than AUTO
 
     def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
@@ -98,7 +98,7 @@ class Glide:
 
     def shun_fence(self) -> None:
         flight = self.flight
-        if flight.room_m < _TURN_IN_M:
+        if flight.room_m < self.TURN_IN_M:
             self.heading_rad = atan2(flight.inward_east, flight.inward_north)
 
     def _pace(self) -> None:
