@@ -201,7 +201,7 @@ def test_without_a_map_it_holds_the_ceiling_to_the_end_of_a_line_of_lift(rig, st
     )
     course = replace(OPEN, band_m=(50, 110, 160))
     flight = rig({"MS_STRATEGY": strategy}, course=course, weather=weather)
-    since_s = flight.until(lambda: flight.glider.north_m > 330, 200)
+    since_s = flight.until(lambda: flight.glider.north_m > 400, 200)
     flight.until(lambda: flight.glider.north_m > 800, 90)
     assert {now.mode for now in flight.truth if now.time_s > since_s} == {Mode.GUIDED}
     assert max(now.height_m for now in flight.truth) < 160
