@@ -147,7 +147,8 @@ class PitotWatch:
         if self._jumped and still > _STUCK_SAMPLES and abs(too_slow_ms) > _SHORTFALL * eas_ms:
             return True
         # Since then, or since it last pleased TECS: the mean of how much more is wanted.
-        self._steady = steady = min(self._steady * (abs(too_slow_ms) > _CONTENT_MS) + 1, still)
+        unmet_ms = too_slow_ms if self._short_ms > 0 else -too_slow_ms  # a reversal starts afresh
+        self._steady = steady = min(self._steady * (unmet_ms > _CONTENT_MS) + 1, still)
         self._short_ms += (too_slow_ms - self._short_ms) / steady
         short = self._short_ms / eas_ms
         if steady <= _DOUBTED_SAMPLES or abs(short) <= _SHORTFALL:
