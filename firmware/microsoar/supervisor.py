@@ -61,7 +61,7 @@ class Supervisor:
         if self._sensed_ms == flight.time_ms:
             return False
         self._sensed_ms = flight.time_ms
-        vehicle.pitot.update(vehicle.telemetry, flight)
+        vehicle.pitot.update(vehicle.telemetry, flight, vehicle.airframe.cruise_eas_ms)
         flight.command_rad = vehicle.gate.bank_rad if self.steering() else flight.bank_rad
         flight.bank_limit_rad = min(
             radians(self._params["MS_MAX_BANK"]), vehicle.airframe.bank_limit_rad(flight.eas_ms)

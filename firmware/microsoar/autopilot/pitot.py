@@ -27,6 +27,7 @@ _DOUBTED_SAMPLES = 8
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
 _UNSLOWED_SAMPLES = 40  # and fewer, the more slowing TECS wants
+_FAST = 1.25  # times the cruise speed
 _LEAST_EXCESS = 0.35
 _MOST_EXCESS = 1.15  # the strongest inflow near the ground comes to about 1
 _DOUBT_PER_MS = 0.1
@@ -69,7 +70,7 @@ class PitotWatch:
         self._rejected = self._still = self._steady = self._frozen = 0
         self.doubted = False  # it may be high or stuck, so this is no time to begin a turn
 
-    def update(self, telemetry: Telemetry, flight: Flight) -> None:
+    def update(self, telemetry: Telemetry, flight: Flight, cruise_ms: float) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
         if not telemetry.armed:
             self.fault, self._distrust = "", 0
@@ -87,7 +88,7 @@ class PitotWatch:
             # A jump under power, or by hand, still counts in the glide that follows.
             self._jumped *= flown and self.in_clean_air
             return
-        symptom = self._symptom(telemetry, flight.eas_ms, pitot_ms, gps_ms)
+        symptom = self._symptom(telemetry, flight.eas_ms, pitot_ms, gps_ms, cruise_ms)
         self._sound = 0 if symptom else self._sound + 1
         if symptom and not self.fault:
             self.fault = "airspeed " + symptom
@@ -105,7 +106,9 @@ class PitotWatch:
         self._jumped = _JUMP_SAMPLES if jump else max(self._jumped - 1, 0)
         self._usual_change_ms += (change_ms - self._usual_change_ms) / _JUMP_SAMPLES
 
-    def _symptom(self, telemetry: Telemetry, eas_ms: float, pitot_ms: float, gps_ms: float) -> str:
+    def _symptom(
+        self, telemetry: Telemetry, eas_ms: float, pitot_ms: float, gps_ms: float, cruise_ms: float
+    ) -> str:
         error_ms = self._fit(pitot_ms - self._calibration * gps_ms, telemetry.sensors.yaw_rad)
         if not self.fault:
             self._learnt = min(self._learnt + 1, _CALIBRATION_SAMPLES)
@@ -116,7 +119,7 @@ class PitotWatch:
             excess = error_ms
         # A glider that stalls on a high reading never slows to the speed that TECS wants.
         self.doubted = excess - _DOUBT_PER_MS * telemetry.too_slow_ms > _LEAST_EXCESS
-        stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess)
+        stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess, cruise_ms)
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
@@ -135,7 +138,7 @@ class PitotWatch:
         self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
         return error_ms
 
-    def _stuck(self, eas_ms: float, too_slow_ms: float, excess: float) -> bool:
+    def _stuck(self, eas_ms: float, too_slow_ms: float, excess: float, cruise_ms: float) -> bool:
         # Since the reading last moved: its mean, and the bias as it was then.
         self._still = still = self._still * (abs(eas_ms - self._still_ms) < _STEADY_MS) + 1
         self._still_ms += (eas_ms - self._still_ms) / still
@@ -158,6 +161,9 @@ class PitotWatch:
             self.doubted |= obeyed > _LEAST_EXCESS / 2
             return False
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
-        if self._jumped or (short < 0 and steady * (1 - short) > _UNSLOWED_SAMPLES):
+        # A gust can, at speed; but there GPS shows a false reading well before the stall.
+        if self._jumped or (
+            short < 0 and eas_ms < _FAST * cruise_ms and steady * (1 - short) > _UNSLOWED_SAMPLES
+        ):
             return True
         return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES

@@ -8,25 +8,23 @@ from microsoar.autopilot.pitot import PitotWatch
 from microsoar.autopilot.telemetry import GUIDED
 from microsoar.estimate.flight import SAMPLE_S, Flight
 
-EAS_MS = 13.4
 
-
-def fault_after(*wishes):
+def fault_after(*wishes, eas_ms=10.5):
     """Each wish is how much faster TECS wants it to fly, and for how many seconds."""
     watch, flight = PitotWatch(), Flight()
-    flight.height_m, flight.eas_ms, flight.tas_ms = 100, EAS_MS, EAS_MS
+    flight.height_m, flight.eas_ms, flight.tas_ms = 100, eas_ms, eas_ms
     sensors = SimpleNamespace(
-        eas_ms=EAS_MS, north_ms=EAS_MS, east_ms=0, climb_ms=0, yaw_rad=0,
+        eas_ms=eas_ms, north_ms=eas_ms, east_ms=0, climb_ms=0, yaw_rad=0,
         wind_north_ms=0, wind_east_ms=0,
     )  # fmt: skip
     telemetry = SimpleNamespace(
         armed=True, ekf_healthy=True, mode=GUIDED, throttle_pct=0, pitot_variance=0,
-        previous_eas_ms=EAS_MS, sensors=sensors,
+        previous_eas_ms=eas_ms, sensors=sensors,
     )  # fmt: skip
     for telemetry.too_slow_ms, seconds in ((0, 5), *wishes):
         for sample in range(round(seconds / SAMPLE_S)):
-            sensors.eas_ms = EAS_MS + 0.02 * (-1) ** sample  # with no noise it would be frozen
-            watch.update(telemetry, flight)
+            sensors.eas_ms = eas_ms + 0.02 * (-1) ** sample  # with no noise it would be frozen
+            watch.update(telemetry, flight, cruise_ms=9)
     return watch.fault
 
 
@@ -34,3 +32,7 @@ def fault_after(*wishes):
 def test_a_reading_is_stuck_only_once_it_has_long_ignored_a_wish_to_slow(before_ms):
     assert fault_after((before_ms, 1.6), (-1.4, 6.4)) == ""
     assert fault_after((before_ms, 1.6), (-1.4, 8)) == "airspeed reading is stuck"
+
+
+def test_at_speed_a_reading_that_will_not_fall_is_believed_while_gps_agrees():
+    assert fault_after((-1.4, 10), eas_ms=12.2) == ""
