@@ -152,7 +152,9 @@ class Supervisor:
             self._glide_from_ms, self._lift_found, self._may_glide = now_ms, False, False
             return False
         settled = now_ms - self._glide_from_ms >= 1000 * self._params["MS_MIN_CRSE_S"]
-        settled = settled and now_ms >= self._rest_until_ms and not vehicle.pitot.doubted
+        # A thermal's inflow raises doubt too, and a dive from the ceiling is safe in spite of it.
+        doubted = vehicle.pitot.doubted and not glide.too_high()
+        settled = settled and now_ms >= self._rest_until_ms and not doubted
         if sampled:
             limit = self._airspace.limit(now_ms, thermalling=False)
             self._lift_found = self._worth_circling(strategy, now_ms, limit, settled)

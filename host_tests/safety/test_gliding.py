@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from microsoar.autopilot.pitot import PitotWatch
 from microsoar.strategies import STRATEGIES
 from microsoar_tools.sim import (
     FIELD,
@@ -224,6 +225,16 @@ def test_a_motor_climb_passes_neither_for_stirring_air_nor_for_strong_lift(rig):
     flight.until(lambda: not flight.glider.throttle, 60)
     assert not flight.fly(20).control()
     assert flight.app.supervisor.strategy.glide.peak_ms < 1
+
+
+@pytest.mark.parametrize("strategy", range(len(STRATEGIES)))
+def test_a_doubted_pitot_bars_circling_but_not_keeping_the_ceiling(rig, monkeypatch, strategy):
+    monkeypatch.setattr(PitotWatch, "doubted", property(bool, lambda *_: None), raising=False)
+    weather, start = Weather(thermals=(Gaussian(260, 0, 3, 90),)), Start(height_m=160)
+    course = replace(OPEN, band_m=(50, 110, 160))
+    flight = rig({"MS_STRATEGY": strategy}, course=course, weather=weather, start=start).fly(60)
+    assert not any("thermal:" in text for text in flight.texts)
+    assert max(now.height_m for now in flight.truth if now.time_s > 10) < 160
 
 
 def test_it_takes_over_when_auto_would_glide_up_through_the_ceiling(rig):
