@@ -27,6 +27,7 @@ _DOUBTED_SAMPLES = 8
 _STUCK_SAMPLES = 32
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
 _UNSLOWED_SAMPLES = 40  # and fewer, the more slowing TECS wants
+_UNSLOWED_SHARE = 0.085  # of the airspeed; TECS can leave a sound glider 7% fast
 _FAST = 1.25  # times the cruise speed
 _LEAST_EXCESS = 0.35
 _MOST_EXCESS = 1.15  # the strongest inflow near the ground comes to about 1
@@ -162,8 +163,7 @@ class PitotWatch:
             return False
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
         # A gust can, at speed; but there GPS shows a false reading well before the stall.
-        if self._jumped or (
-            short < 0 and eas_ms < _FAST * cruise_ms and steady * (1 - short) > _UNSLOWED_SAMPLES
-        ):
+        unslowed = short < -_UNSLOWED_SHARE and eas_ms < _FAST * cruise_ms
+        if self._jumped or (unslowed and steady * (1 - short) > _UNSLOWED_SAMPLES):
             return True
         return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES

@@ -34,5 +34,6 @@ def test_a_reading_is_stuck_only_once_it_has_long_ignored_a_wish_to_slow(before_
     assert fault_after((before_ms, 1.6), (-1.4, 8)) == "airspeed reading is stuck"
 
 
-def test_at_speed_a_reading_that_will_not_fall_is_believed_while_gps_agrees():
-    assert fault_after((-1.4, 10), eas_ms=12.2) == ""
+@pytest.mark.parametrize(("eas_ms", "wish_ms"), [(12.2, -1.4), (8.4, -0.62)])
+def test_a_reading_that_is_fast_or_little_over_is_believed_while_gps_agrees(eas_ms, wish_ms):
+    assert fault_after((wish_ms, 10), eas_ms=eas_ms) == ""
