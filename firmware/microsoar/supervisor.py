@@ -152,9 +152,10 @@ class Supervisor:
             self._glide_from_ms, self._lift_found, self._may_glide = now_ms, False, False
             return False
         settled = now_ms - self._glide_from_ms >= 1000 * self._params["MS_MIN_CRSE_S"]
-        # A thermal's inflow raises doubt too, and a dive from the ceiling is safe in spite of it.
-        doubted = vehicle.pitot.doubted and not glide.too_high()
-        settled = settled and now_ms >= self._rest_until_ms and not doubted
+        settled = settled and now_ms >= self._rest_until_ms
+        # A thermal's inflow raises some doubt too, which must not bar the dive from the ceiling.
+        doubt = vehicle.pitot.doubt
+        settled = settled and (doubt < 1 or (doubt < 2 and glide.too_high()))
         if sampled:
             limit = self._airspace.limit(now_ms, thermalling=False)
             self._lift_found = self._worth_circling(strategy, now_ms, limit, settled)

@@ -19,7 +19,7 @@ from support.scripting import Scripting
 # as the autopilot reboots, and a hand-back so slow that AUTO had no time left to show its waypoint.
 HARD_SEEDS = (
     2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721, 2009752, 2012372,
-    2013595,
+    2013595, 2026131, 2026465, 2026560,
 )  # fmt: skip
 
 

@@ -228,8 +228,12 @@ def test_a_motor_climb_passes_neither_for_stirring_air_nor_for_strong_lift(rig):
 
 
 @pytest.mark.parametrize("strategy", range(len(STRATEGIES)))
-def test_a_doubted_pitot_bars_circling_but_not_keeping_the_ceiling(rig, monkeypatch, strategy):
-    monkeypatch.setattr(PitotWatch, "doubted", property(bool, lambda *_: None), raising=False)
+def test_some_doubt_of_the_pitot_bars_circling_but_not_keeping_the_ceiling(
+    rig, monkeypatch, strategy
+):
+    monkeypatch.setattr(
+        PitotWatch, "doubt", property(lambda _: 1.5, lambda *_: None), raising=False
+    )
     weather, start = Weather(thermals=(Gaussian(260, 0, 3, 90),)), Start(height_m=160)
     course = replace(OPEN, band_m=(50, 110, 160))
     flight = rig({"MS_STRATEGY": strategy}, course=course, weather=weather, start=start).fly(60)

@@ -25,6 +25,7 @@ _DRIFT_MS = 1.35  # of the bias, under a still reading; sound ones reach 1.1
 _CONTENT_MS = 0.14
 _DOUBTED_SAMPLES = 8
 _STUCK_SAMPLES = 32
+_LONG_SAMPLES = 45
 _OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
 _UNSLOWED_SAMPLES = 40  # and fewer, the more slowing TECS wants
 _UNSLOWED_SHARE = 0.085  # of the airspeed; TECS can leave a sound glider 7% fast
@@ -69,7 +70,7 @@ class PitotWatch:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
         self._still_ms = self._still_bias_ms = self._short_ms = self._frozen_gps_ms = 0.0
         self._rejected = self._still = self._steady = self._frozen = 0
-        self.doubted = False  # it may be high or stuck, so this is no time to begin a turn
+        self.doubt = 0.0  # over 1 it may be high or stuck, so this is no time to begin a turn
 
     def update(self, telemetry: Telemetry, flight: Flight, cruise_ms: float) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
@@ -119,7 +120,7 @@ class PitotWatch:
         if self._jumped and abs(error_ms) > _GROSS_MS:  # TECS can stall it within a second
             excess = error_ms
         # A glider that stalls on a high reading never slows to the speed that TECS wants.
-        self.doubted = excess - _DOUBT_PER_MS * telemetry.too_slow_ms > _LEAST_EXCESS
+        self.doubt = (excess - _DOUBT_PER_MS * telemetry.too_slow_ms) / _LEAST_EXCESS
         stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess, cruise_ms)
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
@@ -158,12 +159,12 @@ class PitotWatch:
         if steady <= _DOUBTED_SAMPLES or abs(short) <= _SHORTFALL:
             return False
         obeyed = excess if short < 0 else -excess  # how far GPS shows that the aircraft did
-        if steady <= _STUCK_SAMPLES:  # too soon to tell, as it is early in every glide
-            self.doubted |= obeyed > _LEAST_EXCESS / 2
+        if steady <= _STUCK_SAMPLES and still <= _LONG_SAMPLES:  # too soon to tell
+            self.doubt = max(self.doubt, 2 * obeyed / _LEAST_EXCESS)
             return False
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
         # A gust can, at speed; but there GPS shows a false reading well before the stall.
-        unslowed = short < -_UNSLOWED_SHARE and eas_ms < _FAST * cruise_ms
+        unslowed = -short > _UNSLOWED_SHARE and eas_ms < _FAST * cruise_ms
         if self._jumped or (unslowed and steady * (1 - short) > _UNSLOWED_SAMPLES):
             return True
         return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES
