@@ -57,8 +57,9 @@ def refusal(capsys):
 
 
 def test_the_default_flight_climbs_and_logs_both_directions(fly):
-    result = fly()
-    assert sum(thermal["gain_m"] > 15 for thermal in result["thermals"]) >= 3
+    unaided, result = fly("--set", "MS_ENABLE=0", "--out", "unaided.html"), fly()
+    assert result["gain_m"] > 100
+    assert result["motor_wh"] < unaided["motor_wh"] / 2
     assert result["stalls"] == result["fence_breaches"] == result["firmware_errors"] == 0
     log = mavutil.mavlink_connection(result["tlog"], dialect="ardupilotmega")
     seen, entries = Counter(), 0
