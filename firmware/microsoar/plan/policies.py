@@ -172,10 +172,13 @@ class Policies:
             plan[GUESS_PEAK + guess], plan[GUESS_FALLOFF + guess] = belief.blurred(guess)
             plan[GUESS_WEIGHT + guess] = table[WEIGHT + guess]
         for at in range(POLICIES):
-            (north_m, east_m), circle = centres[at // 6], circles[at // 2 % 3]
+            if not at % 6:  # once a centre, as this slice's floats nearly fill a board's heap
+                north_m, east_m = centres[at // 6]
+                ahead_m = north_m * nose_north + east_m * nose_east
+                right_m = east_m * nose_north - north_m * nose_east
+            circle = circles[at // 2 % 3]
             plan[SENSE + at] = sense = -1.0 if at % 2 else 1.0
-            plan[CENTRE_AHEAD + at] = north_m * nose_north + east_m * nose_east
-            plan[CENTRE_INSIDE + at] = sense * (east_m * nose_north - north_m * nose_east)
+            plan[CENTRE_AHEAD + at], plan[CENTRE_INSIDE + at] = ahead_m, sense * right_m
             plan[RADIUS + at], plan[STRIDE + at] = circle[0], circle[1] * STEP_S
 
     def _centred_climbs(self, circles: "list[Circle]", leave_ms: float) -> "tuple[float, float]":
