@@ -106,17 +106,19 @@ class Policies:
         yield from self._kernels.fly(turn_rad, turn_per_tan * _ROLL_RADS * STEP_S)
 
         leave_ms, merits = self.leave_ms, []
+        lifts_ms: list[float] = []  # round this centre's remaining circles
         promise_ms, informed_ms = self._centred_climbs(circles, leave_ms)
         for at in range(POLICIES):
             circle = circles[at // 2 % 3]
             if not at % 2:  # these are the same either way round
                 yield
-                blind_ms = max(self._lift_round(at) - circle[3], leave_ms)
+                lifts_ms = lifts_ms or self._lifts_round(at)
+                blind_ms = max(lifts_ms.pop(0) - circle[3], leave_ms)
                 left_s = self._time_left_s(centres[at // 6], circle[0])
             merit_ms = self._worth(at, circle, blind_ms, informed_ms)
             if merit_ms > leave_ms:  # from the fence on, it earns what leaving does
                 merit_ms = leave_ms + (merit_ms - leave_ms) * min(left_s / (_FLOWN_S + _TAIL_S), 1)
-            if turning and self._kernels.plan[SENSE + at] != self.sense:
+            if turning and 1 - 2 * (at % 2) != self.sense:
                 merit_ms -= _REVERSAL_MS
             merits.append(merit_ms)
         if not abs(sum(merits)) < 1e9:
@@ -126,8 +128,10 @@ class Policies:
         self.sense, self.worth_ms, self.promise_ms = 1 - 2 * (at % 2), merits[at], promise_ms
 
     def _circles(self) -> "list[Circle]":
-        airframe, flight, steepest_rad = self._airframe, self._flight, self.steepest_rad()
-        ratio, circles = flight.tas_ms / flight.eas_ms, []
+        airframe, flight = self._airframe, self._flight
+        steepest_rad = self.steepest_rad()
+        ratio = flight.tas_ms / flight.eas_ms
+        circles = []
         offset_ms = _LASTING * self._belief.mean(OFFSET)
         for share in _BANK_SHARES:
             bank_rad = share * steepest_rad
@@ -192,18 +196,19 @@ class Policies:
             free_ms += plan[GUESS_WEIGHT + guess] * max(climb_ms, leave_ms)
         return circling_ms, free_ms
 
-    def _lift_round(self, at: int) -> float:
-        """The expected lift round the circle of a right-hand policy."""
-        plan, total_ms = self._kernels.plan, 0.0
-        ahead_m, right_m = plan[CENTRE_AHEAD + at], plan[CENTRE_INSIDE + at]
-        squared_m2 = plan[RADIUS + at] * plan[RADIUS + at]
+    def _lifts_round(self, at: int) -> "list[float]":
+        """The expected lift round each circle about the centre whose first policy this is."""
+        plan, totals_ms = self._kernels.plan, [0.0] * 3
         for guess in range(GUESSES):
-            along_m = plan[GUESS_AHEAD + guess] - ahead_m
-            across_m = plan[GUESS_RIGHT + guess] - right_m
-            mean_square_m2 = along_m * along_m + across_m * across_m + squared_m2
-            bell = exp(-mean_square_m2 * plan[GUESS_FALLOFF + guess])
-            total_ms += plan[GUESS_WEIGHT + guess] * plan[GUESS_PEAK + guess] * bell
-        return total_ms
+            along_m = plan[GUESS_AHEAD + guess] - plan[CENTRE_AHEAD + at]
+            across_m = plan[GUESS_RIGHT + guess] - plan[CENTRE_INSIDE + at]
+            apart_m2 = along_m * along_m + across_m * across_m
+            share_ms = plan[GUESS_WEIGHT + guess] * plan[GUESS_PEAK + guess]
+            fading = -plan[GUESS_FALLOFF + guess]
+            for bank in range(3):
+                radius_m = plan[RADIUS + 2 * bank]
+                totals_ms[bank] += share_ms * exp((apart_m2 + radius_m * radius_m) * fading)
+        return totals_ms
 
     def _worth(self, at: int, circle: "Circle", blind_ms: float, informed_ms: float) -> float:
         plan = self._kernels.plan
