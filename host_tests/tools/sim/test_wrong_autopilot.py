@@ -80,6 +80,14 @@ def test_one_that_dies(refusal):
     assert line.endswith("died of signal 6. Its last words: out of luck")
 
 
+def test_a_crash_in_a_comparison_names_its_cause_and_its_flight(refusal):
+    cause = "ERROR: Floating point exception - aborting"
+    crashing = STAND_IN.replace("out of luck", rf"{cause}\nRunning: sh dumpstack.sh\nFailed")
+    command = "compare --field 1 --seed 7 --strategy thermal --jobs 1"
+    line = refusal(crashing.format(vehicle=1, frames=50), command=command)
+    assert line.endswith(f"{cause} (flying thermal, seed 7)")
+
+
 def test_being_told_to_stop_leaves_nothing_behind(tmp_path):
     scratch, program, pid = tmp_path / "scratch", tmp_path / "arduplane", tmp_path / "pid"
     scratch.mkdir()

@@ -12,6 +12,7 @@ from typing import Any
 
 from microsoar_tools.compare import encounter, half_hour, mission
 from microsoar_tools.compare.contenders import Contender
+from microsoar_tools.errors import UserError
 from microsoar_tools.sim.convection import SHIPPED
 
 # Each encounter owns this many seeds, and uses the first whose thermal trips the trigger.
@@ -122,7 +123,10 @@ def _do(plan: Plan, job: _Job) -> dict[str, Any]:
     if job.vspeed_ms is not None:
         contender = contender.changed({"MS_VSPEED": job.vspeed_ms})
     setup = _HALF_HOURS[job.kind](job.seed, plan.gridded)
-    return asdict(half_hour.fly(setup, contender, plan.backend, plan.autopilot))
+    try:
+        return asdict(half_hour.fly(setup, contender, plan.backend, plan.autopilot))
+    except UserError as error:
+        raise UserError(f"{error} (flying {contender.name}, seed {job.seed})") from error
 
 
 def _meet(plan: Plan, air: str, seed: int) -> dict[str, Any]:

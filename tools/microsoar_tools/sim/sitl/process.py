@@ -1,6 +1,7 @@
 """The SITL process, and the lock-step of its JSON back end."""
 
 import os
+import re
 import socket
 import struct
 import subprocess
@@ -20,6 +21,7 @@ _POLL_S = 0.25
 _SERVOS = struct.Struct("<HHI4H")
 _MAGIC = (18458, 29569)
 _START_TIME = "1577880000"  # fixed, like all else that SITL could take from the host
+_CAUSE = re.compile(r"^(?:ERROR|PANIC): .*", re.MULTILINE)
 _QUICK_ACK = getattr(socket, "TCP_QUICKACK", None)
 
 
@@ -94,7 +96,9 @@ class Process(ExitStack):
 
     def fail(self, what: str) -> NoReturn:
         said = (self._folder / "sitl.txt").read_bytes()[-2000:].decode(errors="replace").strip()
-        last = f" Its last words: {said.splitlines()[-1][:200]}" if said else ""
+        # After the cause of a crash, SITL chatters about dumping its stack.
+        lines = _CAUSE.findall(said) or said.splitlines()
+        last = f" Its last words: {lines[-1][:200]}" if lines else ""
         doubt = " Is it ArduPlane's SITL binary?" if self._frame < 0 else ""
         raise UserError(f"--autopilot {self._binary}: {what}.{doubt}{last}")
 
