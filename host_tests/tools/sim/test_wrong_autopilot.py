@@ -88,6 +88,11 @@ def test_a_crash_in_a_comparison_names_its_cause_and_its_flight(refusal):
     assert line.endswith(f"{cause} (flying thermal, seed 7)")
 
 
+def test_it_is_told_to_fly_on_after_a_floating_point_exception_as_hardware_does(refusal):
+    line = refusal("raise SystemExit(''.join(x for x in open('defaults.parm') if 'FLOAT' in x))")
+    assert line.endswith("SIM_FLOAT_EXCEPT 0")
+
+
 def test_being_told_to_stop_leaves_nothing_behind(tmp_path):
     scratch, program, pid = tmp_path / "scratch", tmp_path / "arduplane", tmp_path / "pid"
     scratch.mkdir()

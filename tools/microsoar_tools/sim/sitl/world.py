@@ -34,6 +34,7 @@ _BENCH = {
     "SIM_RATE_HZ": 1 / FRAME_S, "SCHED_LOOP_RATE": 1 / TICK_S, "SIM_TERRAIN": 0,
     "TERRAIN_ENABLE": 0, "LOG_BACKEND_TYPE": 0, "ARSPD_TYPE": 100, "FLTMODE_CH": 0,
     "ARMING_CHECK": 0, "ARMING_SKIPCHK": -1, "BATT_FS_LOW_ACT": 0, "BATT_FS_CRT_ACT": 0,
+    "SIM_FLOAT_EXCEPT": 0,  # SITL alone traps these, and ArduPlane's speed to fly can raise one
     **{f"SERVO{n}_{end}": us for n in range(1, 5) for end, us in (("MIN", 1000), ("MAX", 2000))},
     **{f"RC{n}_{end}": us for n in range(1, 9) for end, us in (("MIN", 1000), ("MAX", 2000))},
     **{f"{port}_{group}": 0 for port in ("SR0", "MAV1") for group in (
