@@ -8,7 +8,7 @@ sim: .venv/.product
 	$(BIN)/microsoar sim
 
 test: .venv/.dev .venv/.micropython
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 	$(BIN)/pytest -q host_tests/firmware/autopilot/test_gate.py --cov-branch --cov-fail-under=100 \
 		--cov=microsoar.autopilot.gate --cov=microsoar.autopilot.claim --cov-report=term-missing
 

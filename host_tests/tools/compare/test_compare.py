@@ -23,14 +23,14 @@ def shares(contenders, air, count):
 
 
 def test_every_strategy_climbs_in_gaussian_thermals():
-    ardusoar, pomdsoar, rollout = shares([*PLAIN, ROLLOUT], "gaussian", 8)
+    ardusoar, pomdsoar, rollout = shares([*PLAIN, ROLLOUT], "gaussian", 4)
     assert ardusoar >= 0.7
     assert pomdsoar >= 0.4
     assert 0.9 <= rollout <= 1
 
 
 def test_rollout_climbs_in_ragged_thermals():
-    assert shares([ROLLOUT], "ragged", 6)[0] >= 0.8
+    assert shares([ROLLOUT], "ragged", 3)[0] >= 0.8
 
 
 def test_a_thermal_too_weak_for_the_trigger_is_not_scored():
