@@ -80,12 +80,19 @@ def test_one_that_dies(refusal):
     assert line.endswith("died of signal 6. Its last words: out of luck")
 
 
-def test_a_crash_in_a_comparison_names_its_cause_and_its_flight(refusal):
-    cause = "ERROR: Floating point exception - aborting"
-    crashing = STAND_IN.replace("out of luck", rf"{cause}\nRunning: sh dumpstack.sh\nFailed")
-    command = "compare --field 1 --seed 7 --strategy thermal --jobs 1"
+@pytest.mark.parametrize(
+    ("options", "flight"),
+    [
+        ("--field 1 --strategy thermal", "thermal"),
+        ("--cross-country 1 --strategy rollout", "rollout at MS_VSPEED 0.7"),
+    ],
+)
+def test_a_crash_in_a_comparison_names_its_cause_and_its_flight(refusal, options, flight):
+    cause, stack = "ERROR: Floating point exception - aborting", r"a frame of the stack\n" * 200
+    crashing = STAND_IN.replace("out of luck", rf"{cause}\n{stack}Failed")
+    command = f"compare {options} --seed 7 --jobs 1"
     line = refusal(crashing.format(vehicle=1, frames=50), command=command)
-    assert line.endswith(f"{cause} (flying thermal, seed 7)")
+    assert line.endswith(f"{cause} (flying {flight}, seed 7)")
 
 
 def test_it_is_told_to_fly_on_after_a_floating_point_exception_as_hardware_does(refusal):

@@ -126,7 +126,8 @@ def _do(plan: Plan, job: _Job) -> dict[str, Any]:
     try:
         return asdict(half_hour.fly(setup, contender, plan.backend, plan.autopilot))
     except UserError as error:
-        raise UserError(f"{error} (flying {contender.name}, seed {job.seed})") from error
+        setting = "" if job.vspeed_ms is None else f" at MS_VSPEED {job.vspeed_ms:g}"
+        raise UserError(f"{error} (flying {contender.name}{setting}, seed {job.seed})") from error
 
 
 def _meet(plan: Plan, air: str, seed: int) -> dict[str, Any]:

@@ -95,7 +95,7 @@ class Process(ExitStack):
         self.servos_us = self._servos()
 
     def fail(self, what: str) -> NoReturn:
-        said = (self._folder / "sitl.txt").read_bytes()[-2000:].decode(errors="replace").strip()
+        said = (self._folder / "sitl.txt").read_bytes().decode(errors="replace").strip()
         # After the cause of a crash, SITL chatters about dumping its stack.
         lines = _CAUSE.findall(said) or said.splitlines()
         last = f" Its last words: {lines[-1][:200]}" if lines else ""
