@@ -7,7 +7,7 @@ import pytest
 from microsoar.plan import STRATEGIES
 from support import flights
 
-FLIGHT_S = int(os.environ.get("MICROSOAR_FLIGHT_S", 3630))  # an hour, once it is in the thermal
+FLIGHT_S = int(os.environ.get("MICROSOAR_FLIGHT_S", 300))  # CI flies POMDSoar for an hour
 EACH = [pytest.param(number, id=module) for number, (module, _) in enumerate(STRATEGIES)]
 POMDSOAR = 1
 # An hour ends 4 km up, where the thin air would otherwise make the thermal not worth staying in.
