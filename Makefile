@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 
-.PHONY: bench budget emulated figures campaign generate flash kernels sim test train lint clean
+.PHONY: bench emulated figures campaign generate flash kernels sim test train lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -25,9 +25,6 @@ flash: .venv/.product
 bench: .venv/.product
 	@$(BIN)/microsoar bench $(if $(PORT),--port '$(PORT)') $(ARGS)
 
-budget: .venv/.dev .venv/.micropython
-	@PYTHONPATH=host_tests $(BIN)/python -m support.budget
-
 # These two need the emulator and the images that docs/performance.md names.
 emulated: .venv/.dev .venv/.micropython
 	$(BIN)/pytest -v host_tests/stm32 --deselect host_tests/stm32/test_figures.py $(ARGS)
@@ -41,7 +38,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 kernels: .venv/.dev
-	$(BIN)/python -m microsoar_tools.board.thumb
+	$(BIN)/python -m microsoar_tools.kernelgen.thumb
 
 train: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m microsoar_tools.train $(ARGS)

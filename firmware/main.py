@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from microsoar.app import App
+    from microsoar.hal.recorder import Recorder
     from microsoar.params import Params
-    from microsoar.recorder import Recorder
 
 _RECEIVE_BYTES = const(1024)  # 0.35 s of telemetry; twice that where a card can hold us up
 _LOADING_BYTES = const(4096)
@@ -66,7 +66,7 @@ class Store:
         self._watchdog = watchdog
 
     def load(self, params: "Params") -> "str | None":
-        from microsoar.journal import borrowed
+        from microsoar.hal.journal import borrowed
 
         store = borrowed()
         self.fragile = store.fragile
@@ -74,7 +74,7 @@ class Store:
 
     def save(self, params: "Params") -> None:
         """Without a journal it erases flash, which can stop the processor for seconds."""
-        from microsoar.journal import borrowed
+        from microsoar.hal.journal import borrowed
 
         self._watchdog.allow(self._watchdog.patient_ms)
         try:
@@ -113,9 +113,6 @@ def main(
     except KeyboardInterrupt:
         for light in lights:
             light.off()
-    finally:
-        for name in ("microsoar.app", "microsoar.main"):  # they have lost their start-up code
-            sys.modules.pop(name, None)
 
 
 def _light(led: "int | str") -> "Any":
@@ -141,7 +138,6 @@ def _start(
     gc.threshold(_LOADING_BYTES)  # type: ignore[attr-defined]
     # Imported here, so that a failure to load shows as a fault.
     from microsoar.app import App
-    from microsoar.compat import drop_start_up_code
 
     app, recorder = App(uart, None, Store(watchdog)), None  # type: ignore[arg-type]
     # The card may be what hung, so it gets no second chance.
@@ -152,7 +148,6 @@ def _start(
     elif card:
         recorder = _record(app, card)
     gc.threshold(-1)  # type: ignore[attr-defined]
-    drop_start_up_code()
     return app, recorder
 
 
@@ -169,7 +164,7 @@ def _record(app: "App", card: "Any") -> "Recorder | None":
         gc.collect()
         if gc.mem_free() < _RECORDER_BYTES:  # type: ignore[attr-defined]
             raise MemoryError("too little memory")
-        from microsoar.recorder import Recorder
+        from microsoar.hal.recorder import Recorder
 
         if "sd" not in os.listdir("/"):
             os.mount(card, "/sd")  # type: ignore[attr-defined]

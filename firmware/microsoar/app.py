@@ -20,7 +20,7 @@ from microsoar.supervisor import Supervisor
 if TYPE_CHECKING:
     from typing import Any
 
-    from microsoar.storage import ParamStore
+    from microsoar.hal.storage import ParamStore
 
 _TICKS_MASK = const((1 << 30) - 1)
 _SPEAK_MS = const(10)  # the steps in between only listen and plan

@@ -13,10 +13,6 @@ except ImportError:
         return value
 
 
-def drop_start_up_code() -> None:
-    """Free the code that only start-up runs. The linker writes the body; see board/prune.py."""
-
-
 def unload(*prefixes: str) -> "dict[str, object]":
     """On a board, let these modules be freed once nothing of theirs is in use. Returns them."""
     found: dict[str, object] = {}

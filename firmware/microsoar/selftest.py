@@ -168,7 +168,7 @@ def _advance(flight: Flight) -> None:
 
 def journal_writable(params_path: str) -> bool:
     """True if every page of the journal can be found in a flash that we know how to write."""
-    from microsoar.journal import JournalStore, writer
+    from microsoar.hal.journal import JournalStore, writer
 
     store = JournalStore(params_path)
     try:
@@ -181,9 +181,9 @@ def journal_writable(params_path: str) -> bool:
 
 def _saved(params_path: str) -> "tuple[dict[str, float], str | None]":
     """As in main.py, the code that reads them does not stay in the heap."""
-    from microsoar.journal import JournalStore
+    from microsoar.hal.journal import JournalStore
 
-    unload("microsoar.journal")
+    unload("microsoar.hal.journal")
     params = Params()
     complaint = JournalStore(params_path).load(params)
     return {row[0]: params[row[0]] for row in TABLE}, complaint

@@ -9,14 +9,14 @@ import microsoar
 
 # Each part may import from the rows above its own.
 LAYERS = (
-    ("compat", "maths", "strategies", "crc_thumb"),
+    ("compat", "maths", "strategies"),
     ("params", "kernels"),
     ("link", "estimate"),
-    ("plan", "autopilot", "storage"),
-    ("supervisor", "journal"),
+    ("plan", "autopilot", "hal"),
+    ("supervisor",),
     ("status",),
     ("app",),
-    ("recorder", "selftest"),
+    ("selftest",),
 )
 MATHEMATICS = {"kernels", "estimate", "plan"}
 UNKNOWN_TO_MATHEMATICS = {"link", "time", "machine", "pyb", "os"}

@@ -14,7 +14,7 @@ import binascii, struct
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import RECEIVED, SENT
 from microsoar.params import Params
-from microsoar.storage import ParamStore
+from microsoar.hal.storage import ParamStore
 
 class Uart:
     def __init__(self, data=b""):

@@ -2,7 +2,7 @@ import functools
 
 import pytest
 
-from microsoar_tools.board import image as files
+from microsoar_tools.deploy import image as files
 from support import installed as support
 from support.stm32 import Stm32
 

@@ -7,7 +7,6 @@ import pytest
 from microsoar import kernels
 from microsoar.strategies import STRATEGIES
 from microsoar_tools.compare.pace import DECISION_INSTRUCTIONS
-from support import budget
 from support.stm32 import images
 from support.stm32_flight import measure
 
@@ -30,7 +29,7 @@ def test_it_climbs_in_real_time_with_heap_to_spare(new_board, strategy, back_end
     assert not figures["errors"]
     assert figures["thermalling_s"] >= figures["flight_s"] - 30
     assert figures["climb_m"] > 0.5 * figures["thermalling_s"]
-    assert figures["least_free_bytes"] >= budget.SPARE_BYTES
+    assert figures["least_free_bytes"] >= 10 * 1024
     assert figures["heap_growth_bytes"] < 1024  # it varies with the point that planning has reached
     assert 1e6 * figures["mean_decision"] <= DECISION_INSTRUCTIONS[back_end][number]
     if strategy == "pomdsoar":  # it explores every 0.64 s, which is 71 M
@@ -38,5 +37,3 @@ def test_it_climbs_in_real_time_with_heap_to_spare(new_board, strategy, back_end
         assert 0 < figures["longest_exploit"] <= 30
     if back_end == "fpu":
         assert figures["longest_step"] <= 2
-        # `make budget` errs on the safe side: WebAssembly's table of names is 2 KB larger.
-        assert -512 < figures["least_free_bytes"] - budget.heap(number).free_bytes < 4096

@@ -5,9 +5,9 @@ import os
 
 import pytest
 
-from microsoar_tools.board import install
-from microsoar_tools.board.catalogue import BOARDS
 from microsoar_tools.cli import main
+from microsoar_tools.deploy import install
+from microsoar_tools.deploy.catalogue import BOARDS
 from support.installed import thermal_ahead
 from support.stm32 import images
 from support.stm32_flight import Rig

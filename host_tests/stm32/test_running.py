@@ -5,7 +5,7 @@ import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.strategies import STRATEGIES
-from microsoar_tools.board.connection import connect
+from microsoar_tools.deploy.connection import connect
 from microsoar_tools.sim import Mode
 from support.installed import parked, thermal_ahead
 from support.stm32 import images

@@ -10,7 +10,8 @@ import types
 from unicorn import UC_ARCH_ARM, UC_HOOK_BLOCK, UC_MODE_MCLASS, UC_MODE_THUMB, Uc, arm_const
 
 from microsoar import kernels
-from microsoar_tools.board import mpy, thumb
+from microsoar_tools.deploy import mpy
+from microsoar_tools.kernelgen import thumb
 
 _CODE, _RETURN, _STACK, _BUFFERS = 0x1000_0010, 0x1100_0000, 0x2000_0000, 0x3000_0000
 _REGION = 0x10_0000

@@ -1,6 +1,6 @@
 """The benchmark's flight, with the whole firmware on real MicroPython."""
 
-from microsoar_tools.board import bench_flight
+from microsoar_tools.bench import flight as bench_flight
 from support import wasm
 
 _WASM_START = """

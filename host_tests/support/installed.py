@@ -4,10 +4,10 @@ import contextlib
 from functools import cache
 from pathlib import Path
 
+from microsoar.hal.storage import ParamStore
 from microsoar.params import Params
-from microsoar.storage import ParamStore
-from microsoar_tools.board import catalogue, image
-from microsoar_tools.board.connection import connect
+from microsoar_tools.deploy import catalogue, image
+from microsoar_tools.deploy.connection import connect
 from microsoar_tools.sim import OPEN, Gaussian, Mode, Setup, Start, Weather, World
 from support.boards import unix_micropython
 

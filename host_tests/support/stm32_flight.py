@@ -4,7 +4,6 @@ python -m support.stm32_flight NUCLEO_F429ZI-1.28 --seconds 600 --set MS_STRATEG
 """
 
 import argparse
-import ast
 import contextlib
 import json
 import os
@@ -14,11 +13,10 @@ import tempfile
 from collections import namedtuple
 from dataclasses import replace
 
-from microsoar_tools.board import bench_flight, mpy
-from microsoar_tools.board.build import INTERFACE
-from microsoar_tools.board.connection import connect
-from microsoar_tools.board.drive import Drive
-from microsoar_tools.board.shorten import identifiers, shorten
+from microsoar_tools.bench import flight as bench_flight
+from microsoar_tools.deploy import mpy
+from microsoar_tools.deploy.connection import connect
+from microsoar_tools.deploy.drive import Drive
 from microsoar_tools.options import assignments
 from microsoar_tools.sim import World
 from support.installed import stand_in
@@ -83,7 +81,7 @@ def measure(board, params=None, setup=bench_flight.SETUP, seconds=60, baud=57_60
             assert board.deploy(*settings, f"--baud={baud}") == 0
         with connect(board.port) as repl:
             repl.reset()
-            meter = mpy.compile_source(_small_meter(), "meter.py", repl.identity.target)
+            meter = mpy.compile_source(stand_in("meter"), "meter.py", repl.identity.target)
             Drive(repl).write("meter.mpy", meter)
             repl.reset()
             repl.transport.exec_raw_no_follow(_START)
@@ -99,13 +97,6 @@ def measure(board, params=None, setup=bench_flight.SETUP, seconds=60, baud=57_60
     assert len(legs) >= flown_ms // 1000 // _LEG_S - 1, f"it stopped: {lines[-5:]} {log[-300:]}"
     figures = _figures(legs, rig.world, repl.identity.heap_bytes)
     return figures | {"said": sorted({text for text in rig.texts() if "thermal:" not in text})}
-
-
-def _small_meter():
-    """Its own names would double the board's table of them, and so take 2 KB from the flight."""
-    trees = {"meter.py": ast.parse(stand_in("meter"))}
-    shorten(trees, identifiers(ast.parse(INTERFACE + _START)))
-    return ast.unparse(trees["meter.py"])
 
 
 def _figures(legs, world, heap_bytes):

@@ -1,12 +1,11 @@
 """MicroPython with ulab, compiled to WebAssembly: 32-bit pointers, 64-bit floats."""
 
 import contextlib
-import functools
 import json
 import subprocess
 from pathlib import Path
 
-from microsoar_tools.board import mpy
+from microsoar_tools.deploy import mpy
 from support import boards, needs
 
 _PACKAGE = needs.ROOT / ".venv/node_modules/@micropython/micropython-webassembly-pyscript"
@@ -67,14 +66,8 @@ def bare():
 def micropython(*scripts):
     """With the firmware, and each of `scripts`, ready to import as .mpy files."""
     with bare() as python:
-        for path, compiled in _firmware().items():
+        for path, compiled in mpy.compiled_firmware(TARGET).items():
             python.write(f"/lib/{path}", compiled)
         for script in scripts:
             python.install(f"{script.stem}.mpy", script.read_text())
         yield python
-
-
-@functools.cache
-def _firmware():
-    sources = mpy.firmware_sources(TARGET).items()
-    return {path: mpy.compile_source(source, path, TARGET) for path, source in sources}

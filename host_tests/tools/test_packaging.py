@@ -13,7 +13,7 @@ from support.needs import ROOT
 USE = """\
 import sys
 sys.path += sys.argv[1:]
-from microsoar_tools.board import catalogue, image, mpy
+from microsoar_tools.deploy import catalogue, image, mpy
 from microsoar_tools.cli import main
 
 assert catalogue.START_FILES.is_relative_to(sys.argv[1])

@@ -25,7 +25,7 @@ def _portable_crc16() -> "Callable[[bytes | memoryview, int], int]":
 
 def _fastest_crc16() -> "Callable[[bytes | memoryview, int], int]":
     try:
-        from microsoar.crc_thumb import checksum
+        from microsoar.link.crc_thumb import checksum
     except (ImportError, SyntaxError):  # a host, or a port that compiles no machine code
         return _portable_crc16()
     return checksum

@@ -4,8 +4,8 @@ import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.app import App
+from microsoar.hal.storage import ParamStore
 from microsoar.params import TABLE, Params
-from microsoar.storage import ParamStore
 from support.frames import Uart, heartbeat, pack
 
 

@@ -19,8 +19,8 @@ def command(
     from rich.console import Console
     from rich.text import Text
 
-    from microsoar_tools.board import bench
-    from microsoar_tools.board.connection import connect
+    from microsoar_tools.bench import figures as bench
+    from microsoar_tools.deploy.connection import connect
 
     with connect(port) as board, Console(stderr=True).status("Starting") as status:
         figures = bench.measure(board, seconds, lambda text: status.update(Text(text)))

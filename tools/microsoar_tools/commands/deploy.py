@@ -32,19 +32,15 @@ def command(
         Path | None,
         typer.Option(help="A parameter file, whose MS_ values are saved on the board; --set wins."),
     ] = None,
-    keep_names: Annotated[
-        bool,
-        typer.Option("--keep-names", help="Spend heap on names, for tracebacks or your own code."),
-    ] = False,
 ) -> None:
     """Install the firmware on a MicroPython board, and test it there."""
-    from microsoar_tools.board import catalogue, saved_params
-    from microsoar_tools.board.connection import connect
-    from microsoar_tools.board.install import install
+    from microsoar_tools.deploy import catalogue, saved_params
+    from microsoar_tools.deploy.connection import connect
+    from microsoar_tools.deploy.install import install
 
     if baud is not None and baud not in _BAUDS:
         raise UserError(f"--baud {baud}: expected one of {', '.join(map(str, _BAUDS))}")
     model = catalogue.named(board) if board else None
     values = firmware_params((saved_params.read(params) if params else {}) | assignments(settings))
     with connect(port) as connected:
-        install(connected, model, baud, force, typer.echo, values, keep_names)
+        install(connected, model, baud, force, typer.echo, values)

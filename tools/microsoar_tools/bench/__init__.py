@@ -1,0 +1,1 @@
+"""Timing the firmware on a MicroPython board."""

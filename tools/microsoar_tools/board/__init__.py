@@ -1,1 +1,0 @@
-"""Working with a MicroPython board: compiling for it, running code on it, timing it."""

@@ -1,0 +1,1 @@
+"""Turning the kernels' C into the modules that the firmware imports."""
