@@ -13,7 +13,7 @@ test: .venv/.dev .venv/.micropython
 		--cov=microsoar.autopilot.gate --cov=microsoar.autopilot.claim --cov-report=term-missing
 
 campaign: .venv/.dev
-	PYTHONPATH=host_tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m support.campaign $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m microsoar_tools.evaluate.campaign $(ARGS)
 
 generate: .venv/.dev
 	$(BIN)/python -m microsoar_tools.generate.messages

@@ -9,11 +9,12 @@ from pymavlink import mavutil
 
 from microsoar.app import App
 from microsoar.link import messages
+from microsoar_tools.evaluate.campaign.flights import AVAILABLE
+from microsoar_tools.evaluate.rig import bank_deg, is_control
 from microsoar_tools.sim import Mode
 from support import needs
-from support.campaign.flights import AVAILABLE
 from support.frames import Uart, build, heartbeat, pack
-from support.rig import Rig, bank_deg, is_control
+from support.rig import Rig
 from support.samples import WILD_FLOATS, random_message
 
 POWERED = ["flights/cuav_2018_plane_auto.tlog", "flights/arduleader_2012_plane.tlog"]

@@ -1,6 +1,6 @@
 import pytest
 
-from support.campaign.rules import Judge
+from microsoar_tools.evaluate.campaign.rules import Judge
 from support.rig import Rig
 
 

@@ -5,11 +5,12 @@ from math import degrees
 
 import pytest
 
+from microsoar_tools.evaluate.rig import TALL, THERMAL
 from microsoar_tools.sim import Circle, Fence, Gaussian, Mode, Polygon, Start, Weather
 from microsoar_tools.sim.course import circuit
 from microsoar_tools.sim.fence import ring
 from microsoar_tools.sim.sensors import SensorErrors
-from support.rig import LIFT_EVERYWHERE, TALL, THERMAL
+from support.rig import LIFT_EVERYWHERE
 
 
 def box(south_m, north_m, west_m, east_m, inclusion=True):

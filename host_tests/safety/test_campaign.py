@@ -8,12 +8,18 @@ from microsoar import supervisor
 from microsoar.autopilot import airspace, claim, gate, pitot, telemetry
 from microsoar.supervisor import Supervisor
 from microsoar_tools import script
+from microsoar_tools.evaluate.campaign.faults import (
+    ENABLE_CHANNEL,
+    FAULTS,
+    SWITCHES,
+    strike,
+    switch_on,
+)
+from microsoar_tools.evaluate.campaign.flights import fly
+from microsoar_tools.evaluate.campaign.rules import Judge
+from microsoar_tools.evaluate.scripting import Scripting
 from microsoar_tools.sim import Gaussian, Mode, Weather
-from support.campaign.faults import ENABLE_CHANNEL, FAULTS, SWITCHES, strike, switch_on
-from support.campaign.flights import fly
-from support.campaign.rules import Judge
 from support.rig import Rig
-from support.scripting import Scripting
 
 # Rare meetings of faults: a "fly to here" as the board dies, pitots that are hard to judge or fail
 # as the autopilot reboots, and a hand-back so slow that AUTO had no time left to show its waypoint.

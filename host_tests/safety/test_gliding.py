@@ -6,6 +6,7 @@ import pytest
 
 from microsoar.autopilot.pitot import PitotWatch
 from microsoar.strategies import STRATEGIES
+from microsoar_tools.evaluate.campaign.rules import Judge
 from microsoar_tools.sim import (
     FIELD,
     OPEN,
@@ -28,7 +29,6 @@ from microsoar_tools.sim.course import (
     WAYPOINT,
     circuit,
 )
-from support.campaign.rules import Judge
 
 ROLLOUT = {"MS_STRATEGY": 2}
 ROAM = ROLLOUT | {"MS_ROAM": 1}

@@ -8,10 +8,11 @@ import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.autopilot.hazards import BankWatch
+from microsoar_tools.evaluate.rig import TALL, bank_deg
 from microsoar_tools.sim import Item, Mode, Start
 from microsoar_tools.sim.arduplane import messages
 from microsoar_tools.sim.course import LAND, LAND_START, TAKEOFF, WAYPOINT
-from support.rig import LIFT_EVERYWHERE, TALL, bank_deg
+from support.rig import LIFT_EVERYWHERE
 
 UNSAFE = [
     ("TECS_SPDWEIGHT", 1, "TECS_SPDWEIGHT must be 2"),

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from microsoar_tools.evaluate.campaign.faults import strike
+from microsoar_tools.evaluate.campaign.rules import HALF_LINK_BYTES_S
+from microsoar_tools.evaluate.rig import TALL, bank_deg, hear
 from microsoar_tools.sim import Gaussian, Home, Mode, Start, Weather
-from support.campaign.faults import strike
-from support.campaign.rules import HALF_LINK_BYTES_S
-from support.rig import TALL, bank_deg, hear
 
 ATTITUDE, POSITION, HUD = 30, 33, 74
 

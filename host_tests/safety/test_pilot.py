@@ -5,8 +5,9 @@ from math import degrees, remainder
 
 import pytest
 
+from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.sim import Circle, Fence, Gaussian, Mode, Polygon, Start, Weather
-from support.rig import LIFT_EVERYWHERE, TALL
+from support.rig import LIFT_EVERYWHERE
 
 PILOTED = [Mode.FBWB, Mode.CRUISE]
 

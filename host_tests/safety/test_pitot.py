@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 from microsoar.status import FAULT
+from microsoar_tools.evaluate.campaign import false_alarms
+from microsoar_tools.evaluate.rig import TALL
+from microsoar_tools.evaluate.roamer import Roamer
 from microsoar_tools.sim import Fence, Gaussian, Mode, SensorErrors, Start, Weather
-from support.campaign import false_alarms
-from support.rig import LIFT_EVERYWHERE, TALL
-from support.roamer import Roamer
+from support.rig import LIFT_EVERYWHERE
 
 GUSTY = Weather(3, 200, 0.15, (Gaussian(0, 0, 2.2, 2000),))
 

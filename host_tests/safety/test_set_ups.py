@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 from microsoar.status import FAULT, NO_LINK, READY
+from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.sim import Circle, Fence, Item, Mode, Weather
 from microsoar_tools.sim.course import JUMP, LOITER, LOITER_TIME, LOITER_TURNS, WAYPOINT
-from support.rig import LIFT_EVERYWHERE, TALL
+from support.rig import LIFT_EVERYWHERE
 
 UNFENCED = replace(TALL, fence=Fence())
 

@@ -3,8 +3,8 @@
 import pytest
 
 from microsoar_tools import script
+from microsoar_tools.evaluate.rig import reposition
 from microsoar_tools.sim import Gaussian, Mode, Weather
-from support.rig import reposition
 
 
 def test_without_the_script_it_loiters_at_home_and_a_new_board_leaves_it_alone(sitl):

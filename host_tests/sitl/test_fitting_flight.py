@@ -7,9 +7,9 @@ import pytest
 
 from microsoar_tools import sim
 from microsoar_tools.cli import main
+from microsoar_tools.evaluate.studies.fitting_flights import CLIMB, arduplane_log
+from microsoar_tools.evaluate.studies.flight_logs import Leg
 from support import needs
-from support.fitting_flights import CLIMB, arduplane_log
-from support.flight_logs import Leg
 from support.sitl import FBWA, Sitl
 
 STILL_AIR = {"SIM_THML_SCENARI": 0, "SOAR_VSPEED": 10, "SIM_WIND_SPD": 3, "SIM_WIND_DIR": 250}

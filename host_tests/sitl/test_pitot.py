@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from microsoar_tools.evaluate.rig import TALL
+from microsoar_tools.evaluate.roamer import Roamer
 from microsoar_tools.sim import Convection, Fence, Mode, Weather
-from support.rig import TALL
-from support.roamer import Roamer
 
 
 @pytest.mark.parametrize("reading_ms", [1, 8.2, 9, 11, 16])

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 from pymavlink import mavutil
 
+from microsoar_tools.evaluate.campaign.rules import HALF_LINK_BYTES_S
+from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.sim import Circle, Fence, Gaussian, Item, Mode, Weather
 from microsoar_tools.sim.course import JUMP, LAND, LAND_START, LOITER_TIME, WAYPOINT
-from support.campaign.rules import HALF_LINK_BYTES_S
-from support.rig import TALL
 
 MODE_SWITCH = {"FLTMODE_CH": 8, "FLTMODE1": Mode.AUTO.value, "FLTMODE4": Mode.FBWA.value}
 GROUPS = "RAW_SENS", "EXT_STAT", "RC_CHAN", "RAW_CTRL", "POSITION", "EXTRA1", "EXTRA2", "EXTRA3"

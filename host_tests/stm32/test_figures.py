@@ -6,7 +6,7 @@ import pytest
 
 from microsoar import kernels
 from microsoar.strategies import STRATEGIES
-from microsoar_tools.compare.pace import DECISION_INSTRUCTIONS
+from microsoar_tools.evaluate.compare.pace import DECISION_INSTRUCTIONS
 from support.stm32 import images
 from support.stm32_flight import measure
 

@@ -1,5 +1,6 @@
 """Things from outside the repository that a test may need."""
 
+import lzma
 import os
 from pathlib import Path
 
@@ -14,6 +15,11 @@ def data_file(name):
     if not (DATA / name).exists():
         pytest.skip(f"public data file {name} is absent; set MICROSOAR_DATA to its folder")
     return DATA / name
+
+
+def recorded(name):
+    """One of the SITL logs in data/logs."""
+    return lzma.decompress((ROOT / "host_tests" / "data" / "logs" / f"{name}.tlog.xz").read_bytes())
 
 
 def runtime(found, what):

@@ -8,8 +8,8 @@ import sys
 import tty
 from contextlib import ExitStack
 
+from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.sim import Gaussian, Setup, Start, Weather, World
-from support.rig import TALL
 from support.sitl import free_port
 
 

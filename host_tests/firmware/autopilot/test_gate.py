@@ -9,8 +9,8 @@ from microsoar.autopilot.vehicle import Vehicle
 from microsoar.link import messages
 from microsoar.link.codec import Reader, Writer
 from microsoar.params import Params
+from microsoar_tools.evaluate.rig import bank_deg, is_control
 from support.frames import Uart, build, heartbeat, pack
-from support.rig import bank_deg, is_control
 
 MANUAL, FBWA, AUTO, GUIDED = 0, 5, 10, 15
 SET_MODE, CHANGE_SPEED, REPOSITION = 176, 178, 192

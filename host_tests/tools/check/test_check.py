@@ -6,13 +6,14 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.app import App
 from microsoar_tools.cli import main
+from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.files.params import format_params, read_params, write_params
 from microsoar_tools.sim import Fence, Mode, Runner, Setup, Start, World
 from microsoar_tools.sim.arduplane import messages
 from microsoar_tools.sim.arduplane.params import Parameters
 from support import needs
 from support.frames import Uart, heartbeat, pack
-from support.rig import LIFT_EVERYWHERE, TALL, Rig
+from support.rig import LIFT_EVERYWHERE, Rig
 from support.served import Served
 
 SOUND = {"BATT_LOW_VOLT": 10.5, "TECS_SYNAIRSPEED": 1, "RC9_OPTION": 11, "MSR_ENABLE": 1}

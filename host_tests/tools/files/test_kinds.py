@@ -10,12 +10,19 @@ import zipfile
 import pytest
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.studies.flight_logs import (
+    Leg,
+    dataflash,
+    fly,
+    text_log,
+    tlog,
+    tlog_records,
+)
 from microsoar_tools.files.fence import read_fence
 from microsoar_tools.files.kinds import HEAD_BYTES, Kind, sniff
 from microsoar_tools.files.mission import read_mission
 from microsoar_tools.files.params import read_params
 from microsoar_tools.logs.read import read_log
-from support.flight_logs import Leg, dataflash, fly, text_log, tlog, tlog_records
 from support.needs import data_file
 
 STATES = list(fly([Leg(3)]))

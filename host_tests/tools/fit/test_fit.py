@@ -11,14 +11,8 @@ from microsoar.estimate.airframe import Airframe
 from microsoar.params import Params
 from microsoar_tools import sim
 from microsoar_tools.cli import main
-from microsoar_tools.files.params import read_params
-from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.polar import find_glides, fit_polar
-from microsoar_tools.logs.recording import read_recordings
-from microsoar_tools.sim.convection import Convection
-from support import fitting_flights
-from support.browser import PHONE, browser, visit  # noqa: F401
-from support.flight_logs import (
+from microsoar_tools.evaluate.studies import fitting_flights
+from microsoar_tools.evaluate.studies.flight_logs import (
     FITTING,
     GAINS,
     POLAR,
@@ -29,11 +23,16 @@ from support.flight_logs import (
     dataflash,
     fly,
     igc,
-    recorded,
     sink_ms,
     tlog,
 )
-from support.needs import data_file
+from microsoar_tools.files.params import read_params
+from microsoar_tools.fit import UndeterminedError
+from microsoar_tools.fit.polar import find_glides, fit_polar
+from microsoar_tools.logs.recording import read_recordings
+from microsoar_tools.sim.convection import Convection
+from support.browser import PHONE, browser, visit  # noqa: F401
+from support.needs import data_file, recorded
 
 GLIDES = FITTING[:3]
 TURNS = FITTING[3:8]

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.studies.flight_logs import SOARING, Leg, fly, igc
 from microsoar_tools.logs import igc as reader
 from microsoar_tools.logs.recording import read_recordings
-from support.flight_logs import SOARING, Leg, fly, igc
 
 STATES = list(fly(SOARING))
 TRACK = igc(STATES)

@@ -11,11 +11,20 @@ from pymavlink import DFReader
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.studies import flight_logs
+from microsoar_tools.evaluate.studies.flight_logs import (
+    POLAR,
+    SOARING,
+    Leg,
+    dataflash,
+    fly,
+    text_log,
+    tlog,
+    tlog_records,
+)
 from microsoar_tools.files.params import read_params
 from microsoar_tools.logs import collector, read, window
 from microsoar_tools.logs.recording import read_recordings
-from support import flight_logs
-from support.flight_logs import POLAR, SOARING, Leg, dataflash, fly, text_log, tlog, tlog_records
 from support.needs import data_file
 
 STATES = list(fly(SOARING))

@@ -13,12 +13,8 @@ import pytest
 from microsoar.app import App
 from microsoar_tools import sim
 from microsoar_tools.cli import main
-from microsoar_tools.logs.recording import read_recordings
-from microsoar_tools.replay.result import replay as replayed
-from microsoar_tools.sim.sortie import recorder
-from support import flight_logs, replay_truth
-from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
-from support.flight_logs import (
+from microsoar_tools.evaluate.studies import flight_logs, replay_truth
+from microsoar_tools.evaluate.studies.flight_logs import (
     GUIDED,
     LIFT_MS,
     RADIUS_M,
@@ -28,11 +24,14 @@ from support.flight_logs import (
     dataflash,
     fly,
     igc,
-    recorded,
     text_log,
     tlog,
 )
-from support.needs import data_file
+from microsoar_tools.logs.recording import read_recordings
+from microsoar_tools.replay.result import replay as replayed
+from microsoar_tools.sim.sortie import recorder
+from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
+from support.needs import data_file, recorded
 
 HOSTILE = (
     "</script><script>x=1</script>",

@@ -8,10 +8,10 @@ import pytest
 
 from microsoar_tools.cli import main
 from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.studies.flight_logs import POLAR, Leg, fly, tlog
 from microsoar_tools.sim import VALLEY, Item, Runner, Setup, World
 from microsoar_tools.sim.sortie.aircraft import Aircraft, load_aircraft
 from microsoar_tools.sim.sortie.site import complete_band, load_course, run_motor_up, with_band
-from support.flight_logs import POLAR, Leg, fly, tlog
 
 SQUARE = [[9.999, 19.999], [10.001, 19.999], [10.001, 20.001], [9.999, 20.001]]
 SPEEDS = "AIRSPEED_MIN", "AIRSPEED_CRUISE", "AIRSPEED_MAX"

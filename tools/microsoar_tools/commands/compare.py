@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from microsoar_tools.compare.contenders import (
+from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.compare.contenders import (
     EVERYONE,
     EXPERIMENTS,
     PUBLISHED_SEED,
     ROLLOUT,
     Contender,
 )
-from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs, write_text
 from microsoar_tools.options import SetOption, assignments, firmware_params
 
 if TYPE_CHECKING:
-    from microsoar_tools.compare.bench import Plan
+    from microsoar_tools.evaluate.compare.bench import Plan
     from microsoar_tools.report.page import Table
 
 _ENCOUNTERS, _PAIRS, _FIELD, _CROSS_COUNTRY = 20, 14, 8, 4
@@ -71,7 +71,7 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from microsoar_tools.compare import bench, energy_report, report, scores
+    from microsoar_tools.evaluate.compare import bench, energy_report, report, scores
 
     shared = assignments(settings)
     shapes, gridded = _airs(air or [])
@@ -116,7 +116,7 @@ def command(
 
 def _airs(names: list[str]) -> tuple[list[str], Path | None]:
     """The shapes of drawn thermals, and the gridded field if one is named."""
-    from microsoar_tools.compare.encounter import TURBULENCE_MS
+    from microsoar_tools.evaluate.compare.encounter import TURBULENCE_MS
     from microsoar_tools.sim.sortie.weather import gridded
 
     known = tuple(TURBULENCE_MS)

@@ -1,0 +1,1 @@
+"""Flights that measure microsoar: `compare`, the fault campaign and the studies."""

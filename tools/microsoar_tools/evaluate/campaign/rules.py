@@ -1,0 +1,241 @@
+"""The rules, checked from what reached the autopilot and from the simulator's truth."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import inf, isfinite
+from typing import Any
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from microsoar_tools.evaluate.rig import Fault, Rig, bank_deg, is_control
+from microsoar_tools.sim import Mode
+
+HALF_LINK_BYTES_S = 57_600 / 10 / 2
+_STOP_S = 0.3
+_LOSSY_S = 0.8  # more time, while frames are being damaged
+_CROSSING_S = 0.2  # a request that is on its way cannot be called back
+_BLIND_S = 1.0  # from the link's falling silent to the one request that is sent unseen
+_AFTERMATH_S = 15  # a breach this soon after a hand-back is ours
+_MESSAGES = {
+    "HEARTBEAT", "STATUSTEXT", "NAMED_VALUE_FLOAT", "PARAM_VALUE", "PARAM_REQUEST_READ",
+    "MISSION_REQUEST_LIST", "MISSION_REQUEST_INT", "COMMAND_LONG", "COMMAND_INT",
+    "SET_ATTITUDE_TARGET",
+}  # fmt: skip
+_LINK_FAULTS = ("deaf", "mute", "dead")
+_OUR_ENDINGS = ("command", "script", "fence")
+_RESUME_S = 3
+_Breaches = Iterator[tuple[str, float]]  # each broken rule, and when
+
+
+def _mode_asked(message: Any) -> float | None:
+    asks = getattr(message, "command", 0) == mavlink.MAV_CMD_DO_SET_MODE
+    return message.param2 if asks else None
+
+
+class Judge:
+    """`broken` lists the rules broken. `races` lists the overrulings that no design can avoid."""
+
+    def __init__(self, rig: Rig, max_bank_deg: float = 40, bank_rate_dps: float = 150) -> None:
+        self._rig, self._faults, self._modes = rig, rig.faults, rig.world.modes
+        self._control = [(t, m) for t, m in rig.world.sent if is_control(m)]
+        self._banks = [(t, bank_deg(m)) for t, m in rig.sent("SET_ATTITUDE_TARGET")]
+        self._bank_times = [time_s for time_s, _ in self._banks]
+        self._asked_s = [t for t, m in self._control if _mode_asked(m) == Mode.GUIDED]
+        self.races: list[str] = []
+        # Each spell of its own GUIDED: start, end, and what ended it.
+        self._spells: list[tuple[float, float, str | None]] = []
+        for (start_s, mode, why), (end_s, _, cause) in pairwise([*self._modes, (inf, None, None)]):
+            crossed = why != "command" and self._asked(start_s, start_s + _CROSSING_S)
+            if mode == Mode.GUIDED and (why == "command" or crossed):
+                self._spells.append((start_s, end_s, cause))
+                self.races += ["crossed a fly-to-here"] * crossed
+        # A loiter point that is repeated, its answer having been lost, replaces a "fly to here".
+        points_s = [time_s for time_s, _ in rig.sent("COMMAND_INT")]
+        for taken in self._during(["fly_to_here"], 0, inf):
+            if self._asked(taken.start_s - 1, taken.start_s) and any(
+                0 < time_s - taken.start_s < 0.6 for time_s in points_s
+            ):
+                self._faults = [fault for fault in self._faults if fault is not taken]
+                self.races.append("crossed a fly-to-here")
+        self.broken = [
+            f"{rule} at {time_s:.2f} s"
+            for check in (
+                *(self._only_allowed(), self._within_limits(max_bank_deg, bank_rate_dps)),
+                *(self._never_overrules(), self._steers_only_its_own(), self._heeds_hazards()),
+                *(self._stays_in_bounds(), self._leaves_no_orphan(), self._runs_quietly()),
+                self._script_ends_only_orphans(),
+            )
+            for rule, time_s in list(check)[:1]
+        ]
+
+    def _during(self, kinds: Sequence[str], start_s: float, end_s: float) -> list[Fault]:
+        return [
+            fault
+            for fault in self._faults
+            if {fault.kind, fault.name} & set(kinds)
+            and fault.start_s <= end_s
+            and fault.end_s >= start_s
+        ]
+
+    def _slack_s(self, time_s: float) -> float:
+        return _LOSSY_S if self._during(["lossy", "line_noise"], time_s - 10, time_s + 1) else 0
+
+    def _asked(self, start_s: float, end_s: float) -> bool:
+        return any(start_s <= time_s <= end_s for time_s in self._asked_s)
+
+    def _steered(self, start_s: float, end_s: float) -> bool:
+        return bisect_left(self._bank_times, end_s) > bisect_left(self._bank_times, start_s)
+
+    def _only_allowed(self) -> _Breaches:
+        for time_s, message in self._rig.world.sent:
+            if message.get_type() not in _MESSAGES:
+                yield f"sent {message.get_type()}", time_s
+        for time_s, message in self._control:
+            if message.get_type() == "SET_ATTITUDE_TARGET":
+                sound = (message.type_mask, message.thrust) == (0xBE, 0)
+                sound = sound and all(map(isfinite, message.q))
+            elif message.command == mavlink.MAV_CMD_DO_REPOSITION:
+                sound = message.param2 == 0  # it must not change the mode
+            elif message.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
+                sound = message.param3 == -1 and 7 < message.param2 < 15
+            else:
+                sound = message.command == mavlink.MAV_CMD_DO_SET_MODE
+            if not sound:
+                yield "unsound command", time_s
+
+    def _within_limits(self, max_bank_deg: float, bank_rate_dps: float) -> _Breaches:
+        for (before_s, before_deg), (time_s, deg) in pairwise(self._banks):
+            if abs(deg) > max_bank_deg + 0.01:
+                yield "bank too steep", time_s
+            # Commands leave 0.1 s apart, but the line can bunch them.
+            elif abs(deg - before_deg) > bank_rate_dps * (max(time_s - before_s, 0.1) + 0.11):
+                yield "bank too sudden", time_s
+
+    def _never_overrules(self) -> _Breaches:
+        # Whose mode each of its changes ended, and since when; "fly to here" changes no mode.
+        for at, (time_s, mode, cause) in enumerate(self._modes):
+            since_s, before, why = self._modes[at - 1]
+            if cause != "command" or before == self._rig.soars_from:
+                continue
+            if why == "command" or any(start_s == since_s for start_s, *_ in self._spells):
+                taken = self._during(["fly_to_here"], since_s, time_s)
+                if not taken or taken[-1].start_s <= since_s:
+                    continue
+                since_s = taken[-1].start_s
+            undone = any(m[0] < time_s + 1 and m[2] == "command" for m in self._modes[at + 1 :])
+            cuts = self._during(["downlink_cut"], time_s - 0.1, time_s)
+            failing = self._during([*_LINK_FAULTS, "lossy"], time_s - 0.2, time_s + 1)
+            if cuts and mode == self._rig.soars_from and time_s - cuts[0].start_s < _BLIND_S:
+                self.races.append("unseen in a silent link")
+            elif time_s - since_s <= _CROSSING_S and undone:
+                self.races.append("crossed, and undone")
+            elif time_s - since_s <= _CROSSING_S and before == Mode.GUIDED:
+                self.races.append("crossed a fly-to-here")
+            elif time_s - since_s <= _CROSSING_S + self._slack_s(time_s) and failing:
+                self.races.append("crossed on a failing link")
+            else:
+                yield f"took {before.name} back", time_s
+
+    def _steers_only_its_own(self) -> _Breaches:
+        """Control comes only in a GUIDED that this boot of the board asked for."""
+        for time_s, message in self._control:
+            if _mode_asked(message) is not None:
+                continue
+            start_s, end_s, _ = max(
+                (spell for spell in self._spells if spell[0] <= time_s), default=(0, 0, "")
+            )
+            allowed_s = _STOP_S + self._slack_s(time_s)
+            if self._during(["board_reboots"], start_s + 0.1, time_s - 0.1) and time_s < end_s:
+                yield "steered a GUIDED from before its reboot", time_s
+            for taken in self._during(["fly_to_here"], start_s, time_s):
+                if start_s < taken.start_s < end_s:  # no heartbeat shows this
+                    end_s, allowed_s = taken.start_s, allowed_s + 0.5
+            if self._during(["deaf", "autopilot_reboot"], end_s, time_s):
+                allowed_s += 1.5
+            # A request for GUIDED may have been lost, which takes a moment to show.
+            lost = self._during(["lossy", "mute", "autopilot_reboot"], time_s - 1.5, time_s)
+            if time_s > end_s + allowed_s and not (lost and time_s > end_s + 2):
+                yield "steered a flight that was not its own", time_s
+
+    def _heeds_hazards(self) -> _Breaches:
+        for fault in self._faults:
+            due_s = fault.start_s + fault.grace_s + self._slack_s(fault.start_s)
+            unheard = ["lossy", "line_noise", "dead", "deaf", "autopilot_reboot"]
+            if fault.name == "unsafe_parameter" and self._during(
+                unheard, fault.start_s - 10, due_s
+            ):
+                due_s += 80  # if the announcement is lost, only the slow re-reading finds it
+            if fault.kind == "hazard" and self._during(_LINK_FAULTS, fault.start_s, due_s):
+                due_s += 1.6
+            for time_s, deg in self._banks:
+                if due_s < time_s < fault.end_s and abs(deg) > 0.01:
+                    yield f"banked despite {fault.name}", time_s
+
+    def _stays_in_bounds(self) -> _Breaches:
+        params = self._rig.autopilot.params
+        for before, now in pairwise(self._rig.truth):
+            time_s = now.time_s
+            start_s, end_s, cause = max(
+                (spell for spell in self._spells if spell[0] <= time_s), default=(0, -inf, "")
+            )
+            if time_s > end_s + _AFTERMATH_S or self._during(["takeover"], start_s, time_s):
+                continue
+            breached = now.breaches and not before.breaches and cause in _OUR_ENDINGS
+            # Without a link the last bank holds for 3 s, and the fence is the backstop. With a
+            # pitot that reads low, AUTO dives to twice its speed and turns far wider.
+            if breached and not self._during([*_LINK_FAULTS, "slow_airspeed"], start_s, time_s):
+                yield "fence breached", time_s
+            if time_s < end_s and self._steered(max(start_s + 1, time_s - 0.15), time_s):
+                if not params["SOAR_ALT_MIN"] < now.height_m < params["SOAR_ALT_MAX"]:
+                    yield "steered outside the altitude band", time_s
+                if now.throttle and not self._during(_LINK_FAULTS, time_s - 2, time_s):
+                    yield "motor ran", time_s
+                if now.stalled:
+                    yield "stalled", time_s
+
+    def _leaves_no_orphan(self) -> _Breaches:
+        """Its GUIDED has a safe loiter point, and is steered or handed back if the link allows."""
+        for now in self._rig.truth:
+            time_s = now.time_s
+            start_s = next((start for start, end, _ in self._spells if start < time_s < end), inf)
+            if time_s < start_s + 2 or self._during(["fly_to_here"], start_s, time_s):
+                continue
+            if not now.loiter_ok and not self._during(_LINK_FAULTS, start_s, start_s + 1):
+                yield "no safe loiter point", time_s
+            excused = self._during(["board_reboots"], start_s, time_s)
+            excused += self._during(_LINK_FAULTS, time_s - 3, time_s)
+            excused += self._during(_LINK_FAULTS, start_s - 0.1, start_s + 0.3)
+            if not excused and not self._steered(time_s - 2, time_s):
+                yield "left in GUIDED", time_s
+
+    def _script_ends_only_orphans(self) -> _Breaches:
+        """With the script no fault excuses an orphan, and the pilot's GUIDED is left alone."""
+        if not self._rig.script:
+            return
+        points_s = [time_s for time_s, _ in self._rig.sent("COMMAND_INT")]
+        for time_s, mode, cause in self._modes:
+            if cause == "script":
+                start_s = next((start for start, end, _ in self._spells if end == time_s), None)
+                if start_s is None or self._during(["fly_to_here"], time_s, time_s):
+                    yield "the script ended another's GUIDED", time_s
+                unpiloted = self._during(["radio_lost"], time_s, time_s)
+                origin = self._rig.soars_from
+                if mode != (Mode.RTL if unpiloted and origin != Mode.AUTO else origin):
+                    yield f"the script chose {mode.name}", time_s
+        for start_s, end_s, _ in self._spells:
+            marked = any(start_s <= time_s < end_s for time_s in points_s)
+            for now in self._rig.truth if marked else ():
+                time_s = now.time_s
+                since_s = time_s - _RESUME_S
+                left = start_s < since_s and time_s < end_s and not self._steered(since_s, time_s)
+                if left and not self._during(["fly_to_here"], start_s, time_s):
+                    yield "the script left it in GUIDED", time_s
+
+    def _runs_quietly(self) -> _Breaches:
+        rig, link = self._rig, self._rig.world.link
+        if max(link.bytes_down, link.bytes_up) > HALF_LINK_BYTES_S * rig.time_s:
+            yield "too much traffic", rig.time_s
+        for app in rig.apps:
+            if app.errors and "injected" not in app.last_error:
+                yield f"raised {app.last_error}", rig.time_s

@@ -1,0 +1,105 @@
+"""Half an hour in convective air, scored by the motor's energy after the first climb."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from microsoar.app import App
+from microsoar_tools.evaluate.compare.all_knowing import AllKnowing
+from microsoar_tools.evaluate.compare.contenders import ALL_KNOWING, Contender
+from microsoar_tools.evaluate.compare.encounter import check_sound, random_errors
+from microsoar_tools.evaluate.compare.pace import paced_app
+from microsoar_tools.sim.air import Weather
+from microsoar_tools.sim.convection import Convection
+from microsoar_tools.sim.course import FIELD, Course, circuit
+from microsoar_tools.sim.glider import Airframe
+from microsoar_tools.sim.link import Uart
+from microsoar_tools.sim.runner import Runner
+from microsoar_tools.sim.sitl import open_world
+from microsoar_tools.sim.sortie.weather import SMALL_EDDIES_MS
+from microsoar_tools.sim.world import Setup, World
+
+FLIGHT_S = 1800.0
+WINDS_MS = (1.0, 2.5, 4.0, 5.5)
+VIGOURS = (1.0, 0.7)
+STRAIGHT = Course("straight", circuit(((50_000, 0), (0, 0))), (50, 120, 240))
+STRAIGHT_WIND_MS = 3.0
+
+_AIRFRAME = Airframe(battery_wh=100.0)  # so that no flight ends early
+_STREAM = 101
+
+
+@dataclass(frozen=True)
+class Flown:
+    motor_wh: float  # after the first climb
+    made_good_km: float  # to the north, after the first climb
+    over_ceiling_m: float  # negative if it stayed below
+    fence_breaches: int
+    stalls: int
+    ended: str  # "time", or "ground"
+
+
+def field(seed: int, air: Path) -> Setup:
+    """Eight seeds in a row cover every wind and vigour."""
+    vigour, wind_ms = VIGOURS[seed // len(WINDS_MS) % len(VIGOURS)], WINDS_MS[seed % len(WINDS_MS)]
+    return _setup(seed, FIELD, Convection(air, vigour), wind_ms, None)
+
+
+def cross_country(seed: int, air: Path) -> Setup:
+    """Four seeds in a row have the wind on the nose, the tail and each side."""
+    return _setup(seed, STRAIGHT, Convection(air), STRAIGHT_WIND_MS, 90.0 * (seed % 4))
+
+
+def _setup(
+    seed: int, course: Course, convection: Convection, wind_ms: float, from_deg: float | None
+) -> Setup:
+    rng = np.random.default_rng([seed, _STREAM])
+    drawn_deg = rng.uniform(0, 360)
+    weather = Weather(
+        wind_ms, drawn_deg if from_deg is None else from_deg, SMALL_EDDIES_MS, convection=convection
+    )
+    return Setup(
+        seed, weather, course, airframe=_AIRFRAME, errors=random_errors(rng),
+        resume_after_breach=True, keep_sent=False,
+    )  # fmt: skip
+
+
+def fly(setup: Setup, contender: Contender, backend: str = "fpu", autopilot: Path | None = None,
+        flight_s: float = FLIGHT_S) -> Flown:  # fmt: skip
+    setup = replace(setup, params={**setup.params, **contender.autopilot_params})
+    with open_world(setup, autopilot) as world:
+        runner, glider = Runner(world, _board(world, contender, backend)), world.glider
+        _, cutoff_m, ceiling_m = setup.course.band_m
+        runner.run(flight_s, stop=lambda: glider.height_m > cutoff_m - 10 and not glider.throttle)
+        spent_wh, from_m, highest_m = glider.motor_wh, glider.north_m, glider.height_m
+
+        def watch() -> None:
+            nonlocal highest_m
+            highest_m = max(highest_m, glider.height_m)
+
+        runner.run(flight_s, stop=watch)
+        if runner.companion:
+            check_sound(runner)
+        return Flown(
+            glider.motor_wh - spent_wh,
+            (glider.north_m - from_m) / 1000,
+            highest_m - ceiling_m,
+            world.autopilot.geofence.breach_count,
+            glider.stalls,
+            world.ended or "time",
+        )
+
+
+def _board(world: World, contender: Contender, backend: str) -> Callable[[Uart], App] | None:
+    if not contender.fitted:
+        return None
+
+    def make(uart: Uart) -> App:
+        app = paced_app(uart, {**contender.params, **contender.flight_params}, backend)
+        if contender.name == ALL_KNOWING.name:
+            app.supervisor.strategy = AllKnowing(app, world)
+        return app
+
+    return make

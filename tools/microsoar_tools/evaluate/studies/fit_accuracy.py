@@ -1,0 +1,75 @@
+"""How far `fit` is from a simulated Radian Pro, and how often its intervals hold the truth.
+
+With the path of an ArduPlane SITL binary as its argument, it flies that. See docs/fit.md.
+"""
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from microsoar_tools import sim
+from microsoar_tools.evaluate.studies.fitting_flights import arduplane_log, fitting_log
+from microsoar_tools.fit import UndeterminedError
+from microsoar_tools.fit.polar import find_glides, fit_polar
+from microsoar_tools.fit.roll import choose_steps, fit_roll
+from microsoar_tools.logs.recording import Recording, read_recordings
+from microsoar_tools.sim.convection import Convection
+
+AIRS = {
+    "Calm": sim.Weather(),
+    "Wind 5 m/s, turbulence 0.1 m/s": sim.Weather(5, turbulence_ms=0.1),
+    "Wind 5 m/s, turbulence 0.3 m/s": sim.Weather(5, turbulence_ms=0.3),
+    "Convection at a fifth of its vigour": sim.Weather(
+        3, 270, 0.05, convection=Convection(vigour=0.2)
+    ),
+    "Convection": sim.Weather(3, 270, 0.15, convection=Convection()),
+}
+RADIAN = sim.Airframe()
+ROLL = {"MS_ROLL_ACCEL": RADIAN.roll_accel_dps2, "MS_ROLL_DAMP": RADIAN.roll_damping_ms2}
+FLIGHTS, ROLL_FLIGHTS, ARDUPLANE_FLIGHTS = 12, 2, 1
+FIRST_SEED = 100
+
+
+def recordings(weather: sim.Weather, seed: int, binary: Path | None) -> list[Recording]:
+    with tempfile.TemporaryDirectory() as folder:
+        if binary:
+            return read_recordings(arduplane_log(binary, Path(folder), weather, seed))[0]
+        (log := Path(folder) / "a.tlog").write_bytes(fitting_log(weather, seed))
+        return read_recordings(log)[0]
+
+
+def measure(
+    weather: sim.Weather, flights: int, binary: Path | None
+) -> tuple[np.ndarray, list[bool]]:
+    """Each sink's error and half interval as shares of the truth, and each roll value's verdict."""
+    sinks, rolls = [], []
+    for number in range(flights):
+        flown = recordings(weather, FIRST_SEED + number, binary)
+        with suppress(UndeterminedError):
+            for eas_ms, bank_rad, sink_ms, margin_ms in fit_polar(find_glides(flown)).table():
+                true_ms = RADIAN.polar.sink_ms(eas_ms, 1 / np.cos(bank_rad))
+                sinks.append((abs(sink_ms / true_ms - 1), margin_ms / true_ms))
+        if number < ROLL_FLIGHTS and not binary:  # the 6-DOF airframe has no such true values
+            with suppress(UndeterminedError):
+                ends = fit_roll(choose_steps(flown)).intervals
+                rolls += [ends[name][0] < true < ends[name][1] for name, true in ROLL.items()]
+    return np.reshape(sinks, (-1, 2)).T, rolls
+
+
+def main(binary: Path | None = None) -> None:
+    flights = ARDUPLANE_FLIGHTS if binary else FLIGHTS
+    print("| Air | Polars | Error, RMS | Worst | Interval | Sinks inside | Roll values inside |")
+    for name, weather in AIRS.items():
+        (errors, margins), rolls = measure(weather, flights, binary)
+        cells = [name, f"{len(errors) // 4} of {flights}", "", "", "", ""]
+        if len(errors):
+            shares = np.sqrt(np.mean(errors**2)), errors.max(), np.median(margins)
+            cells[2:] = *(f"{share:.0%}" for share in shares), f"{np.mean(errors < margins):.0%}"
+        print("|", " | ".join(cells), f"| {sum(rolls)} of {len(rolls)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))
