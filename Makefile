@@ -25,12 +25,12 @@ flash: .venv/.product
 bench: .venv/.product
 	@$(BIN)/microsoar bench $(if $(PORT),--port '$(PORT)') $(ARGS)
 
-# These two need the emulator and the images that docs/performance.md names.
+# These need images of MicroPython, which docs/performance.md describes.
 emulated: .venv/.dev .venv/.micropython
-	$(BIN)/pytest -v host_tests/stm32 --deselect host_tests/stm32/test_figures.py $(ARGS)
+	$(BIN)/pytest -v host_tests/emulated $(ARGS)
 
 figures: .venv/.dev .venv/.micropython
-	$(BIN)/pytest -sv host_tests/stm32/test_figures.py $(ARGS)
+	@OPENBLAS_NUM_THREADS=1 $(BIN)/python -m microsoar_tools.emulate '$(IMAGE)' $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

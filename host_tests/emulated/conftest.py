@@ -3,8 +3,8 @@ import functools
 import pytest
 
 from microsoar_tools.deploy import image as files
+from microsoar_tools.emulate.stm32 import Stm32
 from support import installed as support
-from support.stm32 import Stm32
 
 
 @pytest.fixture(autouse=True)
@@ -18,7 +18,7 @@ def originals(tmp_path_factory):
 
     @functools.cache
     def original(image, installed):
-        folder = tmp_path_factory.mktemp("stm32")
+        folder = tmp_path_factory.mktemp("board")
         if not installed:
             return Stm32(image, folder).format()
         board = original(image, False).copy_to(folder)

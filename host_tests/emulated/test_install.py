@@ -8,9 +8,9 @@ import pytest
 from microsoar_tools.cli import main
 from microsoar_tools.deploy import install
 from microsoar_tools.deploy.catalogue import BOARDS
+from microsoar_tools.emulate.flight import Rig
+from support.emulated import images
 from support.installed import thermal_ahead
-from support.stm32 import images
-from support.stm32_flight import Rig
 
 TOO_OLD = r".*-1\.(1\d|20)"
 
@@ -28,7 +28,7 @@ def test_a_new_board_is_installed_at_its_own_pace_and_left_running(new_board, at
     assert "microsoar is running" in printed
     assert "Warning" not in printed
     assert "cannot run" not in printed
-    assert f"UART{new_board.wiring.prompt} overrun" not in new_board.log()
+    assert f"UART{new_board.wiring.prompt_uart} overrun" not in new_board.log()
 
 
 @pytest.mark.parametrize("image", images(TOO_OLD))
@@ -44,10 +44,10 @@ def test_a_board_whose_watchdog_is_running_is_installed_again(board, capsys):
     with board.powered():
         board.start_up()
         Rig(board, thermal_ahead()).fly(3)
-        assert "IWDG started" in board.log()
+        assert "watchdog started" in board.log()
         board.run_freely()
         assert board.deploy("--baud", "115200") == 0
-    assert "WATCHDOG RESET" not in board.log()
+    assert "watchdog reset" not in board.log()
     assert "Copying 0 of" in capsys.readouterr().out
 
 

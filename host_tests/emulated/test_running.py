@@ -6,10 +6,10 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.strategies import STRATEGIES
 from microsoar_tools.deploy.connection import connect
+from microsoar_tools.emulate.flight import Rig
 from microsoar_tools.sim import Mode
+from support.emulated import images
 from support.installed import parked, thermal_ahead
-from support.stm32 import images
-from support.stm32_flight import Rig
 
 BOTH = pytest.mark.parametrize("image", images(r"(NUCLEO_F429ZI|PYBV11-ulab)-1\.28"))
 EVERY_FLASH = pytest.mark.parametrize("image", images(r".*-1\.(21|28)"))
@@ -56,7 +56,7 @@ def test_a_power_cut_at_any_moment_of_a_save_leaves_the_old_values_or_the_new(bo
         before, cuts = board.storage(), []
         last = before
         for _ in range(1000):
-            board.run_to(board.now_ms + 1)
+            board.run(1)
             if (left := board.storage()) != last:
                 last = left
                 cuts.append(board.copy_to(tmp_path / f"cut{len(cuts)}"))
@@ -84,7 +84,7 @@ def test_after_a_flight_every_save_works_and_it_soars_again(board):
             set_param(rig, "MS_MAX_BANK", bank_deg)
             assert rig.fly(4, until=lambda: "MS: parameters saved" in rig.texts()), rig.texts()
             rig.fly(6)  # time for a restart
-        print(board.log().count("SYSRESETREQ"), "restarts")
+        print(board.log().count("software reset"), "restarts")
         rig = Rig(board, world := thermal_ahead())
         assert rig.fly(40, until=lambda: world.modes[-1][1] == Mode.GUIDED), rig.texts()
     assert values_at_boot(board, "MS_MAX_BANK") == (34,)
@@ -107,12 +107,12 @@ def test_the_watchdog_ends_a_hang_and_the_pilot_is_told(board):
         board.run_freely()
         with connect(board.port) as repl:
             repl.reset()
-            board.run_to(board.now_ms + 1)
+            board.run(1)
             repl.transport.serial.write(HANG.encode() + b"\x04")
             rig = Rig(board, thermal_ahead())
             rig.fly(8)
-            assert "WATCHDOG RESET" not in board.log()
-            assert rig.fly(2.5, until=lambda: "WATCHDOG RESET" in board.log())
+            assert "watchdog reset" not in board.log()
+            assert rig.fly(2.5, until=lambda: "watchdog reset" in board.log())
             assert rig.fly(6, until=lambda: "MS: restarted by the watchdog" in rig.texts())
 
 
@@ -126,12 +126,12 @@ def test_it_climbs_and_ctrl_c_hands_back_and_leaves_the_prompt_in_peace(board):
             prompt.write(b"\x03")
         rig.fly(2)
         assert [mode for _, mode, _ in world.modes] == [Mode.AUTO, Mode.GUIDED, Mode.AUTO]
-        board.run_to(board.now_ms + 40_000)
+        board.run(40_000)
         board.run_freely()
         with connect(board.port) as repl:
             repl.reset()
-            board.run_to(board.now_ms + 40_000)
-    assert "WATCHDOG RESET" not in board.log()
+            board.run(40_000)
+    assert "watchdog reset" not in board.log()
 
 
 @BOTH

@@ -1,0 +1,70 @@
+"""Install the firmware on an emulated board, fly it in the simulator, and print what that cost."""
+
+import contextlib
+import json
+import sys
+import tempfile
+from dataclasses import replace
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from microsoar_tools.bench.flight import SETUP
+from microsoar_tools.emulate.flight import measure
+from microsoar_tools.emulate.profile import Profile
+from microsoar_tools.emulate.stm32 import Stm32
+from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.compare.half_hour import field
+from microsoar_tools.options import SetOption
+from microsoar_tools.sim.convection import SHIPPED
+
+# An hour in the thermal ends 4 km up, where the thin air would otherwise make it not worth staying.
+_STAY = "MS_EXIT_SLACK=1"
+
+
+class Flight(str, Enum):
+    roam = "roam"
+    thermal = "thermal"
+
+
+def main(
+    image: Annotated[Path, typer.Argument(help="A folder that holds a build of MicroPython.")],
+    flight: Annotated[
+        Flight, typer.Option(help="The Field in convection, or one endless thermal.")
+    ] = Flight.thermal,
+    seconds: Annotated[int, typer.Option(min=5)] = 60,
+    seed: Annotated[int, typer.Option(min=0)] = 1,
+    settings: SetOption = None,
+    baud: int = 57_600,
+    profile: Annotated[
+        bool, typer.Option("--profile", help="Show where the instructions go; needs firmware.elf.")
+    ] = False,
+    keep: Annotated[
+        Path | None, typer.Option(help="Keep the board in this folder, for a quicker next install.")
+    ] = None,
+) -> None:
+    in_thermal = flight is Flight.thermal
+    setup = replace(SETUP, seed=seed) if in_thermal else field(seed, SHIPPED)
+    values = [f"--set={each}" for each in [_STAY] * in_thermal + (settings or [])]
+    with tempfile.TemporaryDirectory() as folder:
+        board = Stm32(image, keep or Path(folder))
+        sampler = Profile(board) if profile else None
+        if not (board.folder / board.STORAGE[0]).exists():
+            board.format()
+        with contextlib.redirect_stdout(sys.stderr):
+            if status := board.install(*values, f"--baud={baud}"):
+                raise typer.Exit(status)
+        sampling = sampler.settings if sampler else {}
+        figures = measure(board, replace(setup, baud=baud), seconds, **sampling)
+        print(json.dumps(figures, indent=2))
+        if sampler:
+            print("\n".join(sampler.report(figures["flight_s"])))
+
+
+if __name__ == "__main__":
+    try:
+        typer.run(main)
+    except (UserError, OSError) as error:
+        sys.exit(str(error))
