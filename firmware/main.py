@@ -139,7 +139,7 @@ def _start(
     # Imported here, so that a failure to load shows as a fault.
     from microsoar.app import App
 
-    app, recorder = App(uart, None, Store(watchdog)), None  # type: ignore[arg-type]
+    app, recorder = App(uart, None, Store(watchdog)), None
     # The card may be what hung, so it gets no second chance.
     if machine.reset_cause() == machine.WDT_RESET and (
         not mark or machine.mem32[mark[0]] == mark[1]
@@ -179,8 +179,6 @@ def _fly(app: "App", recorder: "Recorder | None", watchdog: Watchdog, lights: "l
     try:
         while True:
             busy = app.step(ticks_ms())
-            if app.restart_due:
-                machine.reset()
             if greet_ms <= app.now_ms < _GREETING_MS:
                 greet_ms += 1000
                 print(GREETING)
@@ -211,9 +209,9 @@ def _fly(app: "App", recorder: "Recorder | None", watchdog: Watchdog, lights: "l
 
 def _hand_back(app: "App") -> None:
     gate, started_ms = app.vehicle.gate, ticks_ms()
-    app.supervisor.hand_back(app.now_ms, "stopped")
+    app.stop()
     app.announcer.warn("stopping")
-    while gate.claim.active and ticks_diff(ticks_ms(), started_ms) < _HAND_BACK_MS:
+    while not app.stopped() and ticks_diff(ticks_ms(), started_ms) < _HAND_BACK_MS:
         try:
             app.step(ticks_ms())
         except Exception:  # if a step cannot be finished, the gate alone may still get through

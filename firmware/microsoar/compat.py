@@ -5,11 +5,16 @@ import sys
 TYPE_CHECKING = False
 ON_HOST = sys.implementation.name != "micropython"
 
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    Value = TypeVar("Value")
+
 try:
     from micropython import const
 except ImportError:
 
-    def const(value: int) -> int:
+    def const(value: "Value") -> "Value":
         return value
 
 

@@ -13,6 +13,7 @@ from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import HEARTBEAT
 from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
 from microsoar.params import TABLE, Params
+from microsoar.picture import Picture
 
 if TYPE_CHECKING:
     from typing import Any
@@ -95,9 +96,10 @@ def scores(backend: int) -> "list[list[float]]":
     """
     from microsoar.plan.pomdsoar import PomdSoar
 
-    params, flight = Params({"MS_BACKEND": backend}), Flight()
-    flight.bank_rad = flight.command_rad = 0.2
-    strategy, found = PomdSoar(params, Airframe(), flight), []
+    params = Params({"MS_BACKEND": backend})
+    picture = Picture(params, Airframe())
+    picture.flight.bank_rad = picture.controls.command_rad = 0.2
+    strategy, found = PomdSoar(picture), []
     _loaded()
     for threshold, variances in ((0, (0.01, 4, 9, 9)), (1000, (0.001, 0.1, 0.1, 0.1))):
         params.set("MS_POMDP_PTH", threshold)
@@ -111,14 +113,14 @@ def scores(backend: int) -> "list[list[float]]":
 
 def _glided(params: Params) -> "Any":
     """A strategy that has glided up to the thermal."""
-    flight = Flight()
-    strategy = plan.build(params, Airframe(), flight)
+    picture = Picture(params, Airframe())
+    strategy, flight = plan.build(picture), picture.flight
     _loaded()
     flight.north_m, flight.east_m, flight.height_m = -_RADIUS_M, -_OFFSET_M, 100.0
     glide = strategy.glide
     glide.start(False)
     while flight.north_m < -10:
-        _advance(flight)
+        _advance(flight, 0.0)
         strategy.cruise()
         glide.sense()
         glide.steer()
@@ -136,7 +138,7 @@ def glide_scores(backend: int) -> "list[float]":
 def soar(number: int, backend: int) -> bool:
     """A short glide and a climb with one strategy. True if the back end had a part in it."""
     strategy = _glided(Params({"MS_STRATEGY": number, "MS_BACKEND": backend}))
-    flight, glide = strategy.flight, strategy.glide
+    flight, controls, glide = strategy.flight, strategy.picture.controls, strategy.glide
     _require(abs(glide.bank_rad) < 3 and 0 < glide.eas_ms < 50, "its glide asked for nonsense")
     strategy.start()
     steepest_rad = 0.0
@@ -144,18 +146,19 @@ def soar(number: int, backend: int) -> bool:
         while strategy.work():
             pass
         _require(abs(strategy.bank_rad) < 1.5, "it asked for a bank of %s" % strategy.bank_rad)
-        flight.command_rad = clamp(strategy.bank_rad, -flight.bank_limit_rad, flight.bank_limit_rad)
-        _advance(flight)
+        limit_rad = controls.bank_limit_rad
+        controls.command_rad = clamp(strategy.bank_rad, -limit_rad, limit_rad)
+        _advance(flight, controls.command_rad)
         strategy.observe()
         steepest_rad = max(steepest_rad, abs(flight.bank_rad))
     _require(steepest_rad > 0.1, "it never turned")
     return "MS_BACKEND" in strategy.SIZED_BY
 
 
-def _advance(flight: Flight) -> None:
+def _advance(flight: Flight, command_rad: float) -> None:
     """A point that banks as it is told, in still air with the thermal at the origin."""
     flight.time_ms += 200
-    flight.bank_rad += clamp(flight.command_rad - flight.bank_rad, -_ROLL_STEP_RAD, _ROLL_STEP_RAD)
+    flight.bank_rad += clamp(command_rad - flight.bank_rad, -_ROLL_STEP_RAD, _ROLL_STEP_RAD)
     turn_rad = GRAVITY_MS2 * tan(flight.bank_rad) / flight.tas_ms * SAMPLE_S
     flight.heading_rad = wrap_rad(flight.heading_rad + turn_rad)
     flight.step_north_m = flight.tas_ms * SAMPLE_S * cos(flight.heading_rad)
@@ -197,4 +200,4 @@ def start_up(params_path: str) -> "tuple[int, str]":
         app.step(now_ms)
     _require(not app.errors, app.last_error)
     gc.collect()
-    return gc.mem_free(), app.status.own_fault or complaint or ""  # type: ignore[attr-defined]
+    return gc.mem_free(), app.fault() or complaint or ""  # type: ignore[attr-defined]

@@ -1,6 +1,7 @@
 """How microsoar is doing, for the LED and the ground station."""
 
 from microsoar.autopilot.hazards import MAVLINK_1, NO_PITOT, fault
+from microsoar.autopilot.helm import Helm
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.estimate.flight import Flight
@@ -12,6 +13,7 @@ READY = const(1)
 THERMALLING = const(2)
 FAULT = const(3)
 
+_READY = const("ready")
 _VALUES_MS = const(1000)
 _LASTING_MS = const(3000)  # a hazard that passes sooner is not worth a message
 _REMINDER_MS = const(30_000)
@@ -20,31 +22,36 @@ _ESTIMATE = (b"MS_W", b"MS_R", b"MS_N", b"MS_E")
 
 class Status:
     def __init__(
-        self, vehicle: Vehicle, flight: Flight, supervisor: Supervisor, announcer: Announcer
+        self,
+        vehicle: Vehicle,
+        flight: Flight,
+        helm: Helm,
+        supervisor: Supervisor,
+        announcer: Announcer,
     ) -> None:
         self._vehicle = vehicle
         self._flight = flight
+        self._helm = helm
         self._supervisor = supervisor
         self._announcer = announcer
         self._told = self._hazard = ""
         self._remind_ms = self._hazard_ms = self._values_ms = self._sample_ms = 0
         self.state = NO_LINK
-        self.own_fault = ""
 
-    def update(self, now_ms: int) -> None:
+    def update(self, now_ms: int, own_fault: str) -> None:
         vehicle, supervisor = self._vehicle, self._supervisor
         if not vehicle.linked(now_ms):
             self.state = NO_LINK
             return
-        wrong = self.own_fault or fault(vehicle)
+        wrong = own_fault or fault(vehicle)
         idle = READY if vehicle.settings.found else NO_LINK  # until the autopilot has answered
         self.state = FAULT if wrong else THERMALLING if supervisor.steering() else idle
         if wrong:
             self._tell_faults(wrong, now_ms)
         elif vehicle.settings.complete:
-            if self._told != "ready":
-                self._told = "ready"
-                self._announcer.say("ready")
+            if self._told != _READY:
+                self._told = _READY
+                self._announcer.say(_READY)
                 if vehicle.streams.mavlink == 1:
                     self._announcer.warn(MAVLINK_1)
             self._tell_hazard(now_ms)
@@ -65,7 +72,7 @@ class Status:
     def _tell_hazard(self, now_ms: int) -> None:
         gate = self._vehicle.gate
         wanted = self._vehicle.telemetry.armed and gate.permitted() and not gate.claim.active
-        hazard = self._supervisor.hazard if wanted else ""
+        hazard = self._helm.hazard if wanted else ""
         if hazard != self._hazard:
             self._hazard, self._hazard_ms = hazard, now_ms + _LASTING_MS
         elif hazard and 0 < self._hazard_ms <= now_ms:

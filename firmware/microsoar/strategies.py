@@ -1,6 +1,6 @@
 """Every strategy, once. MS_STRATEGY's range, `--strategy` and the installer all follow this."""
 
-# Module in plan/, and class, for each value of MS_STRATEGY. Only the one in use is loaded.
+# Module in plan/, and class, for each value of MS_STRATEGY.
 STRATEGIES = (
     ("ardusoar", "ArduSoar"),
     ("pomdsoar", "PomdSoar"),

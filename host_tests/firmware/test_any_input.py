@@ -42,14 +42,14 @@ def replay(name, speed):
 @pytest.mark.parametrize("name", POWERED)
 def test_a_powered_flight_draws_no_control_command(name):
     app, sent = replay(name, 1)
-    assert app.flight.time_ms  # it found the aircraft and followed the flight
+    assert app.picture.flight.time_ms  # it found the aircraft and followed the flight
     assert not any(map(is_control, sent))
 
 
 @pytest.mark.parametrize("name", SITL)
 def test_a_recording_of_sitl_raises_nothing(name):
     app, _ = replay(f"sitl/{name}.tlog", 15)
-    assert bool(app.flight.time_ms) != name.endswith(".sent")
+    assert bool(app.picture.flight.time_ms) != name.endswith(".sent")
 
 
 @pytest.mark.parametrize("seed", range(5))

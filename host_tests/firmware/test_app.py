@@ -15,17 +15,15 @@ def no_room(*_):
 
 
 class Store:
-    """Keeps MS_VSPEED from each save. `fits` says whether there is memory for one."""
+    """Keeps MS_VSPEED from each save."""
 
-    def __init__(self, fragile=False, fits=lambda: True):
-        self.saved, self._fragile, self._fits = [], fragile, fits
+    def __init__(self, fragile=False):
+        self.saved, self.fragile = [], fragile
 
     def load(self, _):
-        self.fragile = self._fragile
+        pass
 
     def save(self, params):
-        if not self._fits():
-            no_room()
         self.saved.append(params["MS_VSPEED"])
 
 
@@ -33,11 +31,11 @@ def test_a_strategy_that_found_no_memory_is_tried_again(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(plan, "build", no_room)
         app = App(SilentUart())
-    assert app.status.own_fault == "no strategy: no room"
+    assert app.fault() == "no strategy: too little memory"
     for now_ms in range(0, 6000, 20):
         app.step(now_ms)
     assert app.supervisor.strategy is not None
-    assert not app.status.own_fault
+    assert not app.fault()
 
 
 class Flown:
@@ -54,58 +52,26 @@ class Flown:
         return any(getattr(sent, "text", "") == f"MS: {text}" for _, sent in self.world.sent)
 
 
-def test_a_strategy_that_does_not_fit_leaves_the_old_one_even_after_an_error(monkeypatch):
-    build, flown = plan.build, Flown()
-    app, old = flown.app, flown.app.supervisor.strategy
-
-    def only_the_first(params, airframe, flight, number):
-        if number:
-            raise MemoryError
-        return build(params, airframe, flight, number)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(plan, "build", only_the_first)
-        app.params.set("MS_STRATEGY", 2)
-        flown.run(3)
-        assert app.supervisor.strategy is old
-        assert flown.said("old strategy until a restart")
-        app._recover(ValueError())
-        flown.run(6)
-        assert (type(app.supervisor.strategy), app.status.own_fault) == (type(old), "")
-    app.params.set("MS_STRATEGY", 1)
-    flown.run(1)
-    assert type(app.supervisor.strategy).__name__ == "PomdSoar"
-
-
-@pytest.mark.parametrize("fits_again", [False, True])
-def test_a_save_takes_the_strategys_memory_and_a_restart_gives_it_back(monkeypatch, fits_again):
-    flown = Flown(store := Store(fits=lambda: not flown.app.supervisor.strategy))
-    flown.run(2)
-    if not fits_again:
-        monkeypatch.setattr(plan, "build", no_room)
-    flown.app.params.set("MS_VSPEED", 1)
-    for _ in range(150):
-        if not flown.app.restart_due:
-            flown.world.step()
-            flown.app.step(20 * flown.world.ticks)
-    assert (store.saved, flown.said("parameters saved")) == ([1], True)
-    assert bool(flown.app.supervisor.strategy) == fits_again != flown.app.restart_due
-
-
-def test_no_restart_is_asked_for_while_armed_nor_for_a_strategy_that_never_fitted(monkeypatch):
+def test_a_strategy_that_cannot_run_is_reported_until_another_is_chosen():
     flown = Flown()
-    flown.world.autopilot.armed = True
+    flown.app.params.set("MS_STRATEGY", 2)
+    flown.app.params.set("MS_BACKEND", 2)
+    flown.run(3)
+    assert flown.app.supervisor.strategy is None
+    assert flown.said("no strategy: MS_BACKEND 2 needs a Cortex-M4F")
+    flown.app.params.set("MS_BACKEND", 0)
+    flown.run(1)
+    assert (type(flown.app.supervisor.strategy).__name__, flown.app.fault()) == ("Rollout", "")
+
+
+def test_a_save_that_fails_is_reported():
+    flown = Flown(store := Store())
+    store.save = no_room
     flown.run(2)
-    monkeypatch.setattr(plan, "build", no_room)
-    monkeypatch.setattr(flown.app.supervisor.strategy, "work", no_room)
-    monkeypatch.setattr(flown.app.supervisor.strategy, "WORKS_IN_CRUISE", True)
-    flown.run(12)
-    assert (flown.app.supervisor.strategy, flown.app.restart_due) == (None, False)
-    flown.world.autopilot.armed = False
-    flown.run(7)
-    assert flown.app.restart_due
-    (never := Flown()).run(12)
-    assert (never.app.supervisor.strategy, never.app.restart_due) == (None, False)
+    flown.app.params.set("MS_VSPEED", 1)
+    flown.run(3)
+    assert flown.said("parameters not saved: no room")
+    assert not flown.app.errors
 
 
 @pytest.mark.parametrize("fragile", [False, True])

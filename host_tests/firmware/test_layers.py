@@ -11,15 +11,18 @@ import microsoar
 LAYERS = (
     ("compat", "maths", "strategies"),
     ("params", "kernels"),
-    ("link", "estimate"),
+    ("link", "estimate", "route.goal", "envelope.limits", "clock"),
+    ("picture",),
+    ("route", "commentary"),
+    ("envelope",),
     ("plan", "autopilot", "hal"),
-    ("supervisor",),
-    ("status",),
+    ("supervisor", "saver"),
+    ("status", "selector"),
     ("app",),
     ("selftest",),
 )
-MATHEMATICS = {"kernels", "estimate", "plan"}
-UNKNOWN_TO_MATHEMATICS = {"link", "time", "machine", "pyb", "os"}
+MATHEMATICS = {"kernels", "estimate", "route", "envelope", "plan"}
+UNKNOWN_TO_MATHEMATICS = {"link", "clock", "time", "machine", "pyb", "os"}
 
 ROW = {part: row for row, parts in enumerate(LAYERS) for part in parts}
 PACKAGE = Path(microsoar.__file__).parent
@@ -30,17 +33,23 @@ FILES = {
 }
 
 
+def part_of(module):
+    """A record lies beside its writer, but has a row of its own."""
+    package, record = module.partition(".")[0], ".".join(module.split(".")[:2])
+    return record if record in ROW else package
+
+
 def imported(source):
     """The firmware's parts, and the outside modules, that the source imports."""
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for alias in node.names:
-                yield (prefix + alias.name).removeprefix("microsoar.").partition(".")[0]
+                yield part_of((prefix + alias.name).removeprefix("microsoar."))
 
 
 def faults(name, source):
-    part = name.removesuffix(".py").partition("/")[0]
+    part = part_of(name.removesuffix(".py").replace("/", "."))
     if part not in ROW:
         return [f"{part} needs a row in LAYERS"]
     return [

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from microsoar.plan import STRATEGIES
+from microsoar.strategies import STRATEGIES
 from support import flights
 
 FLIGHT_S = int(os.environ.get("MICROSOAR_FLIGHT_S", 300))  # CI flies POMDSoar for an hour

@@ -115,7 +115,7 @@ def test_the_room_that_it_keeps_is_enough_for_autos_turn_from_any_heading(rig, h
     flight.autopilot.mission.target = 150 + 800j
     flight.until(lambda: abs(degrees(flight.glider.heading_rad) % 360 - heading_deg) < 1, 15)
     start, strayed = place(flight), []
-    kept_m = 900 - abs(start) - flight.app.flight.room_m
+    kept_m = 900 - abs(start) - flight.app.picture.limits.room_m
     flight.app.params.set("MS_ENABLE", 0)
     flight.fly(12, lambda: strayed.append(place(flight) - start))
     assert 30 < kept_m < 60
@@ -206,7 +206,12 @@ def test_a_fence_uploaded_while_control_is_barred_is_kept(rig):
     flight = rig(course=fenced(), weather=drifting()).fly(7)
     flight.autopilot.geofence.load(Fence((box(-400, 400, -400, 250),)))
     flight.autopilot.armed = False  # so that the airspace goes unwatched during the download
-    flight.until(lambda: flight.app.vehicle.fence.count == 4 and flight.app.vehicle.fence.ready, 8)
+    flight.until(
+        lambda: (
+            flight.app.vehicle.fence_download.count == 4 and flight.app.vehicle.fence_download.ready
+        ),
+        8,
+    )
     flight.autopilot.armed = True
     assert flight.thermal().handed_back(120) == "fence"
     assert stays_inside(flight)

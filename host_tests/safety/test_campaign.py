@@ -4,9 +4,8 @@ import random
 
 import pytest
 
-from microsoar import supervisor
-from microsoar.autopilot import airspace, claim, gate, pitot, telemetry
-from microsoar.supervisor import Supervisor
+from microsoar.autopilot import claim, gate, helm, pitot, telemetry
+from microsoar.envelope.envelope import Envelope
 from microsoar_tools import script
 from microsoar_tools.evaluate.campaign.faults import (
     ENABLE_CHANNEL,
@@ -67,7 +66,7 @@ MUTANTS = {
     ),
     "banked despite pitot_fails": (
         "pitot_fails",
-        (supervisor, "hazard"),
+        (helm, "hazard"),
         lambda real: lambda *args: "" if "sensor" in real(*args) else real(*args),
     ),
     "banked despite stream_freezes": (
@@ -136,7 +135,12 @@ def test_the_rules_catch_a_late_retry(monkeypatch):
 )
 def test_the_rules_catch_a_mutant_that_ignores_the_airspace(monkeypatch, rule, setup):
     assert struck(None, 70, **setup) == ""
-    real = airspace.Airspace.limit
-    monkeypatch.setattr(airspace.Airspace, "limit", lambda *args, **more: real(*args, **more)[:0])
-    monkeypatch.setattr(Supervisor, "_cramped", lambda *_: "")
+    real = Envelope.update
+
+    def heedless(envelope, *args):
+        real(envelope, *args)
+        limits = envelope._picture.limits
+        limits.bars_steering = limits.bars_circling = None
+
+    monkeypatch.setattr(Envelope, "update", heedless)
     assert rule in struck(None, 70, **setup)

@@ -6,6 +6,7 @@ import pytest
 
 from microsoar.autopilot.pitot import PitotWatch
 from microsoar.strategies import STRATEGIES
+from microsoar.supervisor import LET_GO
 from microsoar_tools.evaluate.campaign.rules import Judge
 from microsoar_tools.sim import (
     FIELD,
@@ -150,7 +151,7 @@ def test_the_speed_of_an_item_that_was_never_flown_is_not_used(rig):
     flight = rig(ROLLOUT | {"MS_VSPEED": 2}, course=course, weather=CALM, start=HIGH)
     flight.until(lambda: flight.autopilot.mission.number == 2, 60)
     flight.fly(12).autopilot.mission.go_to(1)
-    assert flight.fly(10).app.vehicle.gate.mission_eas_ms == 0
+    assert flight.fly(10).app.picture.goal.eas_ms == 0
 
 
 def test_a_mission_speed_near_cruise_is_flown(rig):
@@ -210,8 +211,8 @@ def test_without_a_map_it_holds_the_ceiling_to_the_end_of_a_line_of_lift(rig, st
 
 def test_strong_lift_leaves_a_narrow_band_room_to_climb_in(rig):
     flight = rig(course=replace(OPEN, band_m=(50, 70, 110)), weather=CALM, start=Start(height_m=60))
-    flight.fly(4).app.supervisor.strategy.glide.peak_ms = 8
-    room_m = flight.fly(1).app.supervisor.strategy.glide.headroom_m
+    flight.fly(4).app.envelope.ceiling.peak_ms = 8
+    room_m = flight.fly(1).app.picture.limits.headroom_m
     assert 80 < flight.glider.height_m + room_m < 90
 
 
@@ -224,7 +225,7 @@ def test_a_motor_climb_passes_neither_for_stirring_air_nor_for_strong_lift(rig):
         flight.fly(8)
     flight.until(lambda: not flight.glider.throttle, 60)
     assert not flight.fly(20).control()
-    assert flight.app.supervisor.strategy.glide.peak_ms < 1
+    assert flight.app.envelope.ceiling.peak_ms < 1
 
 
 @pytest.mark.parametrize("strategy", range(len(STRATEGIES)))
@@ -320,7 +321,7 @@ def test_high_up_it_leaves_a_climb_sooner_before_a_downwind_fence(rig):
         course, start = replace(FIELD, band_m=(50, 110, ceiling_m)), Start(-50, 130, 105)
         flight = rig(ROAM, course=course, weather=weather, start=start)
         flight.until(lambda: flight.app.supervisor.reason == "fence", 70)
-        return flight.app.flight.room_m
+        return flight.app.picture.limits.room_m
 
     assert room_m(400) < 20 < 35 < room_m(160)
 
@@ -329,7 +330,7 @@ def test_it_takes_over_nearer_the_fence_when_flying_away_from_it(rig):
     course = replace(FIELD, items=circuit(((0, -200), (0, 0))), band_m=(50, 110, 400))
     flight = rig(ROAM, course=course, weather=Weather(5, 270), start=Start(0, 310, 250, 270))
     flight.until(lambda: flight.mode == Mode.GUIDED, 40)
-    assert -10 < flight.app.flight.room_m < 0
+    assert -10 < flight.app.picture.limits.room_m < 0
     flight.fly(15)
     assert flight.texts[-1] == "MS: roaming"
     assert Judge(flight).broken == []
@@ -338,7 +339,7 @@ def test_it_takes_over_nearer_the_fence_when_flying_away_from_it(rig):
 def test_after_a_slow_hand_back_auto_still_has_two_seconds_to_show_its_waypoint(rig):
     flight = rig(ROAM, weather=CALM, start=HIGH).thermal(3)
     flight.world.link.cut_up = True
-    flight.app.supervisor.hand_back(flight.app.now_ms, "", 0)
+    flight.app.supervisor.hand_back(flight.app.now_ms, "", LET_GO)
     flight.fly(1.5).world.link.cut_up = False
     flight.until(lambda: flight.mode == Mode.AUTO, 1)
     assert 2 < flight.until(lambda: flight.mode == Mode.GUIDED, 5) < 3

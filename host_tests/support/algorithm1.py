@@ -7,11 +7,13 @@ import numpy as np
 POINT_S = 0.2
 
 
-def trajectory(params, airframe, flight, bank_rad, horizon_s, planning_s=0.0, step_s=0.002):
+def trajectory(
+    params, airframe, flight, command_rad, bank_rad, horizon_s, planning_s=0.0, step_s=0.002
+):
     """North, east and bank at each point, by small Euler steps. The roll loop is in degrees."""
     speed = flight.tas_ms
     scaler = min(max(airframe.scaling_speed_ms / flight.eas_ms, 0.5), 2.0)
-    old, new = math.degrees(flight.command_rad), math.degrees(bank_rad)
+    old, new = math.degrees(command_rad), math.degrees(bank_rad)
     bank, rate = math.degrees(flight.bank_rad), math.degrees(flight.roll_rate_rads)
     heading, north, east, integral = flight.heading_rad, 0.0, 0.0, 0.0
     points = []
@@ -73,11 +75,12 @@ def scores(strategy, exploit, banks_rad, normals, dtype=np.float64, positions=No
         strategy.flight,
         strategy.ekf,
     )
+    aircraft = params, airframe, flight, strategy.picture.controls.command_rad
     mean, covariance = belief(ekf, dtype)
     horizon_s = params["MS_POMDP_HORI"] * (params["MS_POMDP_EXT"] if exploit else 1)
     results = []
     for action, draws in enumerate(normals):
-        path = trajectory(params, airframe, flight, banks_rad[action], horizon_s).astype(dtype)
+        path = trajectory(*aircraft, banks_rad[action], horizon_s).astype(dtype)
         if positions is not None:
             path[:, :2] = positions[:, action]
         values = []

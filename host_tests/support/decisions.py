@@ -1,8 +1,8 @@
 """POMDSoar in a few situations. This also runs on MicroPython."""
 
 from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
 from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.pomdsoar import PomdSoar
 
 SITUATIONS = ("entering", "turning", "high")
@@ -20,17 +20,17 @@ def planner(situation="entering", exploit=None, **values):
     """Just started. `exploit` forces the mode."""
     if exploit is not None:
         values["MS_POMDP_PTH"] = 1000 if exploit else 0
-    flight = Flight()
-    strategy = PomdSoar(Params(values), Airframe(), flight)
+    strategy = PomdSoar(Picture(Params(values), Airframe()))
+    flight, controls = strategy.flight, strategy.picture.controls
     strategy.start()
     strategy.ekf.reset(north_m=5.0, east_m=8.0)
     if situation != "entering":
         flight.heading_rad, flight.roll_rate_rads = 2.5, 0.2
-        flight.bank_rad, flight.command_rad = -0.45, -0.35
+        flight.bank_rad, controls.command_rad = -0.45, -0.35
         for lift_ms in (1.0, 1.4, 1.9, 2.2, 2.1, 1.7):
             strategy.ekf.update(-1.5, 1.0, lift_ms)
     if situation == "high":
-        flight.eas_ms, flight.tas_ms, flight.bank_limit_rad = 11.0, 12.5, 0.9
+        flight.eas_ms, flight.tas_ms, controls.bank_limit_rad = 11.0, 12.5, 0.9
         for name, value in STIFF_GAINS.items():
             setattr(strategy.airframe, name, value)
     return strategy

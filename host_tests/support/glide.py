@@ -3,8 +3,8 @@
 from math import cos, exp, sin, tan
 
 from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
 from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.rollout import Rollout
 
 
@@ -12,16 +12,16 @@ class Glide:
     """It starts 100 m south of the thermal, heading north, and is never late or noisy."""
 
     def __init__(self, east_m=12.0, strength_ms=3.0, drift_ms=0.0, **values):
-        self.flight = Flight()
-        self.strategy = Rollout(Params(dict(values, MS_VARIO_LAG=0)), Airframe(), self.flight)
+        self.picture = Picture(Params(dict(values, MS_VARIO_LAG=0)), Airframe())
+        self.flight, self.strategy = self.picture.flight, Rollout(self.picture)
         self.north_m, self.east_m = 100.0, east_m  # of the thermal, from the aircraft
         self.strength_ms, self.drift_ms = strength_ms, drift_ms
 
     def sample(self, bank_rad=0.0):
-        flight = self.flight
+        flight, controls = self.flight, self.picture.controls
         flight.time_ms += 200
-        flight.command_rad = max(-0.7, min(bank_rad, 0.7))
-        flight.bank_rad += 0.3 * (flight.command_rad - flight.bank_rad)
+        controls.command_rad = max(-0.7, min(bank_rad, 0.7))
+        flight.bank_rad += 0.3 * (controls.command_rad - flight.bank_rad)
         flight.heading_rad += 0.2 * 9.81 * tan(flight.bank_rad) / 9
         flight.step_north_m = 1.8 * cos(flight.heading_rad)
         flight.step_east_m = 1.8 * sin(flight.heading_rad)

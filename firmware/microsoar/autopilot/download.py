@@ -1,10 +1,19 @@
-"""Reading a list of mission items from the autopilot, again and again."""
+"""Reading the mission and the fence from the autopilot, again and again."""
 
 from microsoar.autopilot.gate import Gate
-from microsoar.compat import const
+from microsoar.autopilot.telemetry import Telemetry
+from microsoar.compat import TYPE_CHECKING, const
+from microsoar.envelope.shapes import Shapes
 from microsoar.link.messages import MISSION_REQUEST_INT, MISSION_REQUEST_LIST
 from microsoar.link.retry import Retry
+from microsoar.route.mission import Mission
 
+if TYPE_CHECKING:
+    from typing import Any
+
+_MISSION = const(0)
+_FENCE = const(1)
+_INDEX = const(4)  # among the fields of an item
 _COUNT = const(-1)
 _FIRST_SPACING_MS = const(80)
 _SPACING_MS = const(500)
@@ -22,27 +31,30 @@ class Download:
 
     def reset(self) -> None:
         self.count = -1
-        self.ready = False  # what is stored is one whole list
+        self.declare(False)
         self.unanswered = False
         self._wanted = _COUNT
         self._retry.start()
 
-    def store(self, index: int, command: int, param: float, lat: int, lon: int) -> bool:
-        """Keep an item. True if it differs from what was there."""
+    def declare(self, ready: bool) -> None:
+        """Say whether what is stored is one whole list."""
+        self.ready = ready
+
+    def store(self, fields: "tuple[Any, ...]") -> bool:
+        """Keep a MISSION_ITEM_INT. True if it differs from what was there."""
         raise NotImplementedError
 
     def handle_count(self, count: int, now_ms: int) -> None:
         if self._wanted == _COUNT:
-            self.ready = self.ready and count == self.count
+            if count != self.count:
+                self.declare(False)
             self.count, self.unanswered = count, False
             self._advance(now_ms)
 
-    def handle_item(
-        self, param: float, lat: int, lon: int, index: int, command: int, now_ms: int
-    ) -> None:
-        if index != self._wanted:
+    def handle_item(self, fields: "tuple[Any, ...]", now_ms: int) -> None:
+        if fields[_INDEX] != self._wanted:
             return
-        if self.store(index, command, param, lat, lon) and self.ready:
+        if self.store(fields) and self.ready:
             self.reset()  # earlier items may have changed since they were read
         else:
             self._advance(now_ms)
@@ -63,5 +75,37 @@ class Download:
         if self._wanted < self.count:
             self._retry.start(now_ms + (_SPACING_MS if self.ready else _FIRST_SPACING_MS))
         else:
-            self.ready, self._wanted = True, _COUNT
+            self.declare(True)
+            self._wanted = _COUNT
             self._retry.start(now_ms + _PAUSE_MS)
+
+
+class MissionDownload(Download):
+    def __init__(self, gate: Gate, mission: Mission) -> None:
+        self._mission = mission
+        super().__init__(gate, _MISSION)
+
+    def declare(self, ready: bool) -> None:
+        self.ready = self._mission.ready = ready
+
+    def store(self, fields: "tuple[Any, ...]") -> bool:
+        first, second, _, _, index, command, _, _ = fields
+        return self._mission.store(index, command, first, second)
+
+
+class FenceDownload(Download):
+    def __init__(self, gate: Gate, telemetry: Telemetry, shapes: Shapes) -> None:
+        self._telemetry = telemetry
+        self._shapes = shapes
+        super().__init__(gate, _FENCE)
+
+    def declare(self, ready: bool) -> None:
+        self.ready = ready
+        self._shapes.close(self.count if ready else 0)
+
+    def store(self, fields: "tuple[Any, ...]") -> bool:
+        size, _, lat, lon, index, command, _, _ = fields
+        origin = self._telemetry.origin
+        if origin is None:
+            return False
+        return self._shapes.store(index, command, size, *origin.metres(lat, lon))

@@ -2,11 +2,11 @@
 
 from math import cos, radians, sqrt
 
-from microsoar.autopilot.fence import MOST_ITEMS, SHAPES
 from microsoar.autopilot.pilot import switched_off
 from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
+from microsoar.envelope.shapes import MOST_ITEMS
 from microsoar.link import messages
 from microsoar.maths import clamp
 from microsoar.params import Params
@@ -36,7 +36,7 @@ def fault(vehicle: Vehicle) -> str:
         return "airspeed disabled: it may stall"
     if settings.complete and settings.problems:
         return settings.problems[0]
-    if settings.complete and vehicle.streams.mavlink == 1 and vehicle.fences & SHAPES:
+    if settings.complete and vehicle.streams.mavlink == 1 and vehicle.bounds.shaped:
         return MAVLINK_1  # the fence cannot be read
     return vehicle.pitot.fault
 
@@ -65,12 +65,12 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
             return "radio lost"
         if int(settings["FLTMODE_GCSBLOCK"]) >> claim.origin & 1:  # these two bits are the modes'
             return "FLTMODE_GCSBLOCK bars a return"
-    elif not (mission.ready or mission.unanswered):
+    elif not (mission.ready or vehicle.mission_download.unanswered):
         return "reading mission"
-    if vehicle.fence_types(now_ms) & SHAPES:
-        if vehicle.fence.count > MOST_ITEMS:
+    if vehicle.bounds.shaped:
+        if vehicle.fence_download.count > MOST_ITEMS:
             return "fence has over 100 points"
-        if not vehicle.fence.ready:
+        if not vehicle.fence_download.ready:
             return "reading fence"
     if telemetry.system_status != _ACTIVE:
         return "failsafe"

@@ -3,6 +3,7 @@
 from microsoar.autopilot import setup
 from microsoar.autopilot.gate import Gate
 from microsoar.compat import const
+from microsoar.envelope.bounds import Bounds
 from microsoar.estimate.airframe import Airframe
 from microsoar.link.codec import text_of
 from microsoar.link.messages import PARAM_REQUEST_READ
@@ -15,25 +16,22 @@ _SPACING_MS = const(300)
 _CHANNELS = const(16)
 _SOARING_SWITCH = const(88)  # of RCn_OPTION
 _SWITCHES_REVERSE = const(128)  # of RC_OPTIONS
-
-
-def _names_with(more: "list[str]") -> "tuple[str, ...]":
-    required = [rule[0] for rule in setup.REQUIRED]
-    return tuple(required + list(setup.OPTIONAL) + list(setup.RENAMED) + more)
+_NAMES = tuple([rule[0] for rule in setup.REQUIRED] + list(setup.OPTIONAL) + list(setup.RENAMED))
 
 
 class Settings:
-    def __init__(self, gate: Gate, airframe: Airframe) -> None:
+    def __init__(self, gate: Gate, airframe: Airframe, bounds: Bounds) -> None:
         self._gate = gate
         self._airframe = airframe
+        self._bounds = bounds
         self.found: dict[str, float] = {}
         self.reset()
 
     def reset(self) -> None:
         self.found.clear()
         self._at = self._passes = self._next_ms = 0
-        self._names = _names_with([])
-        self._options_read = 0  # a bit for each RCn_OPTION, whose names are not worth keeping
+        self._channel_names: list[str] = []  # which of them matter depends on what has been read
+        self._options_read = [False] * (_CHANNELS + 1)  # for each RCn_OPTION
         self._changed = True
         self._old_names = self._answered = self._fenced = False
         self.complete = False
@@ -53,25 +51,25 @@ class Settings:
         number = name[2:-7]
         if name == "RC%s_OPTION" % number and number.isdigit() and int(number) <= _CHANNELS:
             channel, self.unanswered_ms = int(number), 0
-            self._options_read |= 1 << channel
+            self._options_read[channel] = True
             if (value == _SOARING_SWITCH) != (channel == self.switch):
                 self.switch, self._changed = channel * (value == _SOARING_SWITCH), True
-        elif name in self._names:
-            name = self._names[self._names.index(name)]  # so that the decoded copy is not kept
+        elif name in _NAMES or name in self._channel_names:
             self._answered, self.unanswered_ms = True, 0
             self._old_names = self._old_names or name == "LIM_ROLL_CD"
             name, value = setup.current_name(name, value)
             if self.found.get(name) != value:
-                self.found[name] = value if value % 1 else int(value)  # an integer takes no heap
+                self.found[name] = value
                 self._changed = True
 
-    def review(self, fenced: bool = False) -> None:
+    def review(self, fenced: bool) -> None:
+        """`fenced` says that the fence is on, whatever the parameters show."""
         if self._changed or fenced != self._fenced:
             self._changed, self._fenced, found = False, fenced, self.found
             setup.fit_airframe(self._airframe, found)
+            setup.fit_bounds(self._bounds, found, fenced)
             wrong = setup.problems(found, self._old_names, fenced)
             self.problems = [setup.describe(problem) for problem in wrong]
-            # Which of the channels' own parameters matter depends on what has been read.
             channels = [int(self["RCMAP_" + axis]) for axis in ("ROLL", "PITCH", "YAW")]
             names = ["RC%d_TRIM" % channel for channel in channels]
             self.sticks = [(channel, found.get(n, 1500)) for channel, n in zip(channels, names)]
@@ -79,7 +77,7 @@ class Settings:
             if self.switch and int(self["RC_OPTIONS"]) & _SWITCHES_REVERSE:
                 names.append("RC%d_REVERSED" % self.switch)
                 self.switch_sign = -1 if found.get(names[-1]) else 1
-            self._names = _names_with(names)
+            self._channel_names = names
 
     def poll(self, now_ms: int) -> None:
         """At first ask quickly for what is missing; then slowly for everything."""
@@ -94,7 +92,8 @@ class Settings:
 
     def _next_name(self) -> str:
         while True:
-            channel = self._at - len(self._names) + 1
+            at = self._at
+            channel = at - len(_NAMES) - len(self._channel_names) + 1
             if channel > _CHANNELS:
                 self._at = 0
                 if not self.complete and self._answered:
@@ -103,10 +102,10 @@ class Settings:
                 continue
             self._at += 1
             if channel > 0:
-                if self.complete or not self._options_read >> channel & 1:
+                if self.complete or not self._options_read[channel]:
                     return "RC%d_OPTION" % channel
                 continue
-            name = self._names[channel - 1]
+            name = _NAMES[at] if at < len(_NAMES) else self._channel_names[at - len(_NAMES)]
             if (
                 self.complete
                 or name == _WITNESS

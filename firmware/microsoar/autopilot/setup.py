@@ -2,9 +2,17 @@
 
 from math import radians
 
+from microsoar.compat import const
+from microsoar.envelope.bounds import Bounds
 from microsoar.estimate.airframe import Airframe
 
 NO_SOARING = "autopilot has no soaring support (1 MB board?)"
+
+CEILING = const(1)  # bits of FENCE_TYPE
+HOME_CIRCLE = const(2)
+SHAPES = const(4)
+FLOOR = const(8)
+_UNION = const(2)  # of FENCE_OPTIONS
 
 # ArduPlane 4.4's name: today's name, and the factor to today's unit.
 RENAMED = {
@@ -101,11 +109,16 @@ def problems(
         need("GUIDED_TIMEOUT", "1 to 3", 3)
     if value("Q_ENABLE") and value("Q_GUIDED_MODE"):
         need("Q_GUIDED_MODE", "0, or GUIDED hovers")
-    if fenced or value("FENCE_ENABLE") or value("FENCE_AUTOENABLE"):
-        for name, bit in (("FENCE_ALT_MAX_TP", 1), ("FENCE_ALT_MIN_TP", 8)):
-            if int(value("FENCE_TYPE")) & bit and value(name) != 1:
-                need(name, "1, above home")
+    for name, bit in (("FENCE_ALT_MAX_TP", CEILING), ("FENCE_ALT_MIN_TP", FLOOR)):
+        if _fence_types(found, fenced) & bit and value(name) != 1:
+            need(name, "1, above home")
     return wrong
+
+
+def _fence_types(found: "dict[str, float]", fenced: bool) -> int:
+    """The bits of FENCE_TYPE that are, or may at any time be, in force."""
+    enabled = fenced or found.get("FENCE_ENABLE") or found.get("FENCE_AUTOENABLE")
+    return int(found.get("FENCE_TYPE", OPTIONAL["FENCE_TYPE"])) if enabled else 0
 
 
 def describe(problem: "tuple[str, str, float | None]") -> str:
@@ -136,3 +149,20 @@ def fit_airframe(airframe: Airframe, found: "dict[str, float]") -> None:
     a.roll_p = value("RLL_RATE_P", 0, 5, a.roll_p)
     a.roll_i = value("RLL_RATE_I", 0, 5, a.roll_i)
     a.scaling_speed_ms = value("SCALING_SPEED", 3, 100, a.scaling_speed_ms)
+    a.find_glides()
+
+
+def fit_bounds(bounds: Bounds, found: "dict[str, float]", fenced: bool) -> None:
+    """Copy in the band and the fence."""
+
+    def value(name: str) -> float:
+        return found.get(name, OPTIONAL[name])
+
+    types = _fence_types(found, fenced)
+    bounds.floor_m, bounds.ceiling_m = found.get("SOAR_ALT_MIN", 0), found.get("SOAR_ALT_MAX", 0)
+    bounds.radius_m = value("SOAR_MAX_RADIUS") if value("SOAR_MAX_RADIUS") > 0 else None
+    bounds.drift_m = value("SOAR_MAX_DRIFT") if value("SOAR_MAX_DRIFT") > 0 else None
+    bounds.fence_floor_m = value("FENCE_ALT_MIN") if types & FLOOR else None
+    bounds.fence_ceiling_m = value("FENCE_ALT_MAX") if types & CEILING else None
+    bounds.fence_radius_m = value("FENCE_RADIUS") if types & HOME_CIRCLE else None
+    bounds.shaped, bounds.united = bool(types & SHAPES), bool(int(value("FENCE_OPTIONS")) & _UNION)

@@ -1,18 +1,19 @@
 """All that is known of the autopilot, and the routing of its messages."""
 
-from microsoar.autopilot.fence import Fence
+from microsoar.autopilot.download import FenceDownload, MissionDownload
 from microsoar.autopilot.finder import Finder
 from microsoar.autopilot.gate import REQUEST_MESSAGE, SET_MESSAGE_INTERVAL, Gate
-from microsoar.autopilot.mission import Mission
 from microsoar.autopilot.pitot import PitotWatch
 from microsoar.autopilot.settings import Settings
 from microsoar.autopilot.streams import Streams
 from microsoar.autopilot.telemetry import Telemetry
 from microsoar.compat import TYPE_CHECKING, const
+from microsoar.envelope.bounds import Bounds
 from microsoar.estimate.airframe import Airframe
 from microsoar.link import messages
 from microsoar.link.codec import COMPONENT, Writer
 from microsoar.params import Params
+from microsoar.route.mission import Mission
 
 if TYPE_CHECKING:
     from typing import Any
@@ -25,32 +26,27 @@ _FENCE_MS = const(5000)
 class Vehicle:
     def __init__(self, writer: Writer, params: Params) -> None:
         self.airframe = Airframe()
+        self.bounds = Bounds()
+        self.mission = Mission()
         self.telemetry = Telemetry()
         self.gate = gate = Gate(writer, params, self.telemetry)
         self.finder = Finder(gate)
         self.streams = Streams(params, self.telemetry, gate)
-        self.settings = Settings(gate, self.airframe)
-        self.fence = Fence(gate, self.telemetry)
-        self.mission = Mission(gate)
+        self.settings = Settings(gate, self.airframe, self.bounds)
+        self.fence_download = FenceDownload(gate, self.telemetry, self.bounds.shapes)
+        self.mission_download = MissionDownload(gate, self.mission)
+        self._readers = self.streams, self.settings, self.mission_download, self.fence_download
         self.pitot = PitotWatch()
-        self.fences = 0  # as `fence_types` gave at the last review
+        self._turn = 0
 
     def review(self, now_ms: int) -> None:
         """Work out what follows from the parameters."""
-        self.fences = self.fence_types(now_ms)
-        self.settings.review(self.fences != 0)
+        # A switch can enable the fence without any parameter showing it.
+        self.settings.review(self.telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_MS)
         self.streams.switched = self.settings.switch > 0
 
     def linked(self, now_ms: int) -> bool:
         return self.telemetry.age_ms(messages.HEARTBEAT, now_ms) < _LINK_MS
-
-    def fence_types(self, now_ms: int) -> int:
-        """The bits of FENCE_TYPE that are, or may at any time be, in force."""
-        settings = self.settings
-        # A switch can enable the fence without any parameter showing it.
-        reporting = self.telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_MS
-        enabled = reporting or settings["FENCE_ENABLE"] or settings["FENCE_AUTOENABLE"]
-        return int(settings["FENCE_TYPE"]) if enabled else 0
 
     def handle(
         self, message: int, system: int, component: int, fields: "tuple[Any, ...]", now_ms: int
@@ -90,16 +86,19 @@ class Vehicle:
             self._forget()
         return False
 
-    def poll(self, now_ms: int, turn: int) -> None:
-        """Let one of the four background readers ask its next question."""
+    def poll(self, now_ms: int) -> None:
+        """Let one of the background readers ask its next question."""
+        self._turn = (self._turn + 1) % len(self._readers)
+        reader = self._readers[self._turn]
         if self.finder.contested and not self.gate.claim.active:
             if self.finder.poll(now_ms):
                 self._forget()
         # Over MAVLink 1, each question about the fence makes ArduPlane warn the pilot.
         elif self.linked(now_ms) and (
-            turn != 3 or (self.telemetry.origin and self.streams.mavlink == 2)
+            reader is not self.fence_download
+            or (self.telemetry.origin and self.streams.mavlink == 2)
         ):
-            (self.streams, self.settings, self.mission, self.fence)[turn].poll(now_ms)
+            reader.poll(now_ms)
 
     def _acknowledged(self, system: int, command: int, result: int, component: int) -> None:
         if command == REQUEST_MESSAGE:
@@ -114,15 +113,15 @@ class Vehicle:
     def _listed(self, fields: "tuple[Any, ...]", now_ms: int) -> None:
         component, mission_type = fields[-2:]
         if component in (0, COMPONENT) and mission_type < 2:
-            download = self.fence if mission_type else self.mission
+            download = self.fence_download if mission_type else self.mission_download
             if len(fields) == 3:
                 download.handle_count(fields[0], now_ms)
             else:
-                param, self.mission.second, lat, lon, index, command = fields[:6]
-                download.handle_item(param, lat, lon, index, command, now_ms)
+                download.handle_item(fields, now_ms)
 
     def _forget(self) -> None:
         self.gate.claim.drop("autopilot restarted")
-        for part in (self.telemetry, self.streams, self.settings, self.fence, self.mission):
-            part.reset()
+        self.telemetry.reset()
+        for reader in self._readers:
+            reader.reset()
         self.pitot = PitotWatch()

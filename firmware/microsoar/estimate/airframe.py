@@ -2,6 +2,10 @@
 
 from math import acos, cos, radians, sqrt
 
+SLOW_MARGIN = 1.04  # over AIRSPEED_MIN, since TECS overshoots
+FAST_SHARE = 0.97  # of AIRSPEED_MAX
+FASTEST = 1.9  # times the slowest
+
 _ALWAYS_ALLOWED_BANK_RAD = radians(25)
 
 
@@ -25,6 +29,14 @@ class Airframe:
         self.roll_p = 0.05825
         self.roll_i = 0.03015
         self.scaling_speed_ms = 15.0
+        self.find_glides()
+
+    def find_glides(self) -> None:
+        """The slowest and fastest airspeeds to glide at, and their sinks. Call after a change."""
+        self.slow_ms = slow_ms = max(SLOW_MARGIN * self.min_eas_ms, self.least_sink_eas_ms())
+        self.fast_ms = max(min(FAST_SHARE * self.max_eas_ms, FASTEST * slow_ms), slow_ms)
+        self.least_sink_ms = self.sink_ms(slow_ms, 0.0)
+        self.most_sink_ms = self.sink_ms(self.fast_ms, 0.0)
 
     def sink_ms(self, eas_ms: float, bank_rad: float) -> float:
         """Still-air sink at sea level in a steady turn, positive down."""

@@ -8,7 +8,7 @@ TRAIL_SAMPLES = const(40)
 
 
 class Flight:
-    """Rewritten in place five times a second. Banks are positive to the right."""
+    """Written five times a second by `Variometer`. Banks are positive to the right."""
 
     def __init__(self) -> None:
         self.time_ms = 0  # on the autopilot's clock
@@ -20,7 +20,8 @@ class Flight:
         self.step_east_m = 0.0
         self.wind_north_ms = 0.0  # the way the air moves
         self.wind_east_ms = 0.0
-        self.heading_rad = 0.0
+        self.heading_rad = 0.0  # through the air
+        self.track_rad = 0.0  # over the ground
         self.mid_yaw_rad = 0.0  # where the nose pointed, half way through the step
         self.bank_rad = 0.0
         self.roll_rate_rads = 0.0
@@ -31,25 +32,15 @@ class Flight:
         self.lift_ms = 0.0  # netto variometer: the air's own rise
         self.smooth_lift_ms = 0.0
         self.trail = Trail()
-        # The supervisor fills in the rest.
-        self.command_rad = 0.0
-        self.bank_limit_rad = 0.7
+
+
+class Controls:
+    """What the aircraft is being told to do. Written for each sample by `autopilot.helm`."""
+
+    def __init__(self) -> None:
+        self.command_rad = 0.0  # our bank command or, while we do not steer, the bank flown
+        self.bank_limit_rad = 0.7  # the steepest command that would be flown
         self.motor_pct = 0  # the throttle, dying away for 2 or 3 s after a cut
-        self.floor_m = 0.0  # of the altitude band
-        self.ceiling_m = 1e6
-        self.room_m = 1e6  # to where the fence forces a hand-back
-        self.inward_north = 0.0  # unit vector away from the nearest boundary
-        self.inward_east = 0.0
-        self.area_m = 1e6  # the radius of the flying area, roughly
-        self.middle_north_m = self.middle_east_m = 0.0  # its middle, from the aircraft
-        self.may_glide = False  # whether the strategy is to steer between thermals
-        self.on_leg = False  # whether there is a waypoint to make for
-        self.goal_north_m = self.goal_east_m = 0.0  # that, or the middle; from the aircraft
-        self.to_go_m = 0.0  # how far that is
-        self.leg_eas_ms = 0.0  # the mission's own airspeed; 0 if it has none
-        self.stray_room_m = 1e6  # to where a glide must turn back to the leg
-        self.legward_north = self.legward_east = 0.0  # unit vector
-        self.back_to_leg_rad = 0.0  # the turn that would do that
 
 
 class Trail:

@@ -3,7 +3,7 @@
 from math import cos, sin
 
 from microsoar.compat import TYPE_CHECKING
-from microsoar.estimate.flight import Flight
+from microsoar.estimate.flight import Controls, Flight
 from microsoar.kernels import glide_layout as at
 
 if TYPE_CHECKING:
@@ -26,9 +26,10 @@ class LiftMap:
     a hint of where the lift lies.
     """
 
-    def __init__(self, kernels: "Any", flight: Flight) -> None:
+    def __init__(self, kernels: "Any", flight: Flight, controls: Controls) -> None:
         self._sounding = kernels.sounding
         self._flight = flight
+        self._controls = controls
         self._wind_s = self._gathered_s = self._rise_m = self._north_m = self._east_m = 0.0
         self._throttle_rise = self._throttle_squared = 0.0
         self.wind_north_ms = self.wind_east_ms = 0.0
@@ -55,7 +56,7 @@ class LiftMap:
 
         lift_ms = flight.lift_ms - self._motor_ms()
         self.recent_lift_ms += (lift_ms - self.recent_lift_ms) * dt_s / RECENT_S
-        if not flight.motor_pct:  # what is left of the motor's share would pass for weather
+        if not self._controls.motor_pct:  # what is left of the motor's share would pass for weather
             self.stir_ms2 += (lift_ms * lift_ms - self.stir_ms2) * dt_s / _STIR_S
         self._north_m += north_ms * dt_s
         self._east_m += east_ms * dt_s
@@ -72,9 +73,9 @@ class LiftMap:
 
     def _motor_ms(self) -> float:
         """The motor's share of the reading: in proportion to the throttle, and on average all."""
-        flight = self._flight
-        if not flight.motor_pct:
+        motor_pct = self._controls.motor_pct
+        if not motor_pct:
             return 0.0
-        self._throttle_rise += flight.motor_pct * flight.lift_ms
-        self._throttle_squared += flight.motor_pct * flight.motor_pct
-        return flight.motor_pct * self._throttle_rise / self._throttle_squared
+        self._throttle_rise += motor_pct * self._flight.lift_ms
+        self._throttle_squared += motor_pct * motor_pct
+        return motor_pct * self._throttle_rise / self._throttle_squared

@@ -14,7 +14,7 @@ from math import cos, exp, log, sin
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.kernels import rollout_layout as layout
-from microsoar.kernels.rollout_layout import BELIEF_SIZE, GUESSES, STATES, WANDER, WEIGHT  # noqa: F401
+from microsoar.kernels.rollout_layout import BELIEF_SIZE, GUESSES, STATES, WEIGHT
 
 if TYPE_CHECKING:
     from typing import Any

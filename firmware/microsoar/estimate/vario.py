@@ -129,6 +129,7 @@ class Variometer:
         north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms
         moving = length(north_ms, east_ms) > _SLOWEST_MS
         flight.heading_rad = atan2(east_ms, north_ms) if moving else now.yaw_rad
+        flight.track_rad = atan2(now.east_ms, now.north_ms)
         turned_rad = wrap_rad(now.yaw_rad - self._attitude[1])
         late = clamp((now.time_ms - now.attitude_ms) / 1000 / dt_s, -1.0, 1.0)
         flight.mid_yaw_rad = now.yaw_rad + turned_rad * (late - 0.5)

@@ -5,7 +5,6 @@ host and is the reference, and `<family>_fpu`, which calls ARM code compiled fro
 What C and Python share is declared in `<family>.h`, from which `<family>_layout` is generated.
 """
 
-import gc
 import sys
 
 from microsoar.compat import ON_HOST, TYPE_CHECKING, const
@@ -32,8 +31,6 @@ def load(family: str, backend: float = FASTEST) -> "Any":
         needs = ("ulab or a Cortex-M4F", "ulab", "a Cortex-M4F")[int(backend)]
         raise ValueError("MS_BACKEND %d needs %s" % (backend, needs))
     name = "microsoar.kernels." + family + name
-    if not ON_HOST:
-        gc.collect()  # or the code would land beyond the garbage, and break up the free heap
     __import__(name)
     return sys.modules[name]
 

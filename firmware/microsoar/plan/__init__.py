@@ -1,14 +1,15 @@
 """Where to fly. Pure mathematics: no MAVLink, clock or board."""
 
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
-from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.strategy import Strategy
 from microsoar.strategies import STRATEGIES
 
+_CLASSES = [
+    getattr(__import__("microsoar.plan." + module, None, None, (name,)), name)
+    for module, name in STRATEGIES
+]
 
-def build(params: Params, airframe: Airframe, flight: Flight, number: int = -1) -> Strategy:
-    """The strategy in this row of the table, or else the one that MS_STRATEGY names."""
-    module, name = STRATEGIES[int(params["MS_STRATEGY"]) if number < 0 else number]
-    loaded = __import__("microsoar.plan." + module, None, None, (name,))
-    return getattr(loaded, name)(params, airframe, flight)
+
+def build(picture: Picture) -> Strategy:
+    """The strategy that MS_STRATEGY names."""
+    return _CLASSES[int(picture.params["MS_STRATEGY"])](picture)

@@ -2,9 +2,8 @@
 
 from math import cos, radians, sin
 
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import SAMPLE_S, Flight
-from microsoar.params import Params
+from microsoar.estimate.flight import SAMPLE_S
+from microsoar.picture import Picture
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.ekf_strategy import EkfStrategy
 
@@ -17,8 +16,8 @@ _STOCK_STEPS = 10  # ArduPilot's filter runs at 50 Hz
 class ArduSoar(EkfStrategy):
     """Allows for the variometer's lag and picks its bank; MS_CIRCLE_STOCK does neither."""
 
-    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
-        super().__init__(params, airframe, flight)
+    def __init__(self, picture: Picture) -> None:
+        super().__init__(picture)
         self._stock = False
         self._sense = 1
         self._circle_rad = _STOCK_BANK_RAD
@@ -85,13 +84,13 @@ class ArduSoar(EkfStrategy):
         return lag_m * cos(flight.heading_rad), lag_m * sin(flight.heading_rad)
 
     def _steer(self) -> None:
-        flight = self.flight
+        flight, limit_rad = self.flight, self.picture.controls.bank_limit_rad
         fixed_rad = _STOCK_BANK_RAD if self._stock else radians(self.params["MS_CIRCLE_BANK"])
         if fixed_rad:
-            self._circle_rad = min(fixed_rad, flight.bank_limit_rad)
+            self._circle_rad = min(fixed_rad, limit_rad)
         else:
-            banks = [share * flight.bank_limit_rad for share in _BANK_SHARES]
+            banks = [share * limit_rad for share in _BANK_SHARES]
             self._circle_rad = max(banks, key=self.climb_ms)
         _, _, north_m, east_m = self.thermal()
         radius_m = turn_radius_m(flight, self._circle_rad)
-        self.bank_rad = circle_bank_rad(flight, north_m, east_m, radius_m, self._sense)
+        self.bank_rad = circle_bank_rad(self.picture, north_m, east_m, radius_m, self._sense)

@@ -4,6 +4,7 @@ from math import atan, cos, sin, tan
 
 from microsoar.estimate.flight import Flight
 from microsoar.maths import clamp
+from microsoar.picture import Picture
 
 _LEAD_S = 0.55  # the roll loop's lag: steer for where the aircraft will be by then
 _DRIFT_LEAD = 3.0  # aim ahead of a moving centre, by its travel in this many radians of turn
@@ -19,7 +20,7 @@ def turn_radius_m(flight: Flight, bank_rad: float, tas_ms: float = 0.0) -> float
 
 
 def circle_bank_rad(
-    flight: Flight,
+    picture: Picture,
     north_m: float,
     east_m: float,
     radius_m: float,
@@ -31,9 +32,10 @@ def circle_bank_rad(
     It centres as a pilot does: open the turn while the centre lies ahead, tighten it while it lies
     behind. That works at the bank limit too. A far centre is simply flown towards.
     """
+    flight, controls = picture.flight, picture.controls
     tas_ms, heading_rad = flight.tas_ms, flight.heading_rad
     # From the command, not the bank flown: feeding that back makes a lively glider rock its wings.
-    command_rad, drift_s = clamp(flight.command_rad, -1.2, 1.2), _DRIFT_LEAD * radius_m / tas_ms
+    command_rad, drift_s = clamp(controls.command_rad, -1.2, 1.2), _DRIFT_LEAD * radius_m / tas_ms
     turned_rad = _LEAD_S * flight.turn_ms2 * tan(command_rad) / tas_ms
     north_m += drift_s * drift_ms[0] - _LEAD_S * tas_ms * cos(heading_rad + turned_rad / 2)
     east_m += drift_s * drift_ms[1] - _LEAD_S * tas_ms * sin(heading_rad + turned_rad / 2)
@@ -44,7 +46,7 @@ def circle_bank_rad(
         (1 - _OPENING_PER_M * ahead_m) / radius_m,
         _PURSUIT_PER_M * inside_m / (abs(ahead_m) + abs(inside_m) + 2 * radius_m),
     )
-    most_rad = flight.bank_limit_rad + _HARD_OVER_RAD
+    most_rad = controls.bank_limit_rad + _HARD_OVER_RAD
     wanted_rad = sense * clamp(
         atan(curvature * tas_ms * tas_ms / flight.turn_ms2), -most_rad, most_rad
     )

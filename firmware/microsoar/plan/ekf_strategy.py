@@ -7,6 +7,7 @@ from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.ekf import ThermalEkf
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.circle import turn_radius_m
 from microsoar.plan.escape import Escape
 from microsoar.plan.strategy import Strategy
@@ -29,8 +30,8 @@ def triggered(params: Params, airframe: Airframe, flight: Flight) -> bool:
 class EkfStrategy(Strategy):
     GLIDE = Escape
 
-    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
-        super().__init__(params, airframe, flight)
+    def __init__(self, picture: Picture) -> None:
+        super().__init__(picture)
         self.ekf = ThermalEkf()
         self.started_ms = 0
 
@@ -64,7 +65,7 @@ class EkfStrategy(Strategy):
         flight = self.flight
         periods = flight.dt_s / SAMPLE_S
         self.ekf.update(flight.step_north_m, flight.step_east_m, flight.lift_ms, periods)
-        return self.on_trial() or self.strong(flight.bank_limit_rad)
+        return self.on_trial() or self.strong(self.picture.controls.bank_limit_rad)
 
     def on_trial(self) -> bool:
         """True while it is too soon to judge the thermal."""

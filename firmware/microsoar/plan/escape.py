@@ -28,9 +28,9 @@ class Escape(Glide):
             self.heading_rad = atan2(east, north)
 
     def steer(self) -> None:
-        flight = self.flight
-        if flight.on_leg and flight.time_ms >= self._straight_ms:
-            self.heading_rad = flight.heading_rad + flight.back_to_leg_rad
+        flight, goal = self.flight, self.goal
+        if goal.on_leg and flight.time_ms >= self._straight_ms:
+            self.heading_rad = flight.heading_rad + goal.back_to_leg_rad
         else:
             self.shun_fence()
         super().steer()

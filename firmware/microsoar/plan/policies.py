@@ -13,9 +13,7 @@ flight. So information counts for just the height that it would bring.
 from math import cos, exp, pi, radians, sin, tan
 
 from microsoar.compat import TYPE_CHECKING
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
-from microsoar.estimate.mixture import EAST, GUESSES, NORTH, OFFSET, WEIGHT, Mixture
+from microsoar.estimate.mixture import EAST, NORTH, OFFSET, Mixture
 from microsoar.kernels.rollout_layout import (
     CENTRE_AHEAD,
     CENTRE_INSIDE,
@@ -25,6 +23,7 @@ from microsoar.kernels.rollout_layout import (
     GUESS_PEAK,
     GUESS_RIGHT,
     GUESS_WEIGHT,
+    GUESSES,
     LIFT,
     POLICIES,
     RADIUS,
@@ -33,9 +32,10 @@ from microsoar.kernels.rollout_layout import (
     STEPS,
     STRIDE,
     TURNING,
+    WEIGHT,
 )
 from microsoar.maths import clamp, length
-from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.circle import turn_radius_m
 
 if TYPE_CHECKING:
@@ -59,15 +59,14 @@ _REVERSAL_MS = 0.03  # what a change of direction must gain
 class Policies:
     """Policy `at` has centre `at // 6` and bank `at // 2 % 3`, and turns left if `at` is odd."""
 
-    def __init__(
-        self, params: Params, airframe: Airframe, flight: Flight, belief: Mixture, kernels: "Any"
-    ) -> None:
-        self._params = params
-        self._airframe = airframe
-        self._flight = flight
+    def __init__(self, picture: Picture, belief: Mixture, kernels: "Any") -> None:
+        self._params = picture.params
+        self._airframe = picture.airframe
+        self._flight = picture.flight
+        self._limits = picture.limits
         self._belief = belief
         self._kernels = kernels
-        self.leave_ms = params["MS_LEAVE_CLIMB"]  # what flying on is worth, as a rate of climb
+        self.leave_ms = self._params["MS_LEAVE_CLIMB"]  # the climb that flying on is worth
         self.forget()
 
     def forget(self) -> None:
@@ -146,9 +145,9 @@ class Policies:
 
     def _other_centre(self, mean: "Point", radius_m: float) -> "Point":
         """From the mean to a circle further from the fence, or else to the chief dissenter."""
-        flight, table = self._flight, self._belief.table
+        limits, table = self._limits, self._belief.table
         if self._time_left_s(mean, radius_m) < _TAIL_S:
-            return radius_m * flight.inward_north, radius_m * flight.inward_east
+            return radius_m * limits.inward_north, radius_m * limits.inward_east
         most, shift_m = -1.0, (0.0, 0.0)
         for guess in range(GUESSES):
             north_m, east_m = table[NORTH + guess] - mean[0], table[EAST + guess] - mean[1]
@@ -159,9 +158,9 @@ class Policies:
 
     def _time_left_s(self, centre: "Point", radius_m: float) -> float:
         """Until the wind has carried this circle to where the fence ends the climb."""
-        flight = self._flight
-        north, east = flight.inward_north, flight.inward_east
-        room_m = flight.room_m + centre[0] * north + centre[1] * east - radius_m
+        flight, limits = self._flight, self._limits
+        north, east = limits.inward_north, limits.inward_east
+        room_m = limits.room_m + centre[0] * north + centre[1] * east - radius_m
         closing_ms = -(flight.wind_north_ms * north + flight.wind_east_ms * east)
         return max(room_m - min(closing_ms, 0.0) * _TAIL_S, 0.0) / max(closing_ms, 0.1)
 
@@ -176,7 +175,7 @@ class Policies:
             plan[GUESS_PEAK + guess], plan[GUESS_FALLOFF + guess] = belief.blurred(guess)
             plan[GUESS_WEIGHT + guess] = table[WEIGHT + guess]
         for at in range(POLICIES):
-            if not at % 6:  # once a centre, as this slice's floats nearly fill a board's heap
+            if not at % 6:  # once for each centre
                 north_m, east_m = centres[at // 6]
                 ahead_m = north_m * nose_north + east_m * nose_east
                 right_m = east_m * nose_north - north_m * nose_east

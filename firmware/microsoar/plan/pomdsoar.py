@@ -8,13 +8,13 @@ from math import inf, pi, radians, sqrt
 
 from microsoar import kernels
 from microsoar.compat import TYPE_CHECKING
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.ekf import WW, ThermalEkf
-from microsoar.estimate.flight import Flight
+from microsoar.estimate.ekf import ThermalEkf
+from microsoar.kernels.ekf_layout import WW
+from microsoar.kernels.pomdsoar_layout import POINT_S
 from microsoar.maths import clamp, floats
-from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.ekf_strategy import EkfStrategy, sink_now_ms
-from microsoar.plan.turn import POINT_S, Turn
+from microsoar.plan.turn import Turn
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -67,8 +67,9 @@ class Decision:
 class PomdSoar(EkfStrategy):
     SIZED_BY = ("MS_BACKEND", "MS_POMDP_N", "MS_POMDP_N_ACT", "MS_POMDP_HORI", "MS_POMDP_EXT")
 
-    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
-        super().__init__(params, airframe, flight)
+    def __init__(self, picture: Picture) -> None:
+        super().__init__(picture)
+        params = picture.params
         actions = int(params["MS_POMDP_N_ACT"])
         horizon_s = params["MS_POMDP_HORI"]
         # Pairs hold a value for exploring, then one for exploiting.
@@ -134,7 +135,7 @@ class PomdSoar(EkfStrategy):
                 slice_s = timed_s / slices
         self.planning_s[exploit] = slice_s * (slices + 1)
 
-        limit_rad = self.flight.bank_limit_rad
+        limit_rad = self.picture.controls.bank_limit_rad
         self.bank_rad = clamp(decision.best_bank_rad(self.bank_rad), -limit_rad, limit_rad)
         yield False
 
@@ -142,9 +143,10 @@ class PomdSoar(EkfStrategy):
         airframe, flight, decision = self.airframe, self.flight, self.decision
         decision.exploit = exploit
         decision.points = self._points[exploit]
-        limit_rad = flight.bank_limit_rad
+        controls = self.picture.controls
+        limit_rad = controls.bank_limit_rad
         half_rad = min(_EXPLOIT_WINDOW_RAD, limit_rad) if exploit else limit_rad
-        middle_rad = clamp(flight.command_rad, half_rad - limit_rad, limit_rad - half_rad)
+        middle_rad = clamp(controls.command_rad, half_rad - limit_rad, limit_rad - half_rad)
         decision.first_bank_rad = middle_rad - half_rad
         decision.bank_spacing_rad = 2 * half_rad / (len(decision.scores) - 1)
         decision.level_sink_ms = sink_now_ms(airframe, flight, 0.0)
@@ -152,4 +154,4 @@ class PomdSoar(EkfStrategy):
         decision.believe(self.ekf)
         # However slow the board, the actions get half of the path in which to differ.
         planning_s = min(self.planning_s[exploit], decision.points * POINT_S / 2)
-        decision.turn.update(self.params, airframe, flight, planning_s)
+        decision.turn.update(self.params, airframe, flight, controls.command_rad, planning_s)

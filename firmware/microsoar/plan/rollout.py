@@ -4,10 +4,9 @@ from math import exp
 
 from microsoar import kernels
 from microsoar.compat import TYPE_CHECKING, const
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
 from microsoar.estimate.mixture import EAST, LOG_RADIUS, NORTH, STRENGTH, Mixture
-from microsoar.params import Params
+from microsoar.maths import length
+from microsoar.picture import Picture
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.policies import Policies
 from microsoar.plan.strategy import Strategy
@@ -39,11 +38,11 @@ class Rollout(Strategy):
     WORKS_IN_CRUISE = True
     GLIDE = Wayfinder
 
-    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
-        super().__init__(params, airframe, flight)
-        self.kernels = kernels.load("rollout", params["MS_BACKEND"]).Kernels()
-        self.belief = Mixture(self.kernels, flight)
-        self.policies = Policies(params, airframe, flight, self.belief, self.kernels)
+    def __init__(self, picture: Picture) -> None:
+        super().__init__(picture)
+        self.kernels = kernels.load("rollout", self.params["MS_BACKEND"]).Kernels()
+        self.belief = Mixture(self.kernels, self.flight)
+        self.policies = Policies(picture, self.belief, self.kernels)
         self._deciding: Iterator[None] | None = None
         self._awake = self._due = self._unsteered = self._circling = False
         self._sample_ms = self._hopeful_ms = 0
@@ -125,12 +124,14 @@ class Rollout(Strategy):
 
     def _weigh_leaving(self) -> None:
         """Flying on is worth more from high up, and if the wind is taking it the wrong way."""
-        flight, leave_ms = self.flight, self.params["MS_LEAVE_CLIMB"]
-        if flight.may_glide:
-            north_m, east_m = flight.goal_north_m, flight.goal_east_m
+        flight, goal, limits = self.flight, self.picture.goal, self.picture.limits
+        leave_ms = self.params["MS_LEAVE_CLIMB"]
+        if goal.task:
+            north_m = limits.middle_north_m if goal.roaming else goal.north_m
+            east_m = limits.middle_east_m if goal.roaming else goal.east_m
             towards_m2s = flight.wind_north_ms * north_m + flight.wind_east_ms * east_m
-            away_ms = max(-towards_m2s, 0) / (flight.to_go_m + 1)
-            high = (flight.height_m - flight.floor_m) / max(flight.ceiling_m - flight.floor_m, 1)
+            away_ms = max(-towards_m2s, 0) / (length(north_m, east_m) + 1)
+            high = (flight.height_m - limits.floor_m) / max(limits.ceiling_m - limits.floor_m, 1)
             leave_ms += _CHOOSINESS * high * self.params["MS_VSPEED"] + _DRIFT_PRICE * away_ms
         self.policies.leave_ms = leave_ms
 
@@ -144,7 +145,7 @@ class Rollout(Strategy):
         north_ms, east_ms = self._drift_ms
         trust = 1 - 1 / (1 + (north_ms * north_ms + east_ms * east_ms) / _SURE_DRIFT_MS**2)
         self.bank_rad = circle_bank_rad(
-            flight,
+            self.picture,
             mean(NORTH) + policies.shift_m[0],
             mean(EAST) + policies.shift_m[1],
             turn_radius_m(flight, policies.bank_rad),

@@ -24,18 +24,19 @@ def _nearness(distance_m: float, scale_m: float) -> float:
     return 2 / (1 + positive(distance_m) / scale_m) ** 2
 
 
-def pose(out: "Any", flight: "Any", sky: "Any", glide: "Any") -> None:
+def pose(out: "Any", picture: "Any", sky: "Any", glide: "Any") -> None:
     """Fill in a Situation, all but its nose. `sky` is the LiftMap."""
-    slow_ms, wind_north, wind_east = glide.slow_ms, sky.wind_north_ms, sky.wind_east_ms
+    airframe, flight, goal, limits = picture.airframe, picture.flight, picture.goal, picture.limits
+    slow_ms, wind_north, wind_east = airframe.slow_ms, sky.wind_north_ms, sky.wind_east_ms
     wall, pace = _nearness(glide.wall_m, 60), 8 * glide.price
-    goal_m = flight.to_go_m + 1
-    middle = 2 / flight.area_m
+    goal_m = goal.to_go_m + 1
+    middle = 2 / limits.area_m
     bearings = (
         (2.5 / slow_ms, wind_north, wind_east),
         (1.3, sky.inflow_north_ms, sky.inflow_east_ms),
-        (middle, flight.middle_north_m, flight.middle_east_m),
+        (middle, limits.middle_north_m, limits.middle_east_m),
         (wall, glide.wall_north, glide.wall_east),
-        (pace / goal_m, flight.goal_north_m, flight.goal_east_m),
+        (pace / goal_m, goal.north_m, goal.east_m),
     )
     for row, (scale, north, east) in enumerate(bearings):
         out[at.BEARING_NORTH + row], out[at.BEARING_EAST + row] = scale * north, scale * east
@@ -46,22 +47,22 @@ def pose(out: "Any", flight: "Any", sky: "Any", glide: "Any") -> None:
         wall,
         pace,
         pace * _nearness(goal_m, 200),
-        middle * length(flight.middle_north_m, flight.middle_east_m) - 0.7,
+        middle * length(limits.middle_north_m, limits.middle_east_m) - 0.7,
         175 * middle - 0.5,
         2.5 * length(wind_north, wind_east) / slow_ms - 1,
-        2 * _nearness(flight.height_m - flight.floor_m, 120) - 1.5,
-        _nearness(glide.headroom_m + 5, 40) * 1.5 - 0.7,
+        2 * _nearness(flight.height_m - limits.floor_m, 120) - 1.5,
+        _nearness(limits.headroom_m + 5, 40) * 1.5 - 0.7,
         0.7 * flight.smooth_lift_ms,
         2 * (flight.smooth_lift_ms - sky.recent_lift_ms),
         3 * (flight.eas_ms / slow_ms - 1.2),
-        3 * (glide.least_sink_ms - 0.75),
+        3 * (airframe.least_sink_ms - 0.75),
     )
     for row, fact in enumerate(facts):
         out[at.FACT + 3 + row] = fact
     out[at.TURN_M] = flight.tas_ms * flight.tas_ms / (flight.turn_ms2 * _TURN_TAN_BANK)
     out[at.BANK], out[at.LIFT_NOW] = 2 * flight.bank_rad, flight.smooth_lift_ms
-    out[at.FAST_MS], out[at.FAST_SINK_MS] = glide.fast_ms, _SURE_SINK * glide.most_sink_ms
-    out[at.HEADROOM_M] = glide.headroom_m
+    out[at.FAST_MS], out[at.FAST_SINK_MS] = airframe.fast_ms, _SURE_SINK * airframe.most_sink_ms
+    out[at.HEADROOM_M] = limits.headroom_m
 
 
 def paced_ms(pace: "Any", slow_ms: "Any") -> "Any":

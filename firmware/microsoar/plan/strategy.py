@@ -1,13 +1,11 @@
 """What the supervisor asks of a strategy."""
 
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
-from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.glide import Glide
 
 
 class Strategy:
-    """Allocates its buffers once. `flight` and `airframe` are kept up to date in place.
+    """Allocates its buffers once. The records of the picture are kept up to date in place.
 
     Each sample brings one call of `cruise` or, from `start` to the hand-back, of `observe`.
     Both are short; anything longer belongs in `work`.
@@ -18,12 +16,13 @@ class Strategy:
     WORKS_IN_CRUISE = False  # whether `work` is called between thermals too
     GLIDE = Glide  # what steers between thermals
 
-    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
-        self.params = params
-        self.airframe = airframe
-        self.flight = flight
+    def __init__(self, picture: Picture) -> None:
+        self.picture = picture
+        self.params = picture.params
+        self.airframe = picture.airframe
+        self.flight = picture.flight
         self.bank_rad = 0.0  # the command
-        self.glide = self.GLIDE(params, airframe, flight)
+        self.glide = self.GLIDE(picture)
 
     def cruise(self) -> bool:
         """Take in a gliding sample. True if there is lift worth turning in."""

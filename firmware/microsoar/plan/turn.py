@@ -14,7 +14,7 @@ from math import exp, radians
 
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
-from microsoar.kernels.pomdsoar_layout import FINE_STEPS, POINT_S, STEEPEST_RAD  # noqa: F401
+from microsoar.kernels.pomdsoar_layout import FINE_STEPS, POINT_S
 from microsoar.maths import clamp, floats
 from microsoar.params import Params
 
@@ -28,14 +28,21 @@ class Turn:
     def __init__(self) -> None:
         self.matrices = floats(2 * 5 * 6)  # for a fine step, then for a whole point
 
-    def update(self, params: Params, airframe: Airframe, flight: Flight, planning_s: float) -> None:
+    def update(
+        self,
+        params: Params,
+        airframe: Airframe,
+        flight: Flight,
+        command_rad: float,
+        planning_s: float,
+    ) -> None:
         self.bank_rad = flight.bank_rad
         self.rate_rads = flight.roll_rate_rads
         self.heading_rad = flight.heading_rad
         self.tas_ms = flight.tas_ms
         self.turn_rads = flight.turn_ms2 / flight.tas_ms  # for each unit of tan(bank)
         # The old command holds until the new one is known and has arrived, then slews to it.
-        self.command_rad = flight.command_rad
+        self.command_rad = command_rad
         self.delay_s = planning_s + params["MS_ROLL_DELAY"]
         self.slew_rads = radians(params["MS_BANK_RATE"])
         self.fine_points = round((self.delay_s + _FAST_ROLL_S) / POINT_S)

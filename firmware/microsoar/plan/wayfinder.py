@@ -4,12 +4,11 @@ from math import cos, sin
 
 from microsoar import kernels
 from microsoar.compat import TYPE_CHECKING
-from microsoar.estimate.airframe import Airframe
-from microsoar.estimate.flight import Flight
 from microsoar.estimate.lift_map import LiftMap
 from microsoar.kernels import glide_layout as at
 from microsoar.maths import clamp
 from microsoar.params import Params
+from microsoar.picture import Picture
 from microsoar.plan.glide import Glide
 from microsoar.plan.glide_weights import WEIGHTS
 from microsoar.plan.situation import paced_ms, pose
@@ -38,10 +37,10 @@ def leg_price(params: Params) -> float:
 class Wayfinder(Glide):
     FINDS_LIFT = True
 
-    def __init__(self, params: Params, airframe: Airframe, flight: Flight) -> None:
-        super().__init__(params, airframe, flight)
-        self.kernels = kernels.load("glide", params["MS_BACKEND"]).Kernels()
-        self.sky = LiftMap(self.kernels, flight)
+    def __init__(self, picture: Picture) -> None:
+        super().__init__(picture)
+        self.kernels = kernels.load("glide", self.params["MS_BACKEND"]).Kernels()
+        self.sky = LiftMap(self.kernels, self.flight, picture.controls)
         self.price = 0.0
         self.wall_m, self.wall_north, self.wall_east = 1e6, 0.0, 0.0  # the nearest limit
         self._working: Iterator[None] | None = None
@@ -63,10 +62,11 @@ class Wayfinder(Glide):
         self._working = self._working or self._think(False)
 
     def steer(self) -> None:
-        flight = self.flight
-        self.wanted_ms = flight.on_leg * flight.leg_eas_ms or self.wanted_ms
-        if flight.stray_room_m < 0:
-            self.heading_rad = flight.heading_rad + flight.back_to_leg_rad
+        goal = self.goal
+        if goal.on_leg and goal.eas_ms:
+            self.wanted_ms = goal.eas_ms
+        if self.limits.stray_room_m < 0:
+            self.heading_rad = self.flight.heading_rad + goal.back_to_leg_rad
         super().steer()
 
     def work(self) -> bool:
@@ -77,40 +77,41 @@ class Wayfinder(Glide):
 
     def _keep_time(self) -> None:
         """Waiting by lift that it cannot use must not hold the mission up for ever."""
-        flight = self.flight
-        further_m, self._to_go_m = flight.to_go_m - self._to_go_m, flight.to_go_m
+        flight, goal = self.flight, self.goal
+        further_m, self._to_go_m = goal.to_go_m - self._to_go_m, goal.to_go_m
         if not self.steered:  # a circle's drift is the price of its climb, and no delay
-            back_m2 = -flight.step_north_m * flight.goal_north_m
-            further_m = (back_m2 - flight.step_east_m * flight.goal_east_m) / (flight.to_go_m + 1)
-        searching = self.steered and flight.smooth_lift_ms < self.least_sink_ms
-        waiting = searching or self.headroom_m < _FULL_M
-        if waiting and flight.on_leg and abs(further_m) < _NEW_LEG_M:
+            back_m2 = -flight.step_north_m * goal.north_m
+            further_m = (back_m2 - flight.step_east_m * goal.east_m) / (goal.to_go_m + 1)
+        searching = self.steered and flight.smooth_lift_ms < self.airframe.least_sink_ms
+        waiting = searching or self.limits.headroom_m < _FULL_M
+        if waiting and goal.on_leg and abs(further_m) < _NEW_LEG_M:
             pace_ms = max(0.5 + self.params["MS_VSPEED"], _LEAST_PACE_MS)
             self._late_m = clamp(self._late_m + further_m + pace_ms * flight.dt_s, 0, 300)
 
     def _think(self, sounded: bool) -> "Iterator[None]":
-        flight, situation = self.flight, self.kernels.situation
+        flight, goal, limits = self.flight, self.goal, self.limits
+        situation = self.kernels.situation
         if sounded:
             yield from self.kernels.sound()
         if not self.steered:
             return
         self.wall_m, self.wall_north, self.wall_east = min(
-            (flight.room_m, flight.inward_north, flight.inward_east),
-            (flight.stray_room_m, flight.legward_north, flight.legward_east),
+            (limits.room_m, limits.inward_north, limits.inward_east),
+            (limits.stray_room_m, goal.legward_north, goal.legward_east),
         )
         price = leg_price(self.params) + _IMPATIENCE * max(self._late_m - _PATIENCE_M, 0)
-        self.price = min(price, DEAREST_PRICE) * flight.on_leg
+        self.price = min(price, DEAREST_PRICE) * goal.on_leg
         heading_rad = flight.heading_rad
         situation[at.NOSE_NORTH], situation[at.NOSE_EAST] = cos(heading_rad), sin(heading_rad)
-        pose(situation, flight, self.sky, self)
+        pose(situation, self.picture, self.sky, self)
         yield
         yield from self.kernels.judge(WEIGHTS)
         # In lift that no speed can spend, any way out is better than a new one each second.
-        trapped = flight.smooth_lift_ms > self.most_sink_ms and self.too_high()
+        trapped = limits.trapped
         if not (trapped and self._trapped):
             self.heading_rad = heading_rad + situation[at.BEST_TURN_RAD]
         else:
             self.shun_fence()
         self._trapped = trapped
-        self.wanted_ms = paced_ms(situation[at.BEST_PACE], self.slow_ms)
+        self.wanted_ms = paced_ms(situation[at.BEST_PACE], self.airframe.slow_ms)
         self.steer()

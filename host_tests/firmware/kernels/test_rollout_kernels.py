@@ -7,8 +7,7 @@ import pytest
 from unicorn import arm_const
 
 from microsoar import kernels
-from microsoar.estimate import mixture
-from microsoar.kernels import rollout_plan as rows
+from microsoar.kernels import rollout_layout as rows
 from support import cortex_m4f, glide, wasm
 from support.glide import Glide
 
@@ -61,7 +60,7 @@ def test_the_arm_code_has_not_become_slower(kernel):
 def test_each_guess_is_a_textbook_extended_kalman_filter():
     flown = Glide()
     flown.tables(5)
-    table = np.reshape(flown.strategy.belief.table, (-1, mixture.GUESSES))
+    table = np.reshape(flown.strategy.belief.table, (-1, rows.GUESSES))
     before = table.astype(float)
     dt_s, step, lag, lift_ms, decay, noise = 0.2, (1.5, -1.0), (0.4, 0.3), 2.2, 0.98, 0.1
     flown.strategy.kernels.update(dt_s, *step, *lag, lift_ms, decay, noise, 1.0)
@@ -74,7 +73,7 @@ def test_each_guess_is_a_textbook_extended_kalman_filter():
     weights = []
     for old, new in zip(before.T, table.T, strict=True):
         x = motion @ old[:7] - (0, 0, *step, 0, 0, 0)
-        p = motion @ old[8:].reshape(7, 7) @ motion.T + np.diag(np.square(mixture.WANDER)) * dt_s
+        p = motion @ old[8:].reshape(7, 7) @ motion.T + np.diag(np.square(rows.WANDER)) * dt_s
         h = np.array([(reading(x + d) - reading(x - d)) / 2e-5 for d in 1e-5 * np.eye(7)])
         total, surprise = h @ p @ h + noise, lift_ms - reading(x)
         gain = p @ h / total

@@ -25,7 +25,7 @@ def sample(strategy):
 def test_the_defaults_are_the_flown_size():
     for exploit, points in ((False, 20), (True, 60)):
         strategy = planner(exploit=exploit)
-        strategy.flight.bank_limit_rad = radians(40)
+        strategy.picture.controls.bank_limit_rad = radians(40)
         assert len(decide(strategy)) == 9
         assert strategy.decision.points == points
     assert strategy.params["MS_POMDP_N"] == 100
@@ -51,8 +51,8 @@ def test_the_scaled_trace_chooses_the_mode(variance, exploit):
 )
 def test_the_banks_tried_stay_inside_the_limit(exploit, command_deg, limit_deg, ends_deg):
     strategy = planner(exploit=exploit)
-    strategy.flight.command_rad = radians(command_deg)
-    strategy.flight.bank_limit_rad = radians(limit_deg)
+    strategy.picture.controls.command_rad = radians(command_deg)
+    strategy.picture.controls.bank_limit_rad = radians(limit_deg)
     decide(strategy)
     assert banks_deg(strategy) == pytest.approx(np.linspace(*ends_deg, 9))
 

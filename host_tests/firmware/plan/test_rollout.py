@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from microsoar.estimate import mixture
-from microsoar.kernels import rollout_plan
+from microsoar.kernels import rollout_layout
 from support.glide import Glide
 
 
 def row(glide, start):
-    return np.array(glide.strategy.belief.table[start : start + mixture.GUESSES])
+    return np.array(glide.strategy.belief.table[start : start + rollout_layout.GUESSES])
 
 
 def test_a_straight_pass_leaves_left_and_right_equally_likely():
     glide = Glide(east_m=18)
     assert glide.enter()
-    weights, east_m = row(glide, mixture.WEIGHT), row(glide, mixture.EAST)
+    weights, east_m = row(glide, rollout_layout.WEIGHT), row(glide, mixture.EAST)
     assert weights[east_m < -5].sum() == pytest.approx(0.5, abs=0.02)
     assert weights[east_m > 5].sum() == pytest.approx(0.5, abs=0.02)
 
@@ -47,7 +47,7 @@ def test_it_tells_a_leaning_column_from_a_bubble():
         assert glide.enter()
         glide.drift_ms = -lagging_ms  # climbing at half of W, a column goes at half of the wind
         assert glide.circle(60)
-        assert (row(glide, mixture.WEIGHT)[:4].sum() > 0.5) == column
+        assert (row(glide, rollout_layout.WEIGHT)[:4].sum() > 0.5) == column
 
 
 def test_it_leaves_soon_after_the_lift_dies():
@@ -66,8 +66,8 @@ def test_it_passes_through_lift_that_is_not_worth_it(setting):
 def test_it_does_not_start_a_climb_that_the_fence_would_end_at_once():
     for inward_east, enters in ((-1.0, False), (1.0, True)):
         glide = Glide(east_m=0)
-        glide.flight.wind_east_ms, glide.flight.room_m = 6.0, 5.0
-        glide.flight.inward_east = inward_east
+        glide.flight.wind_east_ms, glide.picture.limits.room_m = 6.0, 5.0
+        glide.picture.limits.inward_east = inward_east
         glide.strategy.params.set("MS_LEAVE_CLIMB", 0)
         assert glide.enter() == enters
 
@@ -77,9 +77,9 @@ def test_a_path_on_which_the_guesses_disagree_is_worth_more():
     glide.enter()
     policies, plan = glide.strategy.policies, glide.strategy.kernels.plan
     circle = policies._circles()[0]
-    assert plan[rollout_plan.DOUBT] > 1
+    assert plan[rollout_layout.DOUBT] > 1
     telling, settled = policies._worth(0, circle, 0.5, 1.5), policies._worth(0, circle, 0.5, 0.5)
-    plan[rollout_plan.DOUBT] = 0
+    plan[rollout_layout.DOUBT] = 0
     assert telling > policies._worth(0, circle, 0.5, 1.5) == settled
 
 
@@ -103,7 +103,7 @@ def test_the_covariances_stay_sound_in_32_bit_floats_through_a_long_climb():
     assert covariances.dtype == np.float32
     assert covariances == pytest.approx(covariances.transpose(0, 2, 1), abs=1e-2)
     assert np.linalg.eigvalsh(covariances).min() > 0
-    assert row(glide, mixture.WEIGHT).sum() == pytest.approx(1, abs=1e-5)
+    assert row(glide, rollout_layout.WEIGHT).sum() == pytest.approx(1, abs=1e-5)
 
 
 def test_a_belief_that_is_not_a_number_raises_and_never_steers():

@@ -20,9 +20,9 @@ BANKS_DEG = (1.82, 18.76, 29.34, 34.91, 37.82, 39.32)
 SIDEWAYS_M = (0.00, 0.12, 0.78, 2.28, 4.68, 7.82)
 
 
-def turn_for(params, airframe, flight, planning_s=0.0):
+def turn_for(params, airframe, flight, command_rad=0.0, planning_s=0.0):
     turn = Turn()
-    turn.update(params, airframe, flight, planning_s)
+    turn.update(params, airframe, flight, command_rad, planning_s)
     return turn
 
 
@@ -43,7 +43,9 @@ def banks(turn, bank_rad, points):
 
 def test_the_plain_integration_at_the_authors_step_gives_their_table():
     params = {row[0]: row[1] for row in TABLE} | {"MS_ROLL_DELAY": 0, "MS_BANK_RATE": 1e9}
-    path = algorithm1.trajectory(params, Airframe(), Flight(), radians(40), 2.2, 0.119, step_s=0.02)
+    path = algorithm1.trajectory(
+        params, Airframe(), Flight(), 0, radians(40), 2.2, 0.119, step_s=0.02
+    )
     assert np.degrees(path[::2, 2]) == pytest.approx(BANKS_DEG, abs=0.04)
     assert path[::2, 1] == pytest.approx(SIDEWAYS_M, abs=0.015)
 
@@ -69,8 +71,9 @@ def test_the_paths_meet_the_authors_table():
 @pytest.mark.parametrize("situation", decisions.SITUATIONS)
 def test_paths_follow_a_plain_integration_for_twelve_seconds(situation, planning_s):
     strategy = decisions.planner(situation)
-    aircraft = strategy.params, strategy.airframe, strategy.flight
-    banks_rad = np.linspace(-1, 1, 5) * strategy.flight.bank_limit_rad
+    controls = strategy.picture.controls
+    aircraft = strategy.params, strategy.airframe, strategy.flight, controls.command_rad
+    banks_rad = np.linspace(-1, 1, 5) * controls.bank_limit_rad
     flown = positions(turn_for(*aircraft, planning_s), banks_rad, 60)
     for action, bank_rad in enumerate(banks_rad):
         plain = algorithm1.trajectory(*aircraft, bank_rad, 12.0, planning_s)
@@ -81,8 +84,8 @@ def test_paths_follow_a_plain_integration_for_twelve_seconds(situation, planning
 
 def test_paths_do_not_differ_until_the_new_command_arrives():
     flight = Flight()
-    flight.bank_rad = flight.command_rad = 0.4
-    flown = positions(turn_for(Params(), Airframe(), flight, planning_s=0.9), [-0.7, 0.7], 20)
+    flight.bank_rad = 0.4
+    flown = positions(turn_for(Params(), Airframe(), flight, 0.4, 0.9), [-0.7, 0.7], 20)
     apart_m = np.hypot(*(flown[:, 0] - flown[:, 1]).T)
     assert apart_m[:5].max() == 0
     assert apart_m[7] > 0.01

@@ -33,8 +33,8 @@ import gc
 gc.threshold(1024)
 import {names}
 companion = companion.Companion({params!r})
-if companion.app.status.own_fault:
-    raise RuntimeError(companion.app.status.own_fault)
+if companion.app.fault():
+    raise RuntimeError(companion.app.fault())
 print({expression})
 """
 

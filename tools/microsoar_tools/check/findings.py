@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from microsoar.autopilot import setup
-from microsoar.autopilot.fence import FLOOR
+from microsoar.autopilot.setup import FLOOR
 from microsoar_tools.check.limits import fences
 
 NOT_A_PLANE = "not a plane: this is a multirotor or another vehicle, and microsoar needs ArduPlane"

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from math import ceil
 
 from microsoar.autopilot import setup
-from microsoar.autopilot.airspace import ENTRY_ROOM_M, turn_room
-from microsoar.autopilot.fence import CEILING, FLOOR, HOME_CIRCLE
+from microsoar.autopilot.setup import CEILING, FLOOR, HOME_CIRCLE
+from microsoar.envelope.turning import ENTRY_ROOM_M, turn_room
 from microsoar.maths import GRAVITY_MS2
 from microsoar.params import Params
 

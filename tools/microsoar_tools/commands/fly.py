@@ -38,8 +38,8 @@ def command(
     with ExitStack() as stack:
         port = stack.enter_context(closing(open_port(connect, baud)))
         session = Session(port, App(port, params))
-        if session.app.status.own_fault:
-            raise UserError(session.app.status.own_fault)
+        if session.app.fault():
+            raise UserError(session.app.fault())
         _find_autopilot(session, timeout)
         print(f"autopilot {session.app.vehicle.gate.system} on {connect}", flush=True)
         _listen(session, stack.enter_context(out.open("xb")) if out else None)
@@ -68,7 +68,7 @@ def _listen(session: Session, log: BinaryIO | None) -> None:
     def sent(frame: memoryview) -> None:
         record(frame)
         if frame[7] == mavlink.MAVLINK_MSG_ID_STATUSTEXT:
-            text, flight = parser.decode(bytearray(frame)).text, app.flight
+            text, flight = parser.decode(bytearray(frame)).text, app.picture.flight
             print(f"{flight.time_ms / 1000:7.1f} s {flight.height_m:4.0f} m  {text}", flush=True)
 
     app.reader.tap, app.writer.tap = record, sent
@@ -84,9 +84,9 @@ def _fly(session: Session) -> None:
         if len(session.port.received) > _BEHIND_BYTES and not warned:
             warned = True
             print("this computer is falling behind the autopilot; lower the speed-up", flush=True)
-    app.supervisor.hand_back(app.now_ms, "stopped")
+    app.stop()
     deadline_ms = session.now_ms + _HAND_BACK_MS
-    while app.vehicle.gate.claim.active and session.now_ms < deadline_ms:
+    while not app.stopped() and session.now_ms < deadline_ms:
         session.pump()
-    if app.vehicle.gate.claim.active:
+    if not app.stopped():
         raise UserError("the autopilot has not confirmed AUTO: it may still be in GUIDED")

@@ -122,8 +122,8 @@ def command(
         site.run_motor_up(world, aircraft)
         runner = Runner(world, lambda uart: App(uart, values))
         app = runner.companion
-        if app.status.own_fault:
-            raise UserError(app.status.own_fault)
+        if app.fault():
+            raise UserError(app.fault())
         gridded = sky.convection.path if sky.convection else None
         report, log = _outputs(out, [*layers, mission, fence, gridded, autopilot])
         if recorder.is_real_log(log):

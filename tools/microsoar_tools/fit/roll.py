@@ -10,8 +10,9 @@ from scipy.special import stdtrit
 
 from microsoar.kernels.arrays import zeros
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
+from microsoar.kernels.pomdsoar_layout import POINT_S
 from microsoar.params import TABLE, Params, index_of
-from microsoar.plan.turn import POINT_S, Turn
+from microsoar.plan.turn import Turn
 from microsoar_tools.fit import UndeterminedError
 from microsoar_tools.fit.steps import (
     FAST_PERIOD_S,
@@ -100,7 +101,7 @@ def predict(step: Step, values: Floats) -> Prediction:
 def _turn(step: Step, values: Floats) -> Turn:
     turn = Turn()
     params = Params(dict(zip(NAMES, values.tolist(), strict=True)))
-    turn.update(params, step.airframe, step.start, step.lead_s)
+    turn.update(params, step.airframe, step.start, step.command_rad, step.lead_s)
     turn.slew_rads = step.slew_rads  # the pilot's thumb, in place of MS_BANK_RATE
     return turn
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
-from microsoar.plan.turn import FINE_STEPS, POINT_S
+from microsoar.kernels.pomdsoar_layout import FINE_STEPS, POINT_S
 from microsoar_tools.logs.log import Floats, Series, runs
 from microsoar_tools.logs.recording import Recording
 
@@ -40,6 +40,7 @@ class Step:
     time_s: float
     airframe: Airframe
     start: Flight  # as the firmware would have seen it
+    command_rad: float  # before the step
     target_rad: float
     lead_s: float  # from `time_s` until the demand begins to move
     slew_rads: float
@@ -152,13 +153,14 @@ def _step(
     east_ms = at_start(s.east_ms) - at_start(s.wind_east_ms)
     start.heading_rad, start.tas_ms = atan2(east_ms, north_ms), max(hypot(north_ms, east_ms), 3.0)
     start.eas_ms = start.tas_ms * at_start(s.eas_ms) / at_start(s.tas_ms)
-    start.bank_rad, start.command_rad = float(banks_rad[0]), radians(before_deg)
+    start.bank_rad = float(banks_rad[0])
     start.roll_rate_rads = (start.bank_rad - earlier_rad) / 0.1
     return Step(
         recording=recording.name,
         time_s=float(start_s),
         airframe=airframe,
         start=start,
+        command_rad=radians(before_deg),
         target_rad=radians(after_deg),
         lead_s=lead_s,
         slew_rads=radians(abs(after_deg - before_deg)) / duration_s,

@@ -8,13 +8,14 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from microsoar.autopilot import route
-from microsoar.autopilot.airspace import ENTRY_ROOM_M
-from microsoar.estimate import lift_map
+from microsoar.envelope import ceiling, leash
+from microsoar.envelope.turning import ENTRY_ROOM_M
+from microsoar.estimate import airframe, lift_map
 from microsoar.kernels import glide_layout as at
 from microsoar.maths import GRAVITY_MS2
 from microsoar.plan import glide
 from microsoar.plan.situation import paced_ms, pose
+from microsoar.route import route
 from microsoar_tools.sim.convection import Convection
 from microsoar_tools.sim.polar import QuadraticPolar
 from microsoar_tools.train import days
@@ -73,8 +74,10 @@ class Flights:
         self._wall_m[:] = day.radius_m * (1 + day.stretch * np.cos(angles) ** 2)
         self._open = day.task == days.CROSS_COUNTRY
         self._wall_m[:, self._open] = 1e6
-        self._slow_ms = glide.SLOW_MARGIN * 7.5 * day.speed_scale
-        self._fast_ms = np.minimum(glide.FAST_SHARE * day.max_eas_ms, glide.FASTEST * self._slow_ms)
+        self._slow_ms = airframe.SLOW_MARGIN * 7.5 * day.speed_scale
+        self._fast_ms = np.minimum(
+            airframe.FAST_SHARE * day.max_eas_ms, airframe.FASTEST * self._slow_ms
+        )
         self._least_ms, self._most_ms = self._sink_ms(self._slow_ms), self._sink_ms(self._fast_ms)
 
     def look(self) -> tuple[np.ndarray, np.ndarray]:
@@ -84,7 +87,7 @@ class Flights:
         self._goal = self._goal_place() - self.place
         stray_room_m, legward = self._leg()
         zoom_m = (eas_ms**2 - self._slow_ms**2) / (2 * GRAVITY_MS2)
-        self._headroom_m = day.ceiling_m - glide.BELOW_CEILING_M - self.height_m - zoom_m
+        self._headroom_m = day.ceiling_m - ceiling.BELOW_CEILING_M - self.height_m - zoom_m
         self._supervise(room_m)
         self.deciding = self._guided & (stray_room_m >= 0)
         self.pacing = self._guided & (self._held_s >= glide.SPEED_HOLD_MS / 1000)
@@ -92,7 +95,7 @@ class Flights:
         wall, middle = np.where(room_m < stray_room_m, inward, legward), -self.place * ~self._open
         area_m = self._wall_m.mean(axis=0) / np.cos(np.pi / day.walls)
         told = SimpleNamespace(
-            **_both("goal_%s_m", self._goal), **_both("middle_%s_m", middle),
+            **_both("%s_m", self._goal), **_both("middle_%s_m", middle),
             **_both("wall_%s", wall), to_go_m=abs(self._goal),
             **_both("wind_%s_ms", self._mean_wind), **_both("inflow_%s_ms", self._inflow),
             area_m=area_m, wall_m=np.minimum(room_m, stray_room_m), price=day.price,
@@ -103,7 +106,8 @@ class Flights:
         )  # fmt: skip
         columns = self.maps.situations.T
         columns[at.NOSE_NORTH], columns[at.NOSE_EAST] = nose.real, nose.imag
-        pose(columns, told, told, told)
+        picture = SimpleNamespace(airframe=told, flight=told, goal=told, limits=told)
+        pose(columns, picture, told, told)
         inputs, self.charges = self.maps.describe()
         return inputs, self._hindsight(inputs, nose, room_m)
 
@@ -132,7 +136,9 @@ class Flights:
         day, height_m, roaming = self.day, self.height_m, self.day.task == days.ROAMING
         spare_m = abs(self._goal) - route.ARRIVING_S * 9 * day.speed_scale
         climb_ms = self._smooth_ms - self._least_ms
-        high = self._headroom_m < glide.CIRCLING_S * np.maximum(climb_ms, 0) + glide.CIRCLING_M + 5
+        high = (
+            self._headroom_m < ceiling.CIRCLING_S * np.maximum(climb_ms, 0) + ceiling.CIRCLING_M + 5
+        )
         stays = (room_m > 0) & (height_m > day.floor_m + 3) & (roaming | (spare_m > 0) | high)
         self._owed_m = _FENCE_COST_M * (self._guided & (room_m <= 0))
         self._rest_s = np.where(self._motor, 5, np.where(self._guided, 3, self._rest_s) - 1)
@@ -152,7 +158,7 @@ class Flights:
         return np.where(self._open, 1e5, corner)
 
     def _fence(self) -> tuple[np.ndarray, np.ndarray]:
-        """As autopilot/airspace.py reckons the room."""
+        """As envelope/turning.py reckons the room."""
         turn_m, on_m = 2 * self.eas_ms**2 / self.day.turn_ms2, 2.4 * self.eas_ms
         drift = self._mean_wind * (on_m + np.pi * turn_m) / self.eas_ms / 2
         clear_m = self._wall_m + (self._inward.conj() * (self.place + drift)).real
@@ -161,7 +167,7 @@ class Flights:
         return clear_m[nearest] - needed_m, self._inward[nearest]
 
     def _leg(self) -> tuple[np.ndarray, np.ndarray]:
-        """As autopilot/route.py does."""
+        """As route/route.py does."""
         leg = self._goal + self.place - self._start
         along = leg / abs(leg)
         left_m = np.clip((self._goal / along).real, 0, abs(leg))
@@ -169,13 +175,13 @@ class Flights:
         track = self.eas_ms * np.exp(1j * self._heading) + self._mean_wind + self._inflow
         self._back_rad = np.angle((legward + np.minimum(left_m, route.AIM_AHEAD_M) * along) / track)
         blown_ms = np.maximum(-(self._mean_wind / legward).real * abs(legward), 0)
-        room_m = self.day.stray_m - abs(legward) - route.TURNING_BACK_S * (self.eas_ms + blown_ms)
+        room_m = self.day.stray_m - abs(legward) - leash.TURNING_BACK_S * (self.eas_ms + blown_ms)
         return np.where(self.day.task == days.ROAMING, 1e6, room_m), legward / abs(legward)
 
     def _pace(self, wanted_ms: np.ndarray) -> np.ndarray:
         """As plan/glide.py does. Returns where the speed was changed."""
         slow_ms, fast_ms, asked_ms = self._slow_ms, self._fast_ms, self._asked_ms
-        excess_ms = self._smooth_ms - self._least_ms - self._headroom_m / glide.SPENDING_S
+        excess_ms = self._smooth_ms - self._least_ms - self._headroom_m / ceiling.SPENDING_S
         share = np.clip(excess_ms / (self._most_ms - self._least_ms), 0, 1)
         needed_ms = slow_ms + (fast_ms - slow_ms) * np.sqrt(share)
         wanted_ms = np.maximum(wanted_ms, asked_ms - glide.MOST_SLOWING * slow_ms)

@@ -80,7 +80,7 @@ class Companion:
     def report(self) -> "tuple[int, int, int, int, int, int, str]":
         """A `Leg`'s figures since the last report."""
         gc.collect()
-        fault = self.app.last_error or self.app.status.own_fault
+        fault = self.app.last_error or self.app.fault()
         times = self._longest_us, self._total_us, self._planning_us, self._thermal_ms
         self._longest_us = self._total_us = self._planning_us = self._thermal_ms = 0
         return times + (self._decisions, gc.mem_alloc(), fault)  # type: ignore[attr-defined]  # noqa: RUF005

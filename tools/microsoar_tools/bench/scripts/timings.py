@@ -16,8 +16,8 @@ _REPEATS = 20
 
 def decisions(app: App) -> "dict[str, int]":
     """Whole POMDSoar decisions in the application's heap, with the collections that they cause."""
-    strategy, flight = app.supervisor.strategy, app.flight
-    flight.bank_rad = flight.command_rad = 0.35
+    strategy, flight = app.supervisor.strategy, app.picture.flight
+    flight.bank_rad = app.picture.controls.command_rad = 0.35
     flight.roll_rate_rads = 0.0
     figures = {}
     for name, threshold in (("explore_us", 0), ("exploit_us", 1000)):

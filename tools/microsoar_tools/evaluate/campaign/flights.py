@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from math import radians
 
 from microsoar.params import Params
-from microsoar.plan import STRATEGIES
+from microsoar.strategies import STRATEGIES
 from microsoar_tools.evaluate.campaign.faults import (
     ENABLE_CHANNEL,
     FAULTS,

@@ -25,7 +25,7 @@ class AllKnowing(Strategy):
     """It never asks to circle: its path stays in one place where that pays."""
 
     def __init__(self, app: App, world: World) -> None:
-        super().__init__(app.params, app.vehicle.airframe, app.flight)
+        super().__init__(app.picture)
         self.glide = _Foresight(app, world)
 
     def cruise(self) -> bool:
@@ -38,7 +38,7 @@ class _Foresight(Glide):
     FINDS_LIFT = eager = True
 
     def __init__(self, app: App, world: World) -> None:
-        super().__init__(app.params, app.vehicle.airframe, app.flight)
+        super().__init__(app.picture)
         self._world = world
         self._wind = complex(world.air.wind_north_ms, world.air.wind_east_ms)
         self._aim, self._planned_s = 0j, -_REPLAN_S
@@ -54,10 +54,10 @@ class _Foresight(Glide):
 
     def _plan(self, here: complex) -> complex:
         """Where the best path is after two steps."""
-        world, flight, airframe = self._world, self.flight, self.airframe
+        world, flight, airframe, limits = self._world, self.flight, self.airframe, self.limits
         step_s = _CELL_M / airframe.cruise_eas_ms
         # With more time than crossing the lattice takes, it would put off a leg for ever.
-        steps = _REACH if flight.on_leg else _STEPS
+        steps = _REACH if self.goal.on_leg else _STEPS
         ahead_s = step_s * np.arange(1, steps + 1)[:, None, None]
         offsets = _LATTICE + self._wind * ahead_s
         places = here + offsets
@@ -65,17 +65,19 @@ class _Foresight(Glide):
 
         speeds_ms = np.hypot(*_MOVES.T) * airframe.cruise_eas_ms
         sinks_ms = [
-            airframe.sink_ms(speed_ms or self.slow_ms, 0.6 * (not speed_ms))
+            airframe.sink_ms(speed_ms or airframe.slow_ms, 0.6 * (not speed_ms))
             for speed_ms in speeds_ms
         ]
-        useful_ms = self.least_sink_ms + (self.headroom_m - _SPARE_M) / _FILL_S + ahead_s / 100
+        useful_ms = (
+            airframe.least_sink_ms + (limits.headroom_m - _SPARE_M) / _FILL_S + ahead_s / 100
+        )
         too_much_ms = np.maximum(lifts - useful_ms - 0.8, 0) * np.exp(-ahead_s / 20)
-        middle = complex(flight.middle_north_m, flight.middle_east_m)
-        outside_m = np.maximum(abs(offsets - middle) - flight.area_m + _FENCE_M, 0)
+        middle = complex(limits.middle_north_m, limits.middle_east_m)
+        outside_m = np.maximum(abs(offsets - middle) - limits.area_m + _FENCE_M, 0)
         gains_m = step_s * (np.minimum(lifts, useful_ms) - 2 * too_much_ms - outside_m / 15)
 
-        if flight.on_leg:
-            goal = complex(flight.goal_north_m, flight.goal_east_m)
+        if self.goal.on_leg:
+            goal = complex(self.goal.north_m, self.goal.east_m)
             worth_m = -leg_price(self.params) * abs(offsets[-1] - goal)
         else:
             worth_m = -0.02 * (offsets[-1] * self._wind.conjugate()).real  # upwind is better
@@ -92,5 +94,5 @@ class _Foresight(Glide):
         for options in (chosen[-1], chosen[-2]):
             cell += _MOVES[np.argmax([option[tuple(cell)] for option in options])]
         way = complex(_LATTICE[tuple(cell)])
-        self.wanted_ms = max(abs(way) / (2 * step_s), self.slow_ms)
+        self.wanted_ms = max(abs(way) / (2 * step_s), airframe.slow_ms)
         return way

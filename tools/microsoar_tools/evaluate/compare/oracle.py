@@ -26,7 +26,7 @@ class Oracle(Strategy):
     DRIFT_SHARE = 0.35  # that the steering allows for
 
     def __init__(self, app: App, world: World) -> None:
-        super().__init__(app.params, app.vehicle.airframe, app.flight)
+        super().__init__(app.picture)
         self._world = world
         self._centre = self._velocity = 0j
         self._circle_rad = 0.5
@@ -57,7 +57,7 @@ class Oracle(Strategy):
         )
         radius_m = turn_radius_m(flight, self._circle_rad)
         self.bank_rad = circle_bank_rad(
-            flight, offset.real, offset.imag, radius_m, self._sense, (drift.real, drift.imag)
+            self.picture, offset.real, offset.imag, radius_m, self._sense, (drift.real, drift.imag)
         )
         return True
 

@@ -25,7 +25,7 @@ def paced_app(uart: Uart, params: Mapping[str, float], backend: str = "fpu") -> 
     """The firmware, with each decision held back until the board would have finished it."""
     app = App(uart, dict(params))
     if app.supervisor.strategy is None:
-        raise ValueError(app.status.own_fault)
+        raise ValueError(app.fault())
     instructions = DECISION_INSTRUCTIONS[backend][int(app.params["MS_STRATEGY"])]
     _pace(app, app.supervisor.strategy, 1000 * instructions / INSTRUCTIONS_PER_S)
     return app

@@ -100,7 +100,7 @@ class Recorder:
         )
 
     def _sample(self) -> None:
-        world, glider, flight = self._world, self._world.glider, self._app.flight
+        world, glider, flight = self._world, self._world.glider, self._app.picture.flight
         self._rows.append((
             world.time_s, glider.north_m, glider.east_m, glider.height_m,
             flight.lift_ms if flight.time_ms else nan, glider.throttle > 0,

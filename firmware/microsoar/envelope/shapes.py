@@ -1,24 +1,18 @@
-"""The autopilot's polygons and circles, and the distance to them."""
+"""The fence's polygons and circles, and the distance to them."""
 
 from math import sqrt
 
-from microsoar.autopilot.download import Download
-from microsoar.autopilot.gate import Gate
-from microsoar.autopilot.telemetry import Telemetry
 from microsoar.compat import TYPE_CHECKING, const
+from microsoar.envelope.limits import FAR_M
 from microsoar.maths import floats, length
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-CEILING = const(1)  # bits of FENCE_TYPE
-HOME_CIRCLE = const(2)
-SHAPES = const(4)
-FLOOR = const(8)
+    # The distance to a boundary, negative beyond it, and the unit vector away from it.
+    Clearance = tuple[float, float, float]
 
 MOST_ITEMS = const(100)
-UNBOUNDED = (1e6, 0.0, 0.0)
-_NO_ROOM = (-1.0, 0.0, 0.0)
+UNBOUNDED = (FAR_M, 0.0, 0.0)
+_NO_ROOM = const((-1.0, 0.0, 0.0))
 
 _RETURN_POINT = const(5000)
 _KEEP_IN_POLYGON = const(1)  # commands, less 5000
@@ -28,44 +22,49 @@ _KEEP_OUT_CIRCLE = const(4)
 _UNKNOWN = const(5)
 
 
-def circle_clearance(
-    north_m: float, east_m: float, radius_m: float
-) -> "tuple[float, float, float]":
-    """Distance inside a circle whose centre is at this offset, and the unit vector inwards."""
+def circle_clearance(north_m: float, east_m: float, radius_m: float) -> "Clearance":
+    """Inside a circle whose centre is at this offset."""
     distance_m = length(north_m, east_m) + 1e-3
     return radius_m - distance_m, north_m / distance_m, east_m / distance_m
 
 
-class Fence(Download):
-    def __init__(self, gate: Gate, telemetry: Telemetry) -> None:
-        super().__init__(gate, 1)
-        self._telemetry = telemetry
+class Shapes:
+    """`store` each item of the fence, and then `close` the list. Places are from the origin."""
+
+    def __init__(self) -> None:
         self._kinds = bytearray(MOST_ITEMS)
         self._items = floats(3 * MOST_ITEMS)  # north, east, and radius or vertex count
-        self._new = floats(3)
+        # Each area's kind, where its numbers start, and how many items it has.
+        self._zones: list[tuple[int, int, int]] = []
 
-    def store(self, index: int, command: int, param: float, lat: int, lon: int) -> bool:
-        origin = self._telemetry.origin
-        if index >= MOST_ITEMS or origin is None:
+    def store(self, index: int, command: int, size: float, north_m: float, east_m: float) -> bool:
+        """True if the item differs from what was there."""
+        if index >= MOST_ITEMS:
             return False
-        kind = command - _RETURN_POINT
-        if not (0 <= kind < _UNKNOWN and 0 <= param < 1e7):
-            kind, param = _UNKNOWN, 0.0
-        new, at = self._new, 3 * index
-        new[0], new[1] = origin.metres(lat, lon)
-        new[2] = param
-        changed = kind != self._kinds[index] or list(new) != list(self._items[at : at + 3])
-        self._kinds[index], self._items[at : at + 3] = kind, new
-        return changed
+        kind, items, at = command - _RETURN_POINT, self._items, 3 * index
+        if not (0 <= kind < _UNKNOWN and 0 <= size < 1e7):
+            kind, size = _UNKNOWN, 0.0
+        before = self._kinds[index], items[at], items[at + 1], items[at + 2]
+        self._kinds[index], items[at], items[at + 1], items[at + 2] = kind, north_m, east_m, size
+        return before != (kind, items[at], items[at + 1], items[at + 2])
 
-    def clearance(self, north_m: float, east_m: float, union: bool) -> "tuple[float, float, float]":
-        """Distance to the nearest boundary, negative beyond it, and the unit vector away from it.
+    def close(self, count: int) -> None:
+        self._zones, index, count = [], 0, min(count, MOST_ITEMS)
+        while index < count:
+            kind, used = self._kinds[index], 1
+            if kind in (_KEEP_IN_POLYGON, _KEEP_OUT_POLYGON):
+                used = int(self._items[3 * index + 2])
+                if not 3 <= used <= count - index:
+                    kind, used = _UNKNOWN, 1
+            if kind:
+                self._zones.append((kind, 3 * index, used))
+            index += used
 
-        Keep-in areas intersect, or with `union` unite.
-        """
+    def clearance(self, north_m: float, east_m: float, united: bool) -> "Clearance":
+        """To the nearest boundary. Keep-in areas intersect, unless they are `united`."""
         items = self._items
         inside, outside = None, UNBOUNDED
-        for kind, at, used in self._zones():
+        for kind, at, used in self._zones:
             if kind == _UNKNOWN:
                 return _NO_ROOM
             if used == 1:
@@ -75,13 +74,13 @@ class Fence(Download):
             if kind in (_KEEP_OUT_POLYGON, _KEEP_OUT_CIRCLE):
                 outside = min(outside, (-found[0], -found[1], -found[2]))
             else:
-                inside = found if inside is None else (max if union else min)(inside, found)
+                inside = found if inside is None else (max if united else min)(inside, found)
         return min(inside or UNBOUNDED, outside)
 
-    def area(self, north_m: float, east_m: float, union: bool) -> "tuple[float, float, float]":
+    def area(self, north_m: float, east_m: float, united: bool) -> "tuple[float, float, float]":
         """The keep-in area that counts at this place, as a circle: its radius and its middle."""
         items, found, least_m = self._items, UNBOUNDED, 1e9
-        for kind, first, used in self._zones():
+        for kind, first, used in self._zones:
             if kind in (_KEEP_IN_POLYGON, _KEEP_IN_CIRCLE):
                 end = first + 3 * used
                 middle_n = middle_e = squares = 0.0
@@ -92,22 +91,20 @@ class Fence(Download):
                     squares += (items[at] - middle_n) ** 2 + (items[at + 1] - middle_e) ** 2
                 radius_m = sqrt(squares / used) if used > 1 else items[first + 2]
                 inside_m = circle_clearance(middle_n - north_m, middle_e - east_m, radius_m)[0]
-                inside_m = -inside_m if union else inside_m
+                inside_m = -inside_m if united else inside_m
                 if inside_m < least_m:
                     found, least_m = (radius_m, middle_n, middle_e), inside_m
         return found
 
-    def leeway(
-        self, north_m: float, east_m: float, goal_n: float, goal_e: float
-    ) -> "tuple[float, float, float]":
+    def leeway(self, north_m: float, east_m: float, goal_n: float, goal_e: float) -> "Clearance":
         """How far sideways we may move before the straight way to the goal touches a boundary.
 
         Negative if it crosses one already, even one between united keep-in areas.
         """
-        items, least_m, side = self._items, 1e6, 0
+        items, least_m, side = self._items, FAR_M, 0
         length_m = length(goal_n - north_m, goal_e - east_m) + 1e-3
         to_n, to_e = (goal_n - north_m) / length_m, (goal_e - east_m) / length_m
-        for kind, first, used in self._zones():
+        for kind, first, used in self._zones:
             radius_m = items[first + 2] if used == 1 else 0.0
             was_ahead_m = was_right_m = 0.0
             for step in range(used + 1):  # back to the first vertex, to close the polygon
@@ -130,22 +127,7 @@ class Fence(Download):
                 was_ahead_m, was_right_m = ahead_m, right_m
         return least_m, side * to_e, -side * to_n
 
-    def _zones(self) -> "Iterator[tuple[int, int, int]]":
-        """Each area's kind, where its numbers start, and how many items it has."""
-        index = 0
-        while index < self.count:
-            kind, used = self._kinds[index], 1
-            if kind in (_KEEP_IN_POLYGON, _KEEP_OUT_POLYGON):
-                used = int(self._items[3 * index + 2])
-                if not 3 <= used <= self.count - index:
-                    kind, used = _UNKNOWN, 1
-            if kind:
-                yield kind, 3 * index, used
-            index += used
-
-    def _polygon(
-        self, first: int, vertices: int, north_m: float, east_m: float
-    ) -> "tuple[float, float, float]":
+    def _polygon(self, first: int, vertices: int, north_m: float, east_m: float) -> "Clearance":
         items, last = self._items, first + 3 * (vertices - 1)
         a_n, a_e = items[last] - north_m, items[last + 1] - east_m
         within, least, near_n, near_e = False, 1e30, 0.0, 0.0

@@ -6,9 +6,10 @@ from math import tau
 
 import pytest
 
-from microsoar.autopilot.fence import Fence
+from microsoar.autopilot.download import FenceDownload
 from microsoar.autopilot.origin import Origin
 from microsoar.autopilot.telemetry import Telemetry
+from microsoar.envelope.shapes import Shapes
 from microsoar_tools import sim
 from microsoar_tools.sim.arduplane.geofence import Geofence
 
@@ -18,12 +19,12 @@ SQUARE = sim.Polygon(((-100, -100), (100, -100), (100, 100), (-100, 100)))
 def downloaded(items, home=None):
     home, telemetry = home or sim.Home(), Telemetry()
     telemetry.origin = Origin(*home.to_e7(0, 0))
-    fence = Fence(None, telemetry)
+    fence = FenceDownload(None, telemetry, shapes := Shapes())
     fence.handle_count(len(items), 0)
     for index, (command, size, *point) in enumerate(items):
-        fence.handle_item(size, *home.to_e7(*point), index, command, 0)
+        fence.handle_item((size, 0, *home.to_e7(*point), index, command, 0, 1), 0)
     assert fence.ready
-    return fence
+    return shapes
 
 
 def ours(*zones, home=None):

@@ -1,0 +1,1 @@
+"""Where the aircraft may be. Each limit has one file. Pure mathematics."""

@@ -1,0 +1,43 @@
+"""How much room there is, which way is out, and which limit binds."""
+
+FAR_M = 1e6  # stands for no limit
+
+
+class Limit:
+    """Something that can end a climb or a glide. Each owner keeps its own, as constants."""
+
+    def __init__(self, text: str, setting: str = "", routine: bool = False) -> None:
+        self.text = text  # for the pilot
+        self.setting = setting  # the parameter behind it, if there is one
+        self.routine = routine  # a glide that finds its own lift meets it all the time
+
+
+class Limits:
+    """Written for each sample by `Envelope`. Places are measured from the aircraft."""
+
+    def __init__(self) -> None:
+        self.bars_steering: Limit | None = None  # too near to steer by, or to begin to
+        self.bars_circling: Limit | None = None  # the same for a circle; a glide may go on
+        self.urgent = False  # it is at an end of the band, with no time to roll out
+        self.way_out_rad = 0.0  # the course on which to give FBWB or CRUISE back
+
+        self.floor_m = 0.0  # above home
+        self.ceiling_m = FAR_M
+        self.headroom_m = FAR_M  # once any speed has been turned into height
+        self.near_ceiling = False  # AUTO could creep up through it
+        self.clear_of_ceiling = True  # by enough for an escape to end
+        self.too_high = False  # in the present lift, to circle or to glide slowly
+        self.carried_up = False  # and the slowest glide would rise
+        self.trapped = False  # and so would the fastest
+        self.least_eas_ms = 0.0  # that sinks clear of the ceiling
+
+        self.room_m = FAR_M  # to where the fence forces a hand-back
+        self.inward_north = self.inward_east = 0.0  # unit vector away from the nearest boundary
+        self.enclosed = False  # there is a flying area
+        self.area_m = FAR_M  # its radius, roughly
+        self.middle_north_m = self.middle_east_m = 0.0
+        self.stray_room_m = FAR_M  # to where a glide must turn back to the leg
+
+        # Where the aircraft should circle if this board died: round home, or else round here.
+        self.loiter_at_home = True
+        self.loiter_height_m = self.loiter_radius_m = 0.0

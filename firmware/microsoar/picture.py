@@ -1,0 +1,19 @@
+"""All that the supervisor and a strategy may know."""
+
+from microsoar.envelope.limits import Limits
+from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.flight import Controls, Flight
+from microsoar.params import Params
+from microsoar.route.goal import Goal
+
+
+class Picture:
+    """Each record is kept up to date in place by its one writer. All others only read it."""
+
+    def __init__(self, params: Params, airframe: Airframe) -> None:
+        self.params = params  # by the parameter server
+        self.airframe = airframe  # by autopilot.settings
+        self.flight = Flight()  # by estimate.vario
+        self.controls = Controls()  # by autopilot.helm
+        self.goal = Goal()  # by route
+        self.limits = Limits()  # by envelope

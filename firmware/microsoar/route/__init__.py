@@ -1,0 +1,1 @@
+"""The mission, and what it leaves to do between thermals. Pure mathematics."""

@@ -1,0 +1,17 @@
+"""Where the autopilot is going."""
+
+from microsoar.compat import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    Point = tuple[float, float]  # metres north and east of the origin
+
+
+class Navigation:
+    """Written for each sample by `autopilot.helm`."""
+
+    def __init__(self) -> None:
+        self.item = 0  # of the mission
+        self.target: Point = (0.0, 0.0)  # the waypoint; in GUIDED, the loiter point
+        self.home: Point | None = None
+        self.piloted = False  # the mode is FBWB or CRUISE, or was before our GUIDED
+        self.claimed = False  # GUIDED is ours, or has been asked for, or is being handed back
