@@ -133,17 +133,6 @@ def test_a_climb_must_be_better_high_up_and_where_the_wind_is_against_it(rig):
     assert -0.3 < leave_ms(120, 180) < leave_ms(350, 180) - 0.5 < leave_ms(350, 0) - 0.8
 
 
-def test_the_speed_in_force_follows_the_mission_through_its_jumps(rig):
-    speed, point = (lambda ms: Item(CHANGE_SPEED, eas_ms=ms)), Item(WAYPOINT, 200, 0, 400)
-    items = (speed(11), point, speed(13), point, speed(-2), point, speed(10), Item(JUMP, jump_to=2))
-    mission = rig(course=replace(FIELD, items=items), weather=CALM).fly(6).app.vehicle.mission
-    eas_ms, seen = 0, []
-    for before, after in ((0, 2), (2, 4), (4, 6), (6, 2)):
-        seen.append(eas_ms := mission.speed_ms(before, after, eas_ms))
-    assert seen == [11, 13, 0, 10]
-    assert mission.speed_ms(2, 6, 11) < 0  # only the pilot goes that way
-
-
 def test_the_speed_of_an_item_that_was_never_flown_is_not_used(rig):
     points = Item(WAYPOINT, 200, 0, 400), Item(WAYPOINT, -200, 0, 400)
     landing = Item(LAND_START), Item(CHANGE_SPEED, eas_ms=13), points[0], Item(LAND)

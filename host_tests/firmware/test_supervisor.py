@@ -1,0 +1,138 @@
+"""The state machine, on plain records."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from microsoar import supervisor
+from microsoar.commentary import Commentary
+from microsoar.envelope.fence import FENCE, WIND
+from microsoar.plan.strategy import Strategy
+from microsoar.supervisor import CIRCLING, CRUISING, GLIDING, ROLLING_OUT, Supervisor
+from support.records import picture, put
+
+
+class Helm:
+    def __init__(self):
+        self.free, self.doubt, self.trouble = True, 0.0, ""
+        self.guided = self.claimed = self.piloted = False
+
+    def take(self, _):
+        self.guided = self.claimed = True
+        return True
+
+    def release(self, _):
+        self.guided = self.claimed = False
+
+    def steer(self, _, bank_rad, eas_ms):
+        self.command = bank_rad, eas_ms
+
+
+class Told(Strategy):
+    lift = False
+
+    def cruise(self):
+        return self.lift
+
+    observe = cruise
+
+    def start(self):
+        self.bank_rad = 0.5
+
+
+class Bench:
+    def __init__(self, state=CRUISING):
+        self.picture, self.helm, self.said, self.now_ms = picture(), Helm(), [], 0
+        self.goal, self.limits = self.picture.goal, self.picture.limits
+        announcer = SimpleNamespace(say=self.said.append, warn=lambda t: self.said.append(t + "!"))
+        self.supervisor = Supervisor(self.picture, self.helm, Commentary(announcer))
+        self.strategy = self.supervisor.strategy = Told(self.picture)
+        self.strategy.lift = state in (CIRCLING, ROLLING_OUT)
+        self.goal.task = "roaming" * (state == GLIDING)
+        self.run()
+        if state == ROLLING_OUT:
+            self.helm.piloted, self.limits.way_out_rad, self.strategy.lift = True, -1.0, False
+        assert self.run() == state
+
+    def run(self, seconds=0.2):
+        for _ in range(round(5 * seconds)):
+            self.now_ms += 200
+            self.supervisor.update(self.now_ms, True, True)
+            self.supervisor.update(self.now_ms, False, True)
+            self.supervisor.steer(self.now_ms)
+        return self.supervisor.state
+
+
+def test_it_circles_in_lift_and_hands_back_when_that_ends():
+    bench = Bench(CIRCLING)
+    assert bench.helm.command == (0.5, 9)
+    bench.strategy.lift = False
+    assert (bench.run(), bench.helm.claimed) == (CRUISING, False)
+    assert bench.said == ["thermal: lift 0.0 m/s", "cruise: weak lift"]
+
+
+def test_with_a_task_it_glides_between_climbs_for_the_shortest_glide():
+    bench = Bench(GLIDING)
+    for lift, state in ((True, CIRCLING), (False, GLIDING)):
+        bench.strategy.lift = lift
+        assert (bench.run(), bench.helm.claimed) == (state, True)
+    bench.strategy.lift = True
+    assert (bench.run(4.8), bench.run()) == (GLIDING, CIRCLING)
+    assert bench.said.count("roaming") == 1
+
+
+@pytest.mark.parametrize("state", [GLIDING, CIRCLING, ROLLING_OUT])
+@pytest.mark.parametrize(
+    ("helm", "rest_s", "mark"),
+    [({"claimed": False}, 60, "!"), ({}, 15, "!"), ({"guided": False}, 2.1, "")],
+    ids=["taken over", "trouble", "request lost"],
+)
+def test_trouble_ends_every_state_and_brings_a_rest(state, helm, rest_s, mark):
+    bench = Bench(state)
+    put(bench.helm, free=False, trouble="why", **helm)
+    bench.supervisor.update(bench.now_ms, False, True)
+    assert (bench.supervisor.state, bench.said[-1]) == (CRUISING, "cruise: why" + mark)
+    put(bench.helm, free=True, piloted=False)
+    bench.goal.task, bench.strategy.lift = "roaming", False
+    assert (bench.run(rest_s - 0.3), bench.run(0.4)) == (CRUISING, GLIDING)
+
+
+def test_a_limit_on_circling_leaves_a_glide_and_one_on_steering_does_not():
+    bench = Bench(CIRCLING)
+    bench.goal.task, bench.limits.bars_circling = "roaming", FENCE
+    assert bench.run(30) == GLIDING
+    bench.limits.bars_steering = FENCE
+    assert bench.run(10) == CRUISING
+    assert bench.said[1:] == ["cruise: fence", "roaming", "cruise: fence"]
+
+
+def test_a_limit_that_costs_lift_is_told_once_a_minute():
+    bench = Bench()
+    bench.strategy.lift, bench.limits.bars_circling = True, WIND
+    assert bench.run(70) == CRUISING
+    assert bench.said == ["no room: wind, AIRSPEED_CRUISE"] * 2
+
+
+@pytest.mark.parametrize(("doubt", "state"), [(1.5, GLIDING), (2.5, CRUISING)])
+def test_it_escapes_the_ceiling_for_a_while_unless_the_pitot_is_in_much_doubt(doubt, state):
+    bench = Bench()
+    bench.helm.doubt = doubt
+    put(bench.limits, too_high=True, carried_up=True, clear_of_ceiling=False)
+    assert bench.run(19) == state
+    assert bench.run(2) == CRUISING
+
+
+@pytest.mark.parametrize(
+    ("change", "seconds"), [({"way_out_rad": 0.2}, 0.2), ({"urgent": True}, 0.2), ({}, 10)]
+)
+def test_a_roll_out_ends_when_lined_up_or_out_of_room_or_time(change, seconds):
+    bench = Bench(ROLLING_OUT)
+    assert bench.helm.command[0] < 0
+    put(bench.limits, **change)
+    assert (bench.run(seconds - 0.2), bench.run()) == (ROLLING_OUT, CRUISING)
+    assert bench.said[-1] == "cruise: weak lift"
+
+
+def test_a_transition_that_is_not_in_the_table_is_an_error():
+    with pytest.raises(ValueError, match="in state"):
+        Bench().supervisor.hand_back(0, "", supervisor.DONE)
