@@ -17,7 +17,7 @@ _READY = const("ready")
 _VALUES_MS = const(1000)
 _LASTING_MS = const(3000)  # a hazard that passes sooner is not worth a message
 _REMINDER_MS = const(30_000)
-_ESTIMATE = (b"MS_W", b"MS_R", b"MS_N", b"MS_E")
+_ESTIMATE = const((b"MS_W", b"MS_R", b"MS_N", b"MS_E"))
 
 
 class Status:

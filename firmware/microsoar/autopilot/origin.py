@@ -2,8 +2,10 @@
 
 from math import cos, radians
 
-_M_PER_UNIT = 0.011131884  # of 1e-7 degrees, on ArduPilot's sphere
-_HALF_TURN = 1_800_000_000
+from microsoar.compat import const
+
+_M_PER_UNIT = const(0.011131884)  # of 1e-7 degrees, on ArduPilot's sphere
+_HALF_TURN = const(1_800_000_000)
 
 
 class Origin:

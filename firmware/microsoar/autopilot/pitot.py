@@ -3,41 +3,42 @@
 from math import cos, sin, sqrt
 
 from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, Telemetry
+from microsoar.compat import const
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.maths import clamp
 
 _BY_TECS = (AUTO, GUIDED, FBWB, CRUISE)
-_LOWEST_M = 5.0
-_SETTLING_SAMPLES = 12  # for a propeller to stop
+_LOWEST_M = const(5.0)
+_SETTLING_SAMPLES = const(12)  # for a propeller to stop
 _BIAS_GAIN = 0.25 * SAMPLE_S
 _WIND_GAIN = 0.4 * SAMPLE_S
 _WIND_KEPT = 1 - 0.03 * SAMPLE_S
-_TOLERANCE_MS = 0.85
-_TOLERANCE_SHARE = 0.085  # of the speed by GPS, on top
-_CALIBRATION = 0.12  # the steady error of a sensor that still flies well
-_CALIBRATION_SAMPLES = 3000
-_JUMP_MS = 0.5  # from one sample to the next, and four times the usual change on top
-_JUMP_SAMPLES = 50
-_GROSS_MS = 2.0
-_STEADY_MS = 0.24
-_STILL_SAMPLES = 25
-_DRIFT_MS = 1.35  # of the bias, under a still reading; sound ones reach 1.1
-_CONTENT_MS = 0.14
-_DOUBTED_SAMPLES = 8
-_STUCK_SAMPLES = 32
-_LONG_SAMPLES = 45
-_OBEYED_SAMPLES = 19  # the longer it is stuck, the less of the tolerance it is allowed
-_UNSLOWED_SAMPLES = 40  # and fewer, the more slowing TECS wants
-_UNSLOWED_SHARE = 0.085  # of the airspeed; TECS can leave a sound glider 7% fast
-_FAST = 1.25  # times the cruise speed
-_LEAST_EXCESS = 0.35
-_MOST_EXCESS = 1.15  # the strongest inflow near the ground comes to about 1
-_DOUBT_PER_MS = 0.1
-_SHORTFALL = 0.07  # of the airspeed
-_FROZEN_SAMPLES = 8
-_MOVED_MS = 0.04  # by GPS, while the reading has not changed at all
-_REJECTED_SAMPLES = 5
-_DISTRUST_SAMPLES = 150  # of sound gliding, and as many more for each earlier fault
+_TOLERANCE_MS = const(0.85)
+_TOLERANCE_SHARE = const(0.085)  # of the speed by GPS, on top
+_CALIBRATION = const(0.12)  # the steady error of a sensor that still flies well
+_CALIBRATION_SAMPLES = const(3000)
+_JUMP_MS = const(0.5)  # from one sample to the next, and four times the usual change on top
+_JUMP_SAMPLES = const(50)
+_GROSS_MS = const(2.0)
+_STEADY_MS = const(0.24)
+_STILL_SAMPLES = const(25)
+_DRIFT_MS = const(1.35)  # of the bias, under a still reading; sound ones reach 1.1
+_CONTENT_MS = const(0.14)
+_DOUBTED_SAMPLES = const(8)
+_STUCK_SAMPLES = const(32)
+_LONG_SAMPLES = const(45)
+_OBEYED_SAMPLES = const(19)  # the longer it is stuck, the less of the tolerance it is allowed
+_UNSLOWED_SAMPLES = const(40)  # and fewer, the more slowing TECS wants
+_UNSLOWED_SHARE = const(0.085)  # of the airspeed; TECS can leave a sound glider 7% fast
+_FAST = const(1.25)  # times the cruise speed
+_LEAST_EXCESS = const(0.35)
+_MOST_EXCESS = const(1.15)  # the strongest inflow near the ground comes to about 1
+_DOUBT_PER_MS = const(0.1)
+_SHORTFALL = const(0.07)  # of the airspeed
+_FROZEN_SAMPLES = const(8)
+_MOVED_MS = const(0.04)  # by GPS, while the reading has not changed at all
+_REJECTED_SAMPLES = const(5)
+_DISTRUST_SAMPLES = const(150)  # of sound gliding, and as many more for each earlier fault
 
 
 def _eas_by_gps_ms(telemetry: Telemetry, flight: Flight) -> float:

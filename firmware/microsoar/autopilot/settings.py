@@ -10,7 +10,7 @@ from microsoar.link.messages import PARAM_REQUEST_READ
 
 # An unknown name gets no answer, so only repeated silence shows that one is absent.
 _PASSES = const(6)
-_WITNESS = "THR_MAX"  # asked for in every pass: silence on a dead link shows nothing
+_WITNESS = const("THR_MAX")  # asked for in every pass: silence on a dead link shows nothing
 _FIRST_SPACING_MS = const(50)
 _SPACING_MS = const(300)
 _CHANNELS = const(16)

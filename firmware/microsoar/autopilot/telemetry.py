@@ -19,7 +19,7 @@ IN_AIR = const(2)  # of landed_state
 
 _NEVER_MS = const(1 << 29)
 _REBOOT_MS = const(2000)  # a clock that goes back further than this has started again
-_FAR_M = 100_000  # beyond this, metres from the origin lose their precision
+_FAR_M = const(100_000)  # beyond this, metres from the origin lose their precision
 _ARMED = const(0x80)
 _PITOT = const(0x10)
 _RECEIVER = const(0x10000)

@@ -2,11 +2,12 @@
 
 from math import exp
 
+from microsoar.compat import const
 from microsoar.kernels.ekf_layout import EE, NE, NN, RE, RN, RR, WE, WN, WR, WW
 from microsoar.maths import floats
 
 MIN_RADIUS_M = 5.0
-_MIN_VARIANCE = 1e-6
+_MIN_VARIANCE = const(1e-6)
 
 
 class ThermalEkf:

@@ -2,7 +2,7 @@
 
 from math import cos, sin
 
-from microsoar.compat import TYPE_CHECKING
+from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.flight import Controls, Flight
 from microsoar.kernels import glide_layout as at
 
@@ -14,8 +14,8 @@ MEAN_WIND_S = 200.0
 INFLOW_S = 5.0
 RECENT_S = 3.0
 
-_STIR_S = 60.0
-_FIRST_WIND_S = 20.0  # what the autopilot's estimate is worth, at the start
+_STIR_S = const(60.0)
+_FIRST_WIND_S = const(20.0)  # what the autopilot's estimate is worth, at the start
 
 
 class LiftMap:

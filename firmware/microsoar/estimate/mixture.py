@@ -33,23 +33,23 @@ COVARIANCE = layout.P  # 7 x 7 rows
 _DIAGONAL = (STATES + 1) * GUESSES  # from one variance to the next
 
 REPLAYED_SAMPLES = const(15)
-_READING_MS = 0.48
-_OFFSET_S = 10.0
+_READING_MS = const(0.48)
+_OFFSET_S = const(10.0)
 # Successive readings share their errors, so each is given only part of its say in the weights.
-_EVIDENCE = 0.5
+_EVIDENCE = const(0.5)
 
 # The first guesses, and the standard deviation of each state of a new one. Places are in radii.
-_STRENGTH_MS = 2.6
-_RADII_M = (25, 55)
-_AHEAD = 0.6
-_ASIDE = 0.4
-_DOUBT = (0.9, 0.37, 0.35, 0.35, 0.6, 0.6, 0.43)
+_STRENGTH_MS = const(2.6)
+_RADII_M = const((25, 55))
+_AHEAD = const(0.6)
+_ASIDE = const(0.4)
+_DOUBT = const((0.9, 0.37, 0.35, 0.35, 0.6, 0.6, 0.43))
 
 _SETTLING_SAMPLES = const(25)
 _REBIRTH_SAMPLES = const(10)
-_NEWBORN_WEIGHT = 0.02
-_NEWBORN_RADII = 0.6
-_GOLDEN_ANGLE_RAD = 2.4
+_NEWBORN_WEIGHT = const(0.02)
+_NEWBORN_RADII = const(0.6)
+_GOLDEN_ANGLE_RAD = const(2.4)
 
 
 class Mixture:

@@ -9,11 +9,11 @@ from microsoar.maths import GRAVITY_MS2, clamp, length, wrap_rad
 
 _SAMPLE_MS = const(150)  # every second fix of a 10 Hz stream, whatever its jitter
 _GAP_MS = const(1500)
-_PITOT_TAU_S = 1.0
-_SMOOTH_TAU_S = 0.65
-_EAS_TAU_S = 0.5
-_TURN_TAU_S = 5.0
-_SLOWEST_MS = 3.0
+_PITOT_TAU_S = const(1.0)
+_SMOOTH_TAU_S = const(0.65)
+_EAS_TAU_S = const(0.5)
+_TURN_TAU_S = const(5.0)
+_SLOWEST_MS = const(3.0)
 
 
 class Sensors:

@@ -8,7 +8,7 @@ and a sounding of freshness f says that lift(x_i) is f times what was felt there
 grows as f fades. Each new sounding brings half a Gauss-Seidel sweep towards the best heights.
 """
 
-from microsoar.compat import ON_HOST, TYPE_CHECKING
+from microsoar.compat import ON_HOST, TYPE_CHECKING, const
 from microsoar.kernels import glide_layout as at
 from microsoar.kernels.arrays import FLOAT, clear, copy, np, zeros
 from microsoar.kernels.glide_layout import RAY_COS, RAY_RAD, RAY_SIN, STATION_M
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from microsoar.kernels.arrays import Array
 
 _REACH_M2 = at.REACH_M * at.REACH_M
-_SLICE = 6  # soundings relaxed, or rays looked along, between yields
+_SLICE = const(6)  # soundings relaxed, or rays looked along, between yields
 
 
 class Kernels:

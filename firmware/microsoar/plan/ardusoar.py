@@ -2,15 +2,16 @@
 
 from math import cos, radians, sin
 
+from microsoar.compat import const
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.picture import Picture
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
 from microsoar.plan.ekf_strategy import EkfStrategy
 
-_BANK_SHARES = (0.55, 0.7, 0.85, 1.0)  # of the limit
-_MIN_RADIUS_M = 20.0
+_BANK_SHARES = const((0.55, 0.7, 0.85, 1.0))  # of the limit
+_MIN_RADIUS_M = const(20.0)
 _STOCK_BANK_RAD = radians(30)
-_STOCK_STEPS = 10  # ArduPilot's filter runs at 50 Hz
+_STOCK_STEPS = const(10)  # ArduPilot's filter runs at 50 Hz
 
 
 class ArduSoar(EkfStrategy):

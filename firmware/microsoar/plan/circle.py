@@ -2,16 +2,17 @@
 
 from math import atan, cos, sin, tan
 
+from microsoar.compat import const
 from microsoar.estimate.flight import Flight
 from microsoar.maths import clamp
 from microsoar.picture import Picture
 
-_LEAD_S = 0.55  # the roll loop's lag: steer for where the aircraft will be by then
-_DRIFT_LEAD = 3.0  # aim ahead of a moving centre, by its travel in this many radians of turn
-_OPENING_PER_M = 0.2
-_PURSUIT_PER_M = 0.4
-_EASING = 0.6  # the share of a change that is asked for in one sample
-_HARD_OVER_RAD = 0.15  # beyond the limit, so that easing does not keep the bank short of it
+_LEAD_S = const(0.55)  # the roll loop's lag: steer for where the aircraft will be by then
+_DRIFT_LEAD = const(3.0)  # aim ahead of a moving centre, by its travel in this many radians of turn
+_OPENING_PER_M = const(0.2)
+_PURSUIT_PER_M = const(0.4)
+_EASING = const(0.6)  # the share of a change that is asked for in one sample
+_HARD_OVER_RAD = const(0.15)  # beyond the limit, so that easing does not keep the bank short of it
 
 
 def turn_radius_m(flight: Flight, bank_rad: float, tas_ms: float = 0.0) -> float:

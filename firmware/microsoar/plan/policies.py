@@ -12,7 +12,7 @@ flight. So information counts for just the height that it would bring.
 
 from math import cos, exp, pi, radians, sin, tan
 
-from microsoar.compat import TYPE_CHECKING
+from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.mixture import EAST, NORTH, OFFSET, Mixture
 from microsoar.kernels.rollout_layout import (
     CENTRE_AHEAD,
@@ -46,14 +46,14 @@ if TYPE_CHECKING:
     # Radius, true airspeed, bank, sink, and the sink added by each unit of tan^2(bank).
     Circle = tuple[float, float, float, float, float]
 
-_BANK_SHARES = (1.0, 0.83, 0.63)  # of the steepest allowed
-_STALL_MARGIN = 1.02
+_BANK_SHARES = const((1.0, 0.83, 0.63))  # of the steepest allowed
+_STALL_MARGIN = const(1.02)
 _FLOWN_S = STEPS * STEP_S
-_TAIL_S = 10.0
-_LEARNING = 1.0  # per (m/s)^2 of disagreement
-_LASTING = 0.7  # the share of the offset that is expected to last
-_ROLL_RADS = 0.8
-_REVERSAL_MS = 0.03  # what a change of direction must gain
+_TAIL_S = const(10.0)
+_LEARNING = const(1.0)  # per (m/s)^2 of disagreement
+_LASTING = const(0.7)  # the share of the offset that is expected to last
+_ROLL_RADS = const(0.8)
+_REVERSAL_MS = const(0.03)  # what a change of direction must gain
 
 
 class Policies:

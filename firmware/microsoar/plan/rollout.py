@@ -19,18 +19,18 @@ if TYPE_CHECKING:
 FPU_INSTRUCTIONS = 4.5e6
 ULAB_INSTRUCTIONS = 35e6
 
-_WAKING = 0.25  # a belief starts when the glide climbs at this share of MS_VSPEED
-_SLEEPING = 0.7  # and ends at this share of that lift
-_ENTRY_ADVANTAGE_MS = 0.2  # so that a climb does not end as it begins
-_CHOOSINESS = 0.7  # the share of MS_VSPEED that a climb needs, beyond the usual, at the ceiling
-_DRIFT_PRICE = 0.1  # the height that it takes to win back a metre
+_WAKING = const(0.25)  # a belief starts when the glide climbs at this share of MS_VSPEED
+_SLEEPING = const(0.7)  # and ends at this share of that lift
+_ENTRY_ADVANTAGE_MS = const(0.2)  # so that a climb does not end as it begins
+_CHOOSINESS = const(0.7)  # of MS_VSPEED, that a climb needs beyond the usual at the ceiling
+_DRIFT_PRICE = const(0.1)  # the height that it takes to win back a metre
 _DOUBTING_MS = const(2000)  # of poor prospects before leaving
-_CLIMB_TAU_S = 8.0
-_LOST_MS = 0.3
-_SURE_DRIFT_MS = 1.0  # a drift much below this is mostly gusts
-_DRIFT_TAU_S = 8.0
-_SPEED_TAU_S = 6.0
-_SPEED_STEP_MS = 0.3  # the autopilot announces each change, so they are few
+_CLIMB_TAU_S = const(8.0)
+_LOST_MS = const(0.3)
+_SURE_DRIFT_MS = const(1.0)  # a drift much below this is mostly gusts
+_DRIFT_TAU_S = const(8.0)
+_SPEED_TAU_S = const(6.0)
+_SPEED_STEP_MS = const(0.3)  # the autopilot announces each change, so they are few
 
 
 class Rollout(Strategy):

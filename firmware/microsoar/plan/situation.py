@@ -4,15 +4,15 @@ The trainer runs these same lines on arrays of flights, so they are plain arithm
 scaled to about 1, and none says where the aircraft is or which way it faces.
 """
 
-from microsoar.compat import TYPE_CHECKING
+from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels import glide_layout as at
 from microsoar.maths import length
 
 if TYPE_CHECKING:
     from typing import Any
 
-_TURN_TAN_BANK = 0.75
-_SURE_SINK = 0.75  # of the fastest glide's, since a map blunts the peaks
+_TURN_TAN_BANK = const(0.75)
+_SURE_SINK = const(0.75)  # of the fastest glide's, since a map blunts the peaks
 
 
 def positive(value: float) -> float:

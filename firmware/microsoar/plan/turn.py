@@ -12,14 +12,15 @@ into a matrix, and the kernels fly it for each action.
 
 from math import exp, radians
 
+from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import Flight
 from microsoar.kernels.pomdsoar_layout import FINE_STEPS, POINT_S
 from microsoar.maths import clamp, floats
 from microsoar.params import Params
 
-_FAST_ROLL_S = 1.0
-_FULL_AILERON_DEG = 45.0
+_FAST_ROLL_S = const(1.0)
+_FULL_AILERON_DEG = const(45.0)
 
 
 class Turn:

@@ -3,7 +3,7 @@
 from math import cos, sin
 
 from microsoar import kernels
-from microsoar.compat import TYPE_CHECKING
+from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.lift_map import LiftMap
 from microsoar.kernels import glide_layout as at
 from microsoar.maths import clamp
@@ -17,17 +17,17 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 # The height that a metre along the leg is worth, and more by the square of MS_VSPEED.
-_LEAST_PRICE = 0.018
-_PRICE_S2_M2 = 0.042
+_LEAST_PRICE = const(0.018)
+_PRICE_S2_M2 = const(0.042)
 DEAREST_PRICE = 0.3  # that the network has been taught
-_STIRRING_MS2 = 0.2
-_STILL_MS2 = 0.1
-_HURRIED_MS = 1.5
-_LEAST_PACE_MS = 1.2  # along the leg, except in a useful climb
-_FULL_M = 25.0  # with less headroom than this, neither lift nor circling is an excuse
-_PATIENCE_M = 120.0
-_IMPATIENCE = 0.002  # added to the price for each metre that it is later than that
-_NEW_LEG_M = 20.0  # the distance to go changes by more than this in one sample
+_STIRRING_MS2 = const(0.2)
+_STILL_MS2 = const(0.1)
+_HURRIED_MS = const(1.5)
+_LEAST_PACE_MS = const(1.2)  # along the leg, except in a useful climb
+_FULL_M = const(25.0)  # with less headroom than this, neither lift nor circling is an excuse
+_PATIENCE_M = const(120.0)
+_IMPATIENCE = const(0.002)  # added to the price for each metre that it is later than that
+_NEW_LEG_M = const(20.0)  # the distance to go changes by more than this in one sample
 
 
 def leg_price(params: Params) -> float:
