@@ -64,6 +64,7 @@ class App:
 
         self.errors = 0  # exceptions survived
         self.last_error = ""
+        self.last_exception: Exception | None = None  # a board prints its traceback
         self._clock = Clock()
         self.now_ms = 0  # since the first step; it does not wrap
         self._speak_ms = self._supervise_ms = self._housekeep_ms = self._drained_ms = 0
@@ -184,6 +185,7 @@ class App:
         self.vehicle.gate.release(self.now_ms)
         self._selector.drop(self.now_ms)
         self.errors += 1
+        self.last_exception = error
         self.last_error = "%s %s" % (type(error).__name__, error)
         self._selector.fault = "error: " + self.last_error
         self.supervisor.hand_back(self.now_ms, self._selector.fault)

@@ -5,15 +5,18 @@ from math import cos, exp, sin, tan
 
 from microsoar import plan
 from microsoar.app import App
-from microsoar.compat import TYPE_CHECKING, const, unload
+from microsoar.compat import TYPE_CHECKING, const
 from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.ekf import ThermalEkf
 from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.hal.journal import JournalStore
 from microsoar.kernels.glide_layout import ANSWER, BEST_TURN_RAD
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import HEARTBEAT
 from microsoar.maths import GRAVITY_MS2, clamp, wrap_rad
-from microsoar.params import TABLE, Params
+from microsoar.params import Params
 from microsoar.picture import Picture
+from microsoar.plan.pomdsoar import PomdSoar
 
 if TYPE_CHECKING:
     from typing import Any
@@ -49,14 +52,8 @@ class _Loop:
 
 
 def _require(true: bool, otherwise: str) -> None:
-    if not true:  # the optimiser removes assert statements
+    if not true:
         raise AssertionError(otherwise)
-
-
-def _loaded() -> None:
-    """From here on, collect only when the heap is full, as in flight."""
-    if hasattr(gc, "threshold"):
-        gc.threshold(-1)
 
 
 def _lift_ms(north_m: float, east_m: float) -> float:
@@ -77,8 +74,6 @@ def codec() -> None:
 
 def thermal_filter() -> None:
     """A figure of eight beside a thermal must show where its core is."""
-    from microsoar.estimate.ekf import ThermalEkf
-
     ekf, north_m, east_m = ThermalEkf(), 0.0, -_OFFSET_M
     for sample in range(240):
         heading_rad = 0.105 * min(sample % 120, 120 - sample % 120)
@@ -94,13 +89,10 @@ def scores(backend: int) -> "list[list[float]]":
 
     The belief is sharp, so that the back ends' different random numbers hardly matter.
     """
-    from microsoar.plan.pomdsoar import PomdSoar
-
     params = Params({"MS_BACKEND": backend})
     picture = Picture(params, Airframe())
     picture.flight.bank_rad = picture.controls.command_rad = 0.2
     strategy, found = PomdSoar(picture), []
-    _loaded()
     for threshold, variances in ((0, (0.01, 4, 9, 9)), (1000, (0.001, 0.1, 0.1, 0.1))):
         params.set("MS_POMDP_PTH", threshold)
         strategy.start()
@@ -115,7 +107,6 @@ def _glided(params: Params) -> "Any":
     """A strategy that has glided up to the thermal."""
     picture = Picture(params, Airframe())
     strategy, flight = plan.build(picture), picture.flight
-    _loaded()
     flight.north_m, flight.east_m, flight.height_m = -_RADIUS_M, -_OFFSET_M, 100.0
     glide = strategy.glide
     glide.start(False)
@@ -169,33 +160,11 @@ def _advance(flight: Flight, command_rad: float) -> None:
     flight.trail.add(flight.step_north_m, flight.step_east_m, flight.lift_ms)
 
 
-def journal_writable(params_path: str) -> bool:
-    """True if every page of the journal can be found in a flash that we know how to write."""
-    from microsoar.hal.journal import JournalStore, writer
-
-    store = JournalStore(params_path)
-    try:
-        for number in range(store.pages):
-            writer(store.page(number))
-    except OSError:
-        return False
-    return True
-
-
-def _saved(params_path: str) -> "tuple[dict[str, float], str | None]":
-    """As in main.py, the code that reads them does not stay in the heap."""
-    from microsoar.hal.journal import JournalStore
-
-    unload("microsoar.hal.journal")
-    params = Params()
-    complaint = JournalStore(params_path).load(params)
-    return {row[0]: params[row[0]] for row in TABLE}, complaint
-
-
 def start_up(params_path: str) -> "tuple[int, str]":
     """Start with the saved parameters. The free heap, and what the pilot would be warned of."""
-    values, complaint = _saved(params_path)
-    app = App(_Loop(), values)
+    store = JournalStore(params_path)
+    complaint = store.load(Params())
+    app = App(_Loop(), None, store)
     for now_ms in range(0, 600, 20):
         app.step(now_ms)
     _require(not app.errors, app.last_error)

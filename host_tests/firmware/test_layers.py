@@ -19,7 +19,7 @@ LAYERS = (
     ("supervisor", "saver"),
     ("status", "selector"),
     ("app",),
-    ("selftest",),
+    ("loop", "selftest"),
 )
 MATHEMATICS = {"kernels", "estimate", "route", "envelope", "plan"}
 UNKNOWN_TO_MATHEMATICS = {"link", "clock", "time", "machine", "pyb", "os"}

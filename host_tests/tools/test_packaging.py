@@ -19,7 +19,7 @@ from microsoar_tools.cli import main
 assert catalogue.START_FILES.is_relative_to(sys.argv[1])
 assert catalogue.named("NUCLEO_F429ZI").uart == 2
 assert b"watchdog_feeder" in image.boot_py(b"")
-assert "microsoar/main.mpy" in image.modules(mpy.Target("6.3", "armv7emsp"), False)
+assert "microsoar/loop.mpy" in image.modules(mpy.Target("6.3", "armv7emsp"), False)
 sys.exit(main(["sim", "--minutes", "1"]))
 """
 

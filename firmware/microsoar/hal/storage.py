@@ -59,6 +59,7 @@ class ParamStore:
 
     def load(self, params: Params) -> "str | None":
         """Apply the saved values. Returns a message if some could not be used."""
+        self._foreign, self._unreadable = [], False
         lines = self._saved()
         if lines is None:
             return None

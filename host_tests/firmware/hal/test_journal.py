@@ -4,7 +4,6 @@ from itertools import count
 
 import pytest
 
-from microsoar.hal import journal
 from microsoar.hal.journal import JournalStore
 from microsoar.hal.storage import ParamStore
 from microsoar.params import TABLE, Params
@@ -53,13 +52,12 @@ class Flash:
         params, _ = self.load()
         for name, value in values.items():
             params.set(name, value)
-        JournalStore(str(self.path)).save(params)
+        JournalStore(str(self.path), self.writer).save(params)
 
 
 @pytest.fixture
-def flash(tmp_path, monkeypatch):
-    monkeypatch.setattr(journal, "writer", (flash := Flash(tmp_path)).writer)
-    return flash
+def flash(tmp_path):
+    return Flash(tmp_path)
 
 
 @pytest.mark.parametrize("unfinished_bits", [0xFF, 0x85])
@@ -110,7 +108,7 @@ def test_a_parameter_file_that_is_copied_in_wins(flash):
 
 
 def test_a_write_that_does_not_take_is_reported(flash, monkeypatch):
-    monkeypatch.setattr(journal, "writer", lambda _: lambda *_: None)
+    monkeypatch.setattr(flash, "writer", lambda _: lambda *_: None)
     with pytest.raises(OSError, match="not written"):
         flash.save(MS_VSPEED=2)
 

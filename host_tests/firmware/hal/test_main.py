@@ -26,6 +26,13 @@ def shown(flown):
     return used, flashes, round(sum(map(bool, ticks)) / len(ticks), 1)
 
 
+def place_of(path, text):
+    """How a traceback begins to name the first line of a source file that holds the text."""
+    lines = (catalogue.START_FILES / "microsoar" / path).read_text().splitlines()
+    number = next(number for number, line in enumerate(lines, 1) if text in line)
+    return f'File "microsoar/{path}", line {number}, in '
+
+
 def modes(flown):
     return [mode for _, mode, _ in flown.world.modes]
 
@@ -98,11 +105,19 @@ def test_a_crash_hands_back_then_restarts(flown):
     flown.when(flown.after_s_in_guided(3), f"hardware.leds[{BLUE}].on = lambda: 1 / 0")
     assert flown.run(60) == "reset"
     assert modes(flown) == [Mode.AUTO, Mode.GUIDED, Mode.AUTO]
+    assert place_of("hal/leds.py", "light.on()") + "show" in flown.printed
     assert "ZeroDivisionError" in flown.printed
     assert shown(flown) == ({RED}, 8, 0.5)
 
 
-@pytest.mark.parametrize("module", ["app", "main"])
+def test_an_error_that_it_survives_is_printed_once_with_its_place(flown):
+    flown.when(flown.after_s_in_guided(1), "hardware.trap = lambda: 1 / 0")
+    assert flown.run(35) == "time"
+    assert flown.printed.count(place_of("link/codec.py", ".any()") + "_fill") == 1
+    assert "ZeroDivisionError" in flown.printed
+
+
+@pytest.mark.parametrize("module", ["app", "loop"])
 def test_a_failure_to_start_shows_as_a_fault(flown, tmp_path, module):
     (tmp_path / f"microsoar/{module}.mpy").write_bytes(b"rubbish")
     assert flown.run(8) == "time"
@@ -111,7 +126,7 @@ def test_a_failure_to_start_shows_as_a_fault(flown, tmp_path, module):
 
 
 def test_a_half_installed_board_shows_a_fault_and_is_silent(flown, tmp_path):
-    unfinished = image.unfinished_main_py(catalogue.named("PYBV11"), 57_600)
+    unfinished = image.main_py(catalogue.named("PYBV11"), 57_600, finished=False)
     (tmp_path / "main.py").write_bytes(unfinished)
     assert flown.run(3) == "time"
     assert shown(flown) == ({RED}, 8, 0.5)

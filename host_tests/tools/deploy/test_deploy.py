@@ -2,7 +2,6 @@
 
 import random
 import socket
-from dataclasses import replace
 
 import pytest
 from mpremote.transport import TransportError
@@ -17,7 +16,6 @@ from microsoar_tools.errors import UserError
 from support.boards import unix_micropython
 from support.installed import modules, saved_params, stand_in
 
-M4F = mpy.Target("6.3", "armv7emsp")
 PYBOARD = catalogue.named("PYBV11")
 FAT = "os.mount(RamDisk(600), '/flash')\nos.chdir('/flash')"  # 300 KiB
 IN_PIECES = """
@@ -53,12 +51,16 @@ def deploy(port, capsys):
 
 
 def contents(folder):
+    """But for the time in main.py."""
     files = (path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+    found = {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+    if image.time_of(main := found.get("main.py", b"")):
+        found["main.py"] = image.main_py(PYBOARD, image.baud_of(main))
+    return found
 
 
 def flies(folder):
-    return b"import main" in (folder / "main.py").read_bytes()
+    return b"FINISHED = True" in (folder / "main.py").read_bytes()
 
 
 def test_installs_over_an_old_install_and_keeps_what_is_the_users(deploy, tmp_path):
@@ -216,20 +218,6 @@ def test_too_little_room_changes_nothing_and_just_enough_installs(port, deploy):
     fill(int((250 + free_kib - needed_kib) * 1024))
     for _ in range(2):
         assert deploy("--board", "NUCLEO_F429ZI", "--force")[0] == 0
-
-
-def test_short_of_room_a_board_with_an_fpu_goes_without_ulab(port, monkeypatch):
-    def sized(_, ulab):
-        return {"microsoar/app.mpy": bytes(400_000 if ulab else 3)}
-
-    monkeypatch.setattr(install, "self_test", lambda *_: None)
-    monkeypatch.setattr(image, "modules", sized)
-    with connect(port) as board:
-        board.run(stand_in("ram_disk") + FAT)
-        board.identity, said = replace(board.identity, target=M4F, ulab="6.12"), []
-        install.install(board, PYBOARD, None, True, said.append)
-        assert Drive(board).tree("microsoar") == {"microsoar/app.mpy": 3}
-    assert any("ulab are left out" in line for line in said)
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,12 @@ def command(
         Path | None,
         typer.Option(help="A parameter file, whose MS_ values are saved on the board; --set wins."),
     ] = None,
+    overwrite_flash: Annotated[
+        bool,
+        typer.Option(
+            "--overwrite-flash", help="Erase other data that lies where the code must go."
+        ),
+    ] = False,
 ) -> None:
     """Install the firmware on a MicroPython board, and test it there."""
     from microsoar_tools.deploy import catalogue, saved_params
@@ -43,4 +49,4 @@ def command(
     model = catalogue.named(board) if board else None
     values = firmware_params((saved_params.read(params) if params else {}) | assignments(settings))
     with connect(port) as connected:
-        install(connected, model, baud, force, typer.echo, values)
+        install(connected, model, baud, force, typer.echo, values, overwrite_flash)

@@ -7,6 +7,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from mpremote.commands import CommandError, do_connect
@@ -18,7 +19,7 @@ from serial import SerialException, serial_for_url
 from microsoar_tools.deploy.mpy import Target
 from microsoar_tools.errors import UserError
 
-# A line of the board's output that starts with this is a request, and gets a line of hex in reply.
+# From this to the end of a line, the board's output is a request. It gets a line of hex in reply.
 REQUEST = b"\x18"
 Server = Callable[[str], bytes]
 
@@ -43,10 +44,15 @@ try:
     import ulab
 except ImportError:
     ulab = None
+try:
+    from vfs import rom_ioctl
+    has_romfs = rom_ioctl(1) > 0
+except ImportError:
+    has_romfs = False
 i = sys.implementation
 print((i.name, i.version[:3], getattr(i, "_machine", sys.platform), sys.platform,
-    getattr(i, "_mpy", 0), ulab and ulab.__version__, gc.mem_free() + gc.mem_alloc()))
-del ulab, i
+    getattr(i, "_mpy", 0), ulab and ulab.__version__, gc.mem_free() + gc.mem_alloc(), has_romfs))
+del ulab, i, has_romfs
 """
 # On these platforms a soft reset ends the process.
 _PROCESSES = ("linux", "darwin", "win32")
@@ -63,18 +69,27 @@ class BoardError(UserError):
     """An exception on the board. The message is its last line."""
 
     def __init__(self, port: str, traceback: str) -> None:
-        super().__init__(f"{port}: {traceback.strip().splitlines()[-1]}")
-        self.traceback = traceback
+        self.traceback, self.cause = traceback, traceback.strip().splitlines()[-1]
+        super().__init__(f"{port}: {self.cause}")
 
 
 @dataclass(frozen=True)
 class Identity:
     machine: str
-    micropython: str
+    version: tuple[int, ...]
     platform: str
     target: Target
     ulab: str | None  # its version
     heap_bytes: int
+    has_romfs: bool
+
+    @property
+    def micropython(self) -> str:
+        return ".".join(map(str, self.version))
+
+    @property
+    def is_stm32(self) -> bool:
+        return self.platform == "pyboard"
 
 
 class Board:
@@ -84,7 +99,8 @@ class Board:
         self.port = port
         self.transport = transport
         self.released = False
-        name, version, machine, platform, mpy, ulab, heap_bytes = self.value(_IDENTIFY)
+        self._loaded: set[Path] = set()
+        name, version, machine, platform, mpy, ulab, heap_bytes, has_romfs = self.value(_IDENTIFY)
         if name != "micropython":
             raise UserError(f"{port} runs {name}, not MicroPython")
         release = ".".join(map(str, version))
@@ -92,11 +108,12 @@ class Board:
             oldest = ".".join(map(str, _OLDEST))
             raise UserError(f"{port} runs MicroPython {release}; microsoar needs {oldest} or later")
         self.identity = Identity(
-            machine, release, platform, Target.from_code(mpy), ulab, heap_bytes
+            machine, version, platform, Target.from_code(mpy), ulab, heap_bytes, has_romfs
         )
 
     def reset(self) -> None:
         """Start again with an empty heap, without running main.py."""
+        self._loaded.clear()
         if self.identity.platform in _PROCESSES:
             self.run(_FORGET)
         else:
@@ -118,6 +135,13 @@ class Board:
                 time.sleep(0.2)
         return printed.decode(errors="replace")
 
+    def load(self, *scripts: Path) -> None:
+        """Run each of these files, unless it has been run since the last reset."""
+        for script in scripts:
+            if script not in self._loaded:
+                self.do(script.read_text(encoding="utf-8"))
+                self._loaded.add(script)
+
     def do(self, code: str, patience_s: float = 30) -> str:
         """As `run`, but the code is sent again unless it arrives whole."""
         whole = f"{code}\nprint(end={_DONE!r})".encode()
@@ -132,7 +156,7 @@ class Board:
             except BoardError as error:
                 if '"<string>"' in error.traceback:  # it was raised by the code itself
                     raise
-                cause = error.traceback.strip().splitlines()[-1]
+                cause = error.cause
         raise UserError(f"{self.port} did not take a command in {_TRIES} tries: {cause}")
 
     def run(self, code: str, serve: Server | None = None, patience_s: float = 30) -> str:
@@ -162,10 +186,10 @@ class Board:
                 raise UserError(f"{self.port} stopped answering")
             line += byte
             if byte == b"\n":
-                if serve and line.startswith(REQUEST):
-                    serial.write(serve(line[1:].decode().strip()).hex().encode() + b"\n")
-                else:
-                    printed += line
+                said, asked, request = line.partition(REQUEST)
+                if serve and asked:
+                    serial.write(serve(request.decode().strip()).hex().encode() + b"\n")
+                printed += said if serve else line
                 line.clear()
         return (printed + line).decode(errors="replace")
 

@@ -5,7 +5,7 @@ import hashlib
 import os
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -15,6 +15,7 @@ from microsoar_tools.errors import UserError
 DRAFT = "microsoar.tmp"
 
 _CHUNK_BYTES = 1536
+_PIECE_BYTES = 16 * _CHUNK_BYTES  # the most that is held in the board's heap
 _LIST = """\
 for name in os.listdir(path):
     status = os.stat(path + "/" + name)
@@ -34,7 +35,7 @@ with open(path, "rb") as file:
 value = value.digest()
 """
 _WRITE = """\
-with open(path, "wb") as file:
+with open(path, {mode!r}) as file:
     for chunk in content:
         file.write(chunk)
 content = None
@@ -64,12 +65,13 @@ class Drive:
     def __init__(self, board: Board) -> None:
         self._board = board
         try:
-            self.root, (_, self.cluster_bytes, _, free_clusters, *_) = board.value(_ROOT)
+            self.root, (_, self.cluster_bytes, clusters, free_clusters, *_) = board.value(_ROOT)
         except BoardError:
             self.cluster_bytes = 0
         if not self.cluster_bytes:
             raise UserError(f"the board at {board.port} has no filesystem to install on")
         self.free_bytes: int = free_clusters * self.cluster_bytes  # before any change
+        self.total_bytes: int = clusters * self.cluster_bytes
 
     def path(self, name: str) -> str:
         return str(PurePosixPath(self.root, name))
@@ -79,9 +81,9 @@ class Drive:
         listing = self._ask("list", folder, _LIST)
         return {str(PurePosixPath(folder, name)): size for name, size in listing}
 
-    def tree(self, folder: str) -> dict[str, int | None]:
+    def tree(self, folder: str = "", without: Container[str] = ()) -> dict[str, int | None]:
         """As `entries`, all the way down. A folder comes before what it holds."""
-        found = self.entries(folder)
+        found = {name: size for name, size in self.entries(folder).items() if name not in without}
         for name in [name for name, size in found.items() if size is None]:
             found |= self.tree(name)
         return found
@@ -103,12 +105,14 @@ class Drive:
 
         It stays in chunks, as a heap that has been used may have no gap for the whole.
         """
-        starts = range(0, len(data), _CHUNK_BYTES)
-        self._ask("write", name, f"content = [None] * {len(starts)}")
-        for index, at in enumerate(starts):
-            encoded = base64.b64encode(data[at : at + _CHUNK_BYTES])
-            self._ask("write", name, f"content[{index}] = binascii.a2b_base64({encoded!r})")
-        self._ask("write", name, _WRITE)
+        for start in range(0, len(data) or 1, _PIECE_BYTES):
+            piece = data[start : start + _PIECE_BYTES]
+            starts = range(0, len(piece), _CHUNK_BYTES)
+            self._ask("write", name, f"content = [None] * {len(starts)}")
+            for index, at in enumerate(starts):
+                encoded = base64.b64encode(piece[at : at + _CHUNK_BYTES])
+                self._ask("write", name, f"content[{index}] = binascii.a2b_base64({encoded!r})")
+            self._ask("write", name, _WRITE.format(mode="ab" if start else "wb"))
 
     def verify(self, name: str, data: bytes) -> None:
         if not self.holds(name, data):
@@ -140,7 +144,7 @@ class Drive:
                 f"import binascii, os\npath, value = {path!r}, []\n{code}\nprint(repr(value))"
             )
         except BoardError as error:
-            cause = error.traceback.strip().splitlines()[-1]
+            cause = error.cause
             if number := re.match(r"OSError: (?:\[Errno )?(\d+)", cause):
                 cause = os.strerror(int(number[1]))
             raise UserError(f"cannot {verb} {path} on the board: {cause}") from None

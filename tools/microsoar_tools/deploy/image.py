@@ -1,12 +1,12 @@
 """The files that an install puts on a board."""
 
+import hashlib
 import os
 import re
 import zlib
-from textwrap import indent
+from pathlib import Path
 
 from microsoar.hal import journal
-from microsoar.status import FAULT
 from microsoar_tools.deploy.catalogue import START_FILES, STM32F4_FEED, Model
 from microsoar_tools.deploy.mpy import Target, compile_source, compiled_firmware
 
@@ -14,48 +14,37 @@ PACKAGE = "microsoar"
 PARAMS = "microsoar.params"
 JOURNAL = PARAMS + journal.SUFFIX
 DEFAULT_BAUD = 57_600
+SCRIPTS = Path(__file__).parent / "scripts"
+FLASH_DRIVER = Path(journal.__file__).with_name("flash.py")
 
 _HEADER = "# Written by microsoar deploy, with checksum %08x\n"
-_MAIN = """\
-try:
-    from microsoar.main import main
-except Exception as error:
-    print("microsoar cannot load:", error)
-{fault}main(uart={uart}, baud={baud}, leds={leds}, sd_card={sd_card},{rest}
-     feeder=globals().get("watchdog_feeder"))
-"""
-_UNFINISHED = """\
-print("microsoar is half installed: run microsoar deploy again")  # baud={baud}
-{fault}"""
-# The fault pattern again, for when the files that hold it cannot be relied on.
-_FLICKER = """\
-import time, {module}
-while True:
-    {light}.toggle()
-    time.sleep_ms(128)
-"""
+_SETTINGS = ("uart", "leds", "sd_card", "uart_pins", "watchdog_ms", "watchdog_mark")
 _BEGIN, _END = b"# microsoar begins\n", b"# microsoar ends\n"
 _BOOT_BLOCK = re.compile(rb"# microsoar begins\r?\n.*?# microsoar ends\r?\n", re.DOTALL)
+_FOR_MYPY = "# mypy: ignore-errors\n"
 
 
 def modules(target: Target, ulab: bool) -> dict[str, bytes]:
-    """What this board can load, compiled."""
-    main, path = (START_FILES / "main.py").read_text(encoding="utf-8"), f"{PACKAGE}/main.mpy"
-    compiled = compiled_firmware(target) | {path: compile_source(main, path, target)}
+    """What this board can load, compiled, and a module that tells this firmware from any other."""
+    path, source = f"{PACKAGE}/fingerprint.mpy", f"SHA256 = {fingerprint(target)!r}"
+    compiled = compiled_firmware(target) | {path: compile_source(source, path, target)}
     return {path: data for path, data in compiled.items() if ulab or "_ulab." not in path}
 
 
-def main_py(model: Model, baud: int) -> bytes:
-    optional = {
-        name: getattr(model, name) for name in ("uart_pins", "watchdog_ms", "watchdog_mark")
-    }
-    rest = "".join(f"\n     {name}={value}," for name, value in optional.items() if value)
-    fault = indent(_flicker(model), "    ")
-    return _sealed(_MAIN.format(fault=fault, baud=baud, rest=rest, **vars(model)))
+def fingerprint(target: Target) -> str:
+    return hashlib.sha256(b"".join(compiled_firmware(target).values())).hexdigest()
 
 
-def unfinished_main_py(model: Model, baud: int) -> bytes:
-    return _sealed(_UNFINISHED.format(fault=_flicker(model), baud=baud))
+def main_py(model: Model, baud: int, finished: bool = True, time_s: int = 0) -> bytes:
+    """Unless it is `finished`, it shows a fault and sends nothing."""
+    given = {name: value for name in _SETTINGS if (value := getattr(model, name)) is not None}
+    settings = "".join(
+        f"    {name}={value!r},\n" for name, value in {"baud": baud, **given}.items()
+    )
+    body = (START_FILES / "main.py").read_text(encoding="utf-8").replace(_FOR_MYPY, "")
+    filled = f"BOARD = dict(\n{settings})\nFINISHED = {finished}  # at {time_s} s\n"
+    body = re.sub(r"BOARD = .*\nFINISHED = .*\n", lambda _: filled, body)
+    return (_HEADER % zlib.crc32(body.encode()) + body).encode()
 
 
 def blank_journal(pages: int) -> bytes:
@@ -70,25 +59,28 @@ def is_ours(main: bytes) -> bool:
     return header + b"\n" == (_HEADER % zlib.crc32(body)).encode()
 
 
+def is_factory(script: bytes) -> bool:
+    """True of a boot.py or main.py that does no more than MicroPython's own."""
+    lines = {line.strip() for line in script.splitlines() if not line.startswith(b"#")}
+    ours = script.startswith((b"# main.py -- put your code here!", b"# boot.py -- run on boot"))
+    return ours and lines <= {b"", b"import machine", b"import pyb"}
+
+
 def baud_of(main: bytes) -> int:
     """The rate in an installed main.py, edited or not; otherwise the default."""
     found = re.search(rb"\A# Written by microsoar.*?\bbaud *= *(\d[\d_]*)", main, re.DOTALL)
     return int(found[1].replace(b"_", b"")) if found else DEFAULT_BAUD
 
 
-def boot_py(present: bytes, feed: tuple[int, int] = STM32F4_FEED) -> bytes:
-    """Our lines, then whatever else the board's boot.py holds."""
+def time_of(main: bytes) -> int:
+    """When the install that wrote this main.py began, as `time.time` counts; or 0."""
+    found = re.search(rb"FINISHED = True  # at (\d+) s", main)
+    return int(found[1]) if found and is_ours(main) else 0
+
+
+def boot_py(present: bytes, feed: tuple[int, int] = STM32F4_FEED, first: str = "") -> bytes:
+    """The lines `first`, those that feed the watchdog, and whatever else boot.py holds."""
     write = b"mem32[0x%X] = 0x%X"
-    ours = (START_FILES / "boot.py").read_bytes().replace(write % STM32F4_FEED, write % feed)
+    feeder = (START_FILES / "boot.py").read_bytes().replace(write % STM32F4_FEED, write % feed)
+    ours = first.replace(_FOR_MYPY, "").encode() + feeder
     return _BEGIN + ours + _END + _BOOT_BLOCK.sub(b"", present)
-
-
-def _flicker(model: Model) -> str:
-    led = model.leds[FAULT]
-    if isinstance(led, str):
-        return _FLICKER.format(module="machine", light=f"machine.Pin({led!r}, machine.Pin.OUT)")
-    return _FLICKER.format(module="pyb", light=f"pyb.LED({led})")
-
-
-def _sealed(body: str) -> bytes:
-    return (_HEADER % zlib.crc32(body.encode()) + body).encode()

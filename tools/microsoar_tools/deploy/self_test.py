@@ -17,10 +17,8 @@ _PATIENCE_S = 120
 _TOLERANCE = 0.1  # of the spread between the best action's score and the worst's
 # The firmware reports these and carries on, and the pilot can choose something else.
 _UNAVAILABLE = ("MemoryError", "ValueError: MS_BACKEND")
-# The threshold keeps the free heap in one piece while modules load, as in main.py.
 _CALL = """\
-import gc, sys
-gc.threshold(4096)
+import sys
 sys.path.insert(0, {root!r})
 from microsoar import selftest
 print(repr(selftest.{call}))
@@ -33,23 +31,24 @@ class _Failed(UserError):
         self.title, self.cause = title, cause
 
 
-def journal_is_writable(board: Board, drive: Drive) -> bool:
-    return _run(board, drive, "journal", f"journal_writable({drive.path(image.PARAMS)!r})")
-
-
 def _run(board: Board, drive: Drive, title: str, call: str) -> Any:
-    board.reset()  # each part starts with an empty heap, as the firmware will
     try:
         return board.value(_CALL.format(root=drive.root, call=call), patience_s=_PATIENCE_S)
     except BoardError as error:
-        raise _Failed(title, error.traceback.strip().splitlines()[-1]) from None
+        raise _Failed(title, error.cause) from None
     except ValueError:  # nan and inf are not literals
         raise _Failed(title, "a result is not a number") from None
 
 
 def self_test(
-    board: Board, drive: Drive, modules: Container[str], say: Callable[[str], None]
+    board: Board,
+    drive: Drive,
+    modules: Container[str],
+    restart: Callable[[], None],
+    say: Callable[[str], None],
 ) -> None:
+    """`restart` leaves the board with an empty heap, and the new firmware ready to import."""
+    restart()
     run = partial(_run, board, drive)
 
     def excuse(failure: _Failed) -> None:
@@ -92,6 +91,7 @@ def self_test(
             if not uses_kernels:
                 break
 
+    restart()
     free_bytes, warning = run("start-up", f"start_up({drive.path(image.PARAMS)!r})")
     say(f"Self-test: start-up passed, with {free_bytes // 1024} KiB of heap free")
     if warning:

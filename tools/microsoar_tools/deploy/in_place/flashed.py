@@ -1,0 +1,44 @@
+"""Runs on the board: a filesystem of one-line stubs, each of which runs a module from flash.
+
+MicroPython's own import then deals with packages, sys.modules and failures.
+attach.py supplies `index` and `copy`.
+"""
+# mypy: ignore-errors
+# ruff: noqa: F821
+
+import io
+import os
+import sys
+
+paths, records = index
+
+
+def body(record, scope):
+    return copy(record + 16, copy(record, scope))
+
+
+class Stubs:
+    def mount(self, *_):
+        pass
+
+    umount = chdir = mount
+
+    def ilistdir(self, path):
+        return iter(())
+
+    def stat(self, path):
+        if path in paths:
+            return (0x8000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+        if path == "/" or path + "/__init__.py" in paths:
+            return (0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+        raise OSError(2)
+
+    def open(self, path, mode):
+        if path not in paths or mode.strip("rbt"):
+            raise OSError(2)
+        record = records[paths.index(path)]
+        return io.BytesIO(b"__import__('flashed').body(%d, globals())()" % record)
+
+
+os.mount(Stubs(), "/flashed")
+sys.path.insert(0, "/flashed")

@@ -1,0 +1,186 @@
+"""A copy of an STM32's files, kept where a power cut cannot reach it while they are changed.
+
+MicroPython's stm32 port erases a whole sector to change one block, so a cut can destroy any file,
+or all of them. The copy is a zip archive. It goes to the board's spare flash, where any computer
+finds it, or else to this computer. One that is still there means that an install was interrupted.
+"""
+
+import contextlib
+import hashlib
+import io
+import os
+import struct
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import typer
+
+from microsoar_tools.deploy import image
+from microsoar_tools.deploy.connection import Board
+from microsoar_tools.deploy.drive import DRAFT, Drive
+from microsoar_tools.deploy.spare_flash import MARK, SECTOR_10, SpareFlash
+from microsoar_tools.errors import UserError
+
+Contents = dict[str, bytes | None]  # None for a folder, which comes before what it holds
+
+_AT = SECTOR_10 + len(MARK)  # which is spare whatever the size of MicroPython
+_MAGIC = b"COPY"
+_HEADER = struct.Struct("<4sI32s")  # with the archive's size and SHA-256
+_FACTORY_FILES = ("README.txt", "pybcdc.inf")
+_SERIAL = "import machine\nprint(machine.unique_id())"
+# Only littlefs on a flash chip of its own is safe.
+_IS_FRAGILE = """\
+import pyb
+device, block = pyb.Flash(start=0), bytearray(512)
+device.readblocks(0, block)
+device.ioctl(1, 1)
+print(not (b"littlefs" in block[:64] and device.ioctl(5, 0) > 512))
+"""
+# At the next reset MicroPython finds no filesystem, and makes one as it did at the factory.
+_UNFORMAT = """\
+import os, pyb
+if "flash" in os.listdir("/"):
+    os.umount("/flash")
+device = pyb.Flash(start=0)
+device.writeblocks(0, bytes(1024))
+device.ioctl(3, 0)
+"""
+
+
+class SafeCopy:
+    def __init__(self, board: Board, spare: SpareFlash | None, say: Callable[[str], None]) -> None:
+        self._board, self._spare, self._say = board, spare, say
+        self._folder = Path(typer.get_app_dir("microsoar"))
+        serial = board.value(_SERIAL) if board.identity.is_stm32 else b""
+        self._on_host = self._folder / f"board-{serial.hex()}.zip"
+
+    @contextlib.contextmanager
+    def guarding(self, drive: Drive, use_spare: bool) -> Iterator[None]:
+        """The drive may be changed within this block. After an exception, the copy stays."""
+        if not (self._board.identity.is_stm32 and self._board.value(_IS_FRAGILE)):
+            yield
+            return
+        listing = drive.tree(without=(image.PACKAGE, DRAFT))
+        archive = _packed({n: None if s is None else drive.read(n) for n, s in listing.items()})
+        spare = self._spare
+        if use_spare and spare and _AT + _HEADER.size + len(archive) <= spare.limit:
+            spare.wipe()
+            spare.write(_AT + _HEADER.size, archive)
+            spare.write(_AT, _HEADER.pack(_MAGIC, len(archive), hashlib.sha256(archive).digest()))
+        else:
+            self._keep_on_host(self._on_host, archive)
+            self._say(f"Until this step ends, the board's files are also in {self._on_host}")
+        yield
+        drive.sync()
+        self._discard()
+
+    def recover(self) -> None:
+        """If an install was interrupted, make a new filesystem and put the files back."""
+        if not self._board.identity.is_stm32:
+            return
+        in_flash = self._in_flash()
+        if not (in_flash or self._on_host.exists()):
+            return
+        saved, found = _unpacked(in_flash or self._on_host.read_bytes()), self._readable()
+        if (
+            not in_flash
+            and image.time_of(found.get("main.py", b"")) > self._on_host.stat().st_mtime
+        ):
+            kept = self._on_host.rename(self._new_name())  # another computer has installed since
+            self._say(f"The files from an earlier, interrupted install are in {kept}")
+            return
+        self._say("An install was interrupted: putting the board's files back")
+        if _only_adds(saved.get(image.JOURNAL), found.get(image.JOURNAL)):
+            saved[image.JOURNAL] = found[image.JOURNAL]  # the old firmware has saved since
+        strange = {n: d for n, d in found.items() if d not in saved.values() and _is_users(n, d)}
+        if strange:
+            self._keep_on_host(kept := self._new_name(), _packed(dict(strange)))
+            self._say(f"{', '.join(strange)}: new or damaged since then, and now in {kept}")
+        self._restore(saved)
+        self._discard()
+
+    def _restore(self, saved: Contents) -> None:
+        self._board.do(_UNFORMAT)
+        self._board.reset()
+        drive = Drive(self._board)
+        for name in drive.entries().keys() - saved.keys():
+            drive.remove(name)
+        for name, data in saved.items():
+            if data is None:
+                drive.make_folder(name)
+            else:
+                drive.write(name, data)
+                drive.verify(name, data)
+        drive.sync()
+        self._board.reset()
+
+    def _readable(self) -> dict[str, bytes]:
+        """What can still be read of a filesystem in any state."""
+        found, waiting = {}, [""]
+        with contextlib.suppress(UserError):
+            drive = Drive(self._board)
+            for folder in waiting:
+                with contextlib.suppress(UserError):
+                    for name, size in drive.entries(folder).items():
+                        if size is None and name != image.PACKAGE and len(waiting) < 100:
+                            waiting.append(name)
+                        elif size is not None and size <= drive.total_bytes:
+                            with contextlib.suppress(UserError):
+                                found[name] = drive.read(name)
+        return found
+
+    def _in_flash(self) -> bytes:
+        if not (spare := self._spare):
+            return b""
+        magic, size, digest = _HEADER.unpack(spare.read(_AT, _HEADER.size))
+        span = _AT + _HEADER.size, size
+        if magic != _MAGIC or sum(span) > spare.limit or spare.digest(span) != digest:
+            return b""
+        if hashlib.sha256(archive := spare.read(*span)).digest() != digest:
+            raise UserError("bytes from the board were lost: run microsoar deploy again")
+        return archive
+
+    def _discard(self) -> None:
+        if self._spare and self._spare.read(_AT, len(_MAGIC)) == _MAGIC:
+            self._spare.write(_AT, bytes(len(_MAGIC)))
+        self._on_host.unlink(missing_ok=True)
+
+    def _new_name(self) -> Path:
+        return self._on_host.with_stem(f"{self._on_host.stem}-{time.time_ns()}")
+
+    def _keep_on_host(self, path: Path, archive: bytes) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
+            file.write(archive)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(file.name, path)
+
+
+def _is_users(name: str, data: bytes) -> bool:
+    """False for what MicroPython or an install writes by itself."""
+    own = name in (DRAFT, image.JOURNAL, "SKIPSD", *_FACTORY_FILES)
+    return bool(data.strip(b"\xff")) and not (own or image.is_ours(data) or image.is_factory(data))
+
+
+def _only_adds(old: bytes | None, new: bytes | None) -> bool:
+    """Whether `new` is `old` with some of its blank bytes written."""
+    if not (old and new and len(old) == len(new)):
+        return False
+    return all(was in (now, 0xFF) for was, now in zip(old, new, strict=True))
+
+
+def _packed(contents: Contents) -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in contents.items():
+            archive.writestr(name + "/" * (data is None), data or b"")
+    return packed.getvalue()
+
+
+def _unpacked(packed: bytes) -> Contents:
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        entries = archive.infolist()
+        return {e.filename.rstrip("/"): None if e.is_dir() else archive.read(e) for e in entries}
