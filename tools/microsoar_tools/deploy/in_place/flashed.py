@@ -6,6 +6,7 @@ attach.py supplies `index` and `copy`.
 # mypy: ignore-errors
 # ruff: noqa: F821
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,7 @@ paths, records = index
 
 
 def body(record, scope):
+    gc.collect()  # or what the module keeps would be strewn among the garbage of compiling stubs
     return copy(record + 16, copy(record, scope))
 
 
