@@ -48,7 +48,7 @@ def test_a_board_whose_watchdog_is_running_is_installed_again(board, capsys):
         board.run_freely()
         assert board.deploy("--baud", "115200") == 0
     assert "watchdog reset" not in board.log()
-    assert "Copying 0 of" in capsys.readouterr().out
+    assert "115200 baud" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("image", images(r"NUCLEO_F429ZI-1\.28"))
@@ -61,11 +61,12 @@ def test_a_board_that_does_not_start_is_reported(board, tmp_path, capsys, monkey
 
 
 @pytest.mark.parametrize("image", images(r"NUCLEO_F429ZI-1\.28"))
-def test_the_benchmark_runs(new_board, capsys):
-    with new_board.powered():
-        new_board.start_up()
-        new_board.run_freely()
-        assert main(["bench", "--port", new_board.port, "--seconds", "30", "--json"]) == 0
-    figures = json.loads(capsys.readouterr().out)
+def test_the_benchmark_runs_what_is_installed_and_writes_nothing(board, capsys):
+    with board.powered():
+        board.start_up()
+        board.run_freely(speed=4)
+        assert main(["bench", "--port", board.port, "--seconds", "30", "--json"]) == 0
+    assert not board.operations()
+    figures = json.loads("{" + capsys.readouterr().out.partition("{")[2])
     assert 0 < figures["kernels"]["fpu"]["explore_us"] < figures["budget"]["explore_us"]
     assert figures["flights"]["rollout_fpu"]["thermalling_s"] > 5

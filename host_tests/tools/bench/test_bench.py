@@ -70,9 +70,9 @@ def test_a_board_that_hangs_is_reported(port):
         board.run("import time\ntime.sleep(60)", patience_s=0.2)
 
 
-def test_too_small_a_heap_is_named(capsys):
-    with boards.unix_micropython("-X", "heapsize=48k") as port:
-        assert "MemoryError" in refusal(capsys, "--port", port)
+def test_a_heap_too_small_to_load_into_calls_for_an_install(capsys):
+    with boards.unix_micropython("-X", "heapsize=96k") as port:
+        assert "run microsoar deploy first" in refusal(capsys, "--port", port)
 
 
 @pytest.mark.parametrize("name", ["{folder}/ttyACM9", "{folder}", "", "list", "nonsense://"])

@@ -27,10 +27,7 @@ SETUP = Setup(
     keep_sent=False,
 )
 
-# It loads as main.py does, collecting often so that the free heap is left in one piece.
 _START = """\
-import gc
-gc.threshold(1024)
 import {names}
 companion = companion.Companion({params!r})
 if companion.app.fault():

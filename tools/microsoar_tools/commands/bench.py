@@ -15,7 +15,7 @@ def command(
     ] = 60,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
 ) -> None:
-    """Time the firmware on a board, with nothing installed there."""
+    """Time the firmware on a board. Nothing is written to it."""
     from rich.console import Console
     from rich.text import Text
 

@@ -33,7 +33,6 @@ class Companion:
         self.app = App(self, params)
         self._plan = self.app.supervisor.plan
         self.app.supervisor.plan = self._timed_plan  # type: ignore[method-assign]
-        gc.threshold(-1)  # type: ignore[attr-defined]
 
     def any(self) -> int:
         return self._count - self._at

@@ -11,12 +11,17 @@ import io
 import os
 import sys
 
+from uctypes import bytearray_at
+
 paths, records = index
 
 
-def body(record, scope):
+def body(record, name):
+    """The module that import has made is given the tables in flash, in place of the stub's."""
     gc.collect()  # or what the module keeps would be strewn among the garbage of compiling stubs
-    return copy(record + 16, copy(record, scope))
+    module = sys.modules[name]
+    bytearray_at(id(module) + 8, 8)[:] = bytearray_at(record + 8, 8)
+    return copy(record + 16, module)
 
 
 class Stubs:
@@ -39,7 +44,7 @@ class Stubs:
         if path not in paths or mode.strip("rbt"):
             raise OSError(2)
         record = records[paths.index(path)]
-        return io.BytesIO(b"__import__('flashed').body(%d, globals())()" % record)
+        return io.BytesIO(b"__import__('flashed').body(%d, __name__)()" % record)
 
 
 os.mount(Stubs(), "/flashed")
