@@ -17,6 +17,7 @@ from microsoar_tools.evaluate.compare.pace import (
     INSTRUCTIONS_PER_S,
     paced_app,
 )
+from microsoar_tools.evaluate.intervals import ratio
 from support.browser import PHONE, browser, visit  # noqa: F401
 
 # Staying in the thermal, so that this tests the centring and not the exit rule.
@@ -84,11 +85,11 @@ def test_flights_are_scored_against_the_calm_and_each_other():
 
 
 def test_an_interval_keeps_the_pairing_and_is_withheld_when_it_means_nothing():
-    assert scores.ratio([1, 10, 100], [2, 20, 200]) == {"value": 0.5, "low": 0.5, "high": 0.5}
-    spread = scores.ratio([-1.0, 1.0] * 50)
+    assert ratio([1, 10, 100], [2, 20, 200]) == {"value": 0.5, "low": 0.5, "high": 0.5}
+    spread = ratio([-1.0, 1.0] * 50)
     assert (spread["low"], spread["high"]) == pytest.approx((-0.2, 0.2), abs=0.025)
-    assert scores.ratio([1, 1], [3, -1]) == {"value": 1.0, "low": None, "high": None}
-    assert scores.ratio([1], [-1])["value"] is None
+    assert ratio([1, 1], [3, -1]) == {"value": 1.0, "low": None, "high": None}
+    assert ratio([1], [-1])["value"] is None
 
 
 def test_the_command_gives_json_and_a_page(tmp_path, capsys, browser):  # noqa: F811

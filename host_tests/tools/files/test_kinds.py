@@ -62,7 +62,7 @@ EXAMPLES = {
     Kind.WEB_PAGE: "\n\n<!DOCTYPE html>\n<html><body>THR_MAX,100</body></html>",
     Kind.COMPRESSED: gzip.compress(b"THR_MAX,100\n"),
     Kind.ZIP: zipped("00000001.BIN", "x"),
-    Kind.OFFICE: zipped("[Content_Types].xml", "x"),
+    Kind.OFFICE: zipped("xl/workbook.xml", "x"),
     Kind.PDF: "%PDF-1.7\n",
     Kind.PICTURE: b"\x89PNG\r\n\x1a\n",
     Kind.XML: "<params><param/></params>",
@@ -95,8 +95,8 @@ def test_the_encoding_does_not_hide_the_kind(kind, encoding):
 
 def test_noise_and_prose_are_of_no_kind():
     noise = [random.Random(seed).randbytes(HEAD_BYTES) for seed in range(20)]
-    turkish = ("# " + "ý" * 2000).encode("latin-1")
-    assert set(map(sniff, [*noise, turkish, b"", b"Dear pilot,\n1 word"])) == {Kind.UNKNOWN}
+    turkish = [("# " + "ýþ" * 2000).encode(name) for name in ("latin-1", "utf-16", "utf-16-be")]
+    assert set(map(sniff, [*noise, *turkish, b"", b"Dear pilot,\n1 word"])) == {Kind.UNKNOWN}
 
 
 def test_a_pipe_is_read_once():

@@ -77,7 +77,7 @@ def test_holes_and_names_tell_what_to_keep_out_of(read):
         ('<!DOCTYPE kml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><kml>&b;</kml>', "XML entities"),
         (kml(polygon().replace(PLACES, "1,2,3 " * 200_001)), "more than 200,000 points"),
         (kml(polygon().replace(PLACES, "1" * 500_000 + "x,2")), "expected longitude"),
-        (kml("<Folder>" * 200), "nested more than 100 deep"),
+        (kml("<Folder>" * 300), "not valid XML: Excessive depth"),
     ],
     ids=lambda value: value[-25:],
 )

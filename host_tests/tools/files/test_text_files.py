@@ -80,7 +80,7 @@ def test_other_numbers_settle_what_a_comma_means(saved):
         ("# nothing", "no parameters"),
         (" \n", "empty"),
         (b"\xfd\x09\x00\x00\x00\x01\x01\x07", "not a text file"),
-        (b"\xff\xfeA\x00,", "damaged UTF-16"),
+        ("A,12".encode("utf-16")[:-1], "line 1: '1.' is not a number"),
     ],
 )
 def test_bad_parameters_are_named(saved, content, message):

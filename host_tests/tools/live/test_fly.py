@@ -6,11 +6,12 @@ import pytest
 from pymavlink import mavutil
 
 from microsoar_tools.cli import main
-from microsoar_tools.live.port import Port
+from microsoar_tools.live.port import Port, open_port
 from microsoar_tools.live.session import Session
 from microsoar_tools.sim import Mode
 from support.rig import Rig
 from support.served import Served
+from support.sitl import free_port
 
 FLY = "fly", "--strategy", "ardusoar"
 
@@ -45,7 +46,7 @@ def test_a_lost_connection_is_one_line():
 def test_a_host_that_slept_does_not_take_the_link_for_silent():
     """It would then ask for AUTO unseen, with the pilot's mode still unread in the port."""
     flight = Rig()
-    port = Port("simulated", flight.world.uart, bytes)
+    port = Port("simulated", flight.world.uart)
     port.wait = lambda timeout_s: None
     port.received = flight.world.uart.received
     flight.wire.any, flight.runner.companion = port.any, None
@@ -57,10 +58,23 @@ def test_a_host_that_slept_does_not_take_the_link_for_silent():
     assert flight.world.modes[-1][1:] == (Mode.FBWA, "pilot")
 
 
+def test_with_no_host_it_listens_on_loopback_and_shares_the_port_with_nobody():
+    number = free_port()
+    with (
+        closing(open_port(f"udp::{number}", 0)) as port,
+        socket.socket(type=socket.SOCK_DGRAM) as other,
+    ):
+        assert port._device.port.getsockname() == ("127.0.0.1", number)
+        other.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        with pytest.raises(OSError, match="in use"):
+            other.bind(("127.0.0.1", number))
+
+
 @pytest.fixture
 def taken():
     """A TCP port that refuses, and a UDP port that is in use and silent."""
     with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # as ground stations do
         for each in (tcp, udp):
             each.bind(("127.0.0.1", 0))
         yield {"tcp": tcp.getsockname()[1], "udp": udp.getsockname()[1]}

@@ -10,11 +10,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from io import BufferedReader
+from json import detect_encoding
 from pathlib import Path
 from typing import cast
 
+import filetype
+
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.encoding import encoding_of
 
 HEAD_BYTES = 2**16
 
@@ -66,25 +68,20 @@ class Kind(Enum):
 
 AUTOPILOT_LOGS = (Kind.TLOG, Kind.DATAFLASH, Kind.TEXT_LOG)
 
-_MARKS = (
-    (rb"\x1f\x8b\x08|\xfd7zXZ\0|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", Kind.COMPRESSED),
-    (
-        rb"PK\x03\x04.*?(?:\[Content_Types\]\.xml|opendocument)|\xd0\xcf\x11\xe0|\{\\rtf",
-        Kind.OFFICE,
-    ),
-    (rb"PK\x03\x04.*?(?i:\.kml)", Kind.KMZ),
-    (rb"PK\x03\x04", Kind.ZIP),
-    (rb"ULog\x01", Kind.ULOG),
-    (rb"H Product:Blackbox", Kind.BLACKBOX),
-    (rb"%PDF-", Kind.PDF),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", Kind.PICTURE),
-)
+_EXTENSIONS = {  # as `filetype` gives them
+    Kind.COMPRESSED: ("gz", "xz", "bz2", "7z", "rar", "zst"),
+    Kind.ZIP: ("zip",),
+    Kind.OFFICE: ("xlsx", "xls", "ods", "docx", "doc", "odt", "rtf"),
+    Kind.PDF: ("pdf",),
+    Kind.PICTURE: ("png", "jpg", "gif", "webp", "heic"),
+}
 _MARKUP = (
     (r"<(?:!doctype )?html\b", Kind.WEB_PAGE),
     (r"<(?:\w{1,20}:)?(?:kml|Placemark)\b", Kind.KML),
     (r"<gpx\b", Kind.GPX),
 )
 _FIRST_LINES = (
+    (r"H Product:Blackbox", Kind.BLACKBOX),
     (r"microsoar-params \d", Kind.BOARD_PARAMETERS),
     (r"boot,time_s,", Kind.REPLAY_CSV),
     (r"Date,Time,", Kind.RADIO_LOG),
@@ -128,27 +125,33 @@ def opened(path: Path, wanted: str, accepted: Collection[Kind]) -> Iterator[Inpu
 
 
 def sniff(head: bytes) -> Kind:
-    for mark, kind in _MARKS:
-        if re.match(mark, head, re.DOTALL):
+    extension = filetype.guess_extension(head)
+    if extension == "zip" and b".kml" in head.lower():
+        return Kind.KMZ
+    for kind, extensions in _EXTENSIONS.items():
+        if extension in extensions:
             return kind
+    if head.startswith(b"ULog\x01"):
+        return Kind.ULOG
     if head.count(_FMT_RECORD) >= 3:
         return Kind.DATAFLASH
     if _holds_frames(head, _STAMP_BYTES):
         return Kind.TLOG
     if _holds_frames(head, 0):
         return Kind.RAW_MAVLINK
-    return _sniff_text(head.decode(encoding_of(head), "replace").lstrip("\ufeff").strip())
+    return _sniff_text(head.decode(detect_encoding(head), "replace").lstrip("\ufeff").strip())
 
 
 def _holds_frames(head: bytes, between: int) -> bool:
     """Do four MAVLink frames follow one another, so many bytes apart, near the start?"""
     for found in re.finditer(rb"[\xfd\xfe]", head[:2048]):
         at, count = found.start(), 0
-        while count < 4 and head[at : at + 1] in (b"\xfd", b"\xfe") and at + 2 < len(head):
+        # In UTF-16 text those two bytes are letters, and a zero follows where the length would.
+        while count < 4 and re.match(rb"[\xfd\xfe][^\0].", head[at : at + 3], re.DOTALL):
             overhead = 8 if head[at] == 0xFE else 12 + 13 * (head[at + 2] & 1)
             at, count = at + overhead + head[at + 1] + between, count + 1
         # Text in a code page has those two bytes as letters, but has no zeros.
-        if count == 4 and 0 in head and encoding_of(head) == "utf-8":
+        if count == 4 and 0 in head:
             return True
     return False
 

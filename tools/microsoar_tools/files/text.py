@@ -4,11 +4,11 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from json import detect_encoding
 from pathlib import Path
 from typing import IO
 
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.encoding import encoding_of
 from microsoar_tools.files.kinds import Input
 
 MAX_BYTES = 8 * 2**20
@@ -44,15 +44,8 @@ def read_bytes(path: Path, file: IO[bytes]) -> bytes:
 
 
 def decode(path: Path, data: bytes) -> str:
-    encoding = encoding_of(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise UserError(f"{path}: not text, or damaged {encoding.upper()} text") from None
-        # Names and numbers are ASCII in every code page; the rest can only be a comment.
-        text = data.decode("latin-1")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    # Names and numbers are ASCII in every code page; what is not Unicode can only be a comment.
+    text = data.decode(detect_encoding(data), "replace").lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise UserError(f"{path}: not a text file")
     if not text.strip():

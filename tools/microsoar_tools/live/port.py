@@ -5,7 +5,6 @@ import os
 import select
 import socket
 import time
-from collections.abc import Callable
 from typing import Any
 
 import serial
@@ -14,25 +13,32 @@ from microsoar_tools.errors import UserError
 
 FORMS = "a serial port, tcp:HOST:PORT, udp:HOST:PORT (to listen) or udpout:HOST:PORT"
 _CHUNK_BYTES = 65536
+_PATIENCE_S = 5  # for a TCP server to answer, and for a UDP peer that has fallen silent
 
 
 class Port:
     """Bytes arrive only in `wait`, so that the caller decides when the firmware sees them."""
 
-    def __init__(self, name: str, device: Any, read: Callable[[], bytes]) -> None:
+    def __init__(self, name: str, device: Any) -> None:
         self.name = name
         self.received = bytearray()
         self.paused = False  # while true, `any` shows nothing
         self._device = device
-        self._read = read
         self._failure: OSError | None = None
+        # A UDP listener, which may start after us, does not know of us until we speak.
+        self._knock_s = 0.0 if name.startswith("udpout:") else math.inf
 
     def wait(self, timeout_s: float) -> None:
         """Collect what has arrived, waiting at most this long for the first of it."""
+        device = self._device
+        if time.monotonic() >= self._knock_s:
+            self._knock_s = time.monotonic() + 1
+            self.write(b"\0")
+        read = device.read if isinstance(device, serial.Serial) else device.recv
         try:
-            while select.select([self._device], [], [], timeout_s)[0]:
-                self.received += self._read()
-                timeout_s = 0
+            while select.select([device.fd], [], [], timeout_s)[0]:
+                self.received += read(_CHUNK_BYTES) or b""
+                timeout_s, self._knock_s = 0, math.inf
                 if len(self.received) > _CHUNK_BYTES:
                     break
         except OSError as error:
@@ -51,7 +57,7 @@ class Port:
 
     def write(self, data: bytes | memoryview) -> int:
         try:
-            self._send(bytes(data))
+            self._device.write(bytes(data))
         except OSError as error:
             self._failure = error  # the firmware would swallow it, so `wait` reports it
         return len(data)
@@ -59,73 +65,46 @@ class Port:
     def close(self) -> None:
         self._device.close()
 
-    def _send(self, data: bytes) -> None:
-        self._device.write(data)
 
-
-class _TcpPort(Port):
-    def __init__(self, name: str, address: tuple[str, int]) -> None:
-        super().__init__(name, socket.create_connection(address, timeout=5), self._receive)
-        self._device.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-    def _receive(self) -> bytes:
-        if data := self._device.recv(_CHUNK_BYTES):
-            return data
-        raise OSError("closed by the other end")
-
-    def _send(self, data: bytes) -> None:
-        self._device.sendall(data)
-
-
-class _UdpPort(Port):
-    def __init__(self, name: str, address: tuple[str, int], listen: bool) -> None:
-        super().__init__(name, socket.socket(socket.AF_INET, socket.SOCK_DGRAM), self._receive)
-        self._peer = None if listen else address
-        self._knock_s = math.inf if listen else 0.0
-        try:
-            if listen:
-                self._device.bind(address)
-            self._knock()
-        except OSError:
-            self.close()
-            raise
-
-    def wait(self, timeout_s: float) -> None:
-        self._knock()
-        super().wait(timeout_s)
-
-    def _knock(self) -> None:
-        """A listener, which may start after us, does not know of us until we speak."""
-        if time.monotonic() >= self._knock_s:
-            self._knock_s = time.monotonic() + 1
-            self._send(b"\0")
-
-    def _receive(self) -> bytes:
-        self._knock_s = math.inf
-        data, self._peer = self._device.recvfrom(_CHUNK_BYTES)
-        return data
-
-    def _send(self, data: bytes) -> None:
-        if self._peer:
-            self._device.sendto(data, self._peer)
-
-
-def open_port(name: str, baud: int = 57_600) -> Port:
+def open_port(name: str, baud: int) -> Port:
+    """Not by `mavlink_connection`, which runs some files and listens on any name with a colon."""
     scheme, colon, rest = name.partition(":")
+    host, _, number = rest.rpartition(":")
     try:
         if not colon or os.path.exists(name):
-            device = serial.Serial(name, baud, timeout=0, exclusive=True)
-            return Port(name, device, lambda: device.read(_CHUNK_BYTES))
-        host, _, number = rest.rpartition(":")
+            # pymavlink takes no lock, and would change the speed of a port that is in use.
+            return Port(name, serial.Serial(name, baud, timeout=0, exclusive=True))
         known = scheme in ("tcp", "udp", "udpin", "udpout")
         if not (known and number.isdecimal() and 0 < int(number) < 65536):
             raise UserError(f"{name}: expected {FORMS}")
-        address = (host or "127.0.0.1", int(number))
-        if scheme == "tcp":
-            return _TcpPort(name, address)
-        return _UdpPort(name, address, listen=scheme != "udpout")
+        # To pymavlink, no host means every interface.
+        return Port(name, _socket(scheme, socket.gethostbyname(host or "127.0.0.1"), int(number)))
     except (OSError, ValueError) as error:
         raise UserError(f"{name}: cannot open: {_cause(error)}") from None
+
+
+def _socket(scheme: str, host: str, number: int) -> Any:
+    from pymavlink import mavutil  # slow to import
+
+    if scheme == "tcp":
+        socket.setdefaulttimeout(_PATIENCE_S)
+        try:
+            device = mavutil.mavtcp(f"{host}:{number}", retries=0)
+        finally:
+            socket.setdefaulttimeout(None)
+        device.handle_eof = device.handle_disconnect = _hung_up  # its own only print
+        return device
+    if listen := scheme != "udpout":
+        # pymavlink shares a port that is in use, which would take a ground station's telemetry.
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            probe.bind((host, number))
+    device = mavutil.mavudp(f"{host}:{number}", input=listen, timeout=_PATIENCE_S)
+    device.port.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
+    return device
+
+
+def _hung_up() -> None:
+    raise OSError("closed by the other end")
 
 
 def no_heartbeat(port: Port, waited_s: float) -> UserError:

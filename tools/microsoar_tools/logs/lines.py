@@ -2,9 +2,8 @@
 
 import io
 from collections.abc import Iterator
+from json import detect_encoding
 
-from microsoar_tools.files.encoding import encoding_of
-from microsoar_tools.files.kinds import HEAD_BYTES
 from microsoar_tools.logs.window import Progress, Window
 
 
@@ -12,8 +11,7 @@ class _Ascii:
     """The file with one byte to a character, and "\\n" for line ends. Both formats are ASCII."""
 
     def __init__(self, file: io.BufferedReader) -> None:
-        encoding = encoding_of(file.peek(HEAD_BYTES))
-        self._text = io.TextIOWrapper(file, encoding.replace("utf-8", "utf-8-sig"), "replace")
+        self._text = io.TextIOWrapper(file, detect_encoding(file.peek()), "replace")
 
     def read(self, size: int, /) -> bytes:
         return self._text.read(size).encode("ascii", "replace")

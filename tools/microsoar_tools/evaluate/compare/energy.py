@@ -1,4 +1,4 @@
-"""From half-hour flights to figures, with the intervals of scores.py."""
+"""From half-hour flights to figures."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from microsoar_tools.evaluate.compare.contenders import (
     TUNED,
 )
 from microsoar_tools.evaluate.compare.half_hour import VIGOURS, WINDS_MS
-from microsoar_tools.evaluate.intervals import Figure, interval, ratio, resamples
+from microsoar_tools.evaluate.intervals import Figure, estimate, ratio
 
 OVER_M = 5.0  # a flight that goes further than this over the ceiling is counted
 
@@ -90,8 +90,7 @@ def _at_pace(
         per_km = np.interp(pace_km, far[order], (spent / far)[order], right=np.nan)
         return float(per_km * pace_km / spent_wh)
 
-    count = len(rival_km)
-    return interval(share(np.arange(count)), np.array([share(each) for each in resamples(count)]))
+    return estimate(share, len(rival_km))
 
 
 def _column(rows: list[Any], name: str, key: str) -> np.ndarray:

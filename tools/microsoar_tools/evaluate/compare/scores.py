@@ -8,7 +8,6 @@ import numpy as np
 from microsoar_tools.evaluate.compare.bench import Plan
 from microsoar_tools.evaluate.compare.contenders import EXPERIMENTS, STOCK, TUNED
 from microsoar_tools.evaluate.compare.energy import cross_country_scores, field_scores
-from microsoar_tools.evaluate.intervals import Figure as Figure
 from microsoar_tools.evaluate.intervals import ratio
 
 DRAW_SHARE = 0.02  # of the calm flight: closer than this is a draw
