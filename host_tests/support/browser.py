@@ -1,26 +1,9 @@
-"""A real browser with no network. Import the `browser` fixture, and call `visit`."""
+"""A real browser with no network. Give `visit` the `browser` fixture."""
 
-import shutil
 from contextlib import contextmanager
-
-import pytest
-
-from support.needs import runtime
 
 PHONE = {"width": 375, "height": 740}
 DESKTOP = {"width": 1280, "height": 900}
-_PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    program = runtime(next(filter(None, map(shutil.which, _PROGRAMS)), None), "chromium")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=program)
-        yield launched
-        launched.close()
 
 
 @contextmanager

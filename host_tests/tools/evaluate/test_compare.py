@@ -18,7 +18,7 @@ from microsoar_tools.evaluate.compare.pace import (
     paced_app,
 )
 from microsoar_tools.evaluate.intervals import ratio
-from support.browser import PHONE, browser, visit  # noqa: F401
+from support.browser import PHONE, visit
 
 # Staying in the thermal, so that this tests the centring and not the exit rule.
 PLAIN = [
@@ -92,7 +92,7 @@ def test_an_interval_keeps_the_pairing_and_is_withheld_when_it_means_nothing():
     assert ratio([1], [-1])["value"] is None
 
 
-def test_the_command_gives_json_and_a_page(tmp_path, capsys, browser):  # noqa: F811
+def test_the_command_gives_json_and_a_page(tmp_path, capsys, browser):
     page = tmp_path / "compare.html"
     options = f"--encounters 1 --pairs 1 --air allen --strategy {TUNED.name} --jobs 2 --json"
     assert main(["compare", *options.split(), "--out", str(page)]) == 0
@@ -114,10 +114,13 @@ def test_the_command_gives_json_and_a_page(tmp_path, capsys, browser):  # noqa: 
         ("--set MS_STRATEGY=1", "use --strategy"),
         ("--variant MS_BACKEND=2", "use --backend"),
         ("--pairs 0 --encounters 0", "nothing to fly"),
+        ("--strategy thermal", "needs --autopilot"),
+        ("--autopilot /no/such/arduplane", "does not exist"),
+        ("--autopilot /bin/true --pairs 1", "--field and --cross-country only"),
+        ("--air missing.npz", "missing.npz"),
+        ("--cross-country 1 --strategy roaming", "nothing to fly"),
         ("--out flight.tlog", "must end in .html"),
     ],
 )
-def test_a_wrong_option_gets_one_line(options, cause, capsys):
-    assert main(["compare", *options.split()]) == 1
-    (line,) = capsys.readouterr().err.splitlines()
-    assert cause in line
+def test_a_wrong_option_gets_one_line(options, cause, refusal):
+    assert cause in refusal("compare", *options.split())

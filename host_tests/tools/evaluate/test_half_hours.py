@@ -14,7 +14,7 @@ from microsoar_tools.evaluate.compare.contenders import (
     THERMAL,
 )
 from microsoar_tools.sim.convection import SHIPPED
-from support.browser import PHONE, browser, visit  # noqa: F401
+from support.browser import PHONE, visit
 
 QUIET = {"fence_breaches": 0, "stalls": 0, "ended": "time", "over_ceiling_m": -5.0}
 
@@ -78,7 +78,7 @@ def test_a_curve_is_read_at_the_rivals_pace_and_never_beyond_its_end(rival_km, s
     assert ours["at_pace_of"][THERMAL.name]["value"] == pytest.approx(share)
 
 
-def test_the_command_flies_both_experiments(tmp_path, capsys, browser):  # noqa: F811
+def test_the_command_flies_both_experiments(tmp_path, capsys, browser):
     page = tmp_path / "compare.html"
     options = f"--field 1 --cross-country 1 --air {SHIPPED} --strategy no-soaring --jobs 1 --json"
     assert main(["compare", *options.split(), "--out", str(page)]) == 0
@@ -88,19 +88,3 @@ def test_the_command_flies_both_experiments(tmp_path, capsys, browser):  # noqa:
     assert 9 < point["made_good_km"]["value"] < 13  # into 3 m/s of wind
     with visit(browser, page, PHONE) as shown:
         assert shown.locator(".js-plotly-plot").count() == 2
-
-
-@pytest.mark.parametrize(
-    ("options", "cause"),
-    [
-        ("--strategy thermal", "needs --autopilot"),
-        ("--autopilot /no/such/arduplane", "does not exist"),
-        ("--autopilot /bin/true --pairs 1", "--field and --cross-country only"),
-        ("--air missing.npz", "missing.npz"),
-        ("--cross-country 1 --strategy roaming", "nothing to fly"),
-    ],
-)
-def test_a_wrong_option_gets_one_line(options, cause, capsys):
-    assert main(["compare", *options.split()]) == 1
-    (line,) = capsys.readouterr().err.splitlines()
-    assert cause in line

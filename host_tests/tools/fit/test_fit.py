@@ -28,10 +28,11 @@ from microsoar_tools.evaluate.studies.flight_logs import (
 )
 from microsoar_tools.files.params import read_params
 from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.polar import find_glides, fit_polar
+from microsoar_tools.fit.glides import find_glides
+from microsoar_tools.fit.polar import fit_polar
 from microsoar_tools.logs.recording import read_recordings
 from microsoar_tools.sim.convection import Convection
-from support.browser import PHONE, browser, visit  # noqa: F401
+from support.browser import PHONE, visit
 from support.needs import data_file, recorded
 
 GLIDES = FITTING[:3]
@@ -65,7 +66,7 @@ def assert_is_the_polar(values, within=0.01):
         assert airframe.sink_ms(*flown) == pytest.approx(sink_ms(*flown), rel=within)
 
 
-def test_the_fitting_flight_gives_the_aircraft_back(fit, tmp_path, browser):  # noqa: F811
+def test_the_fitting_flight_gives_the_aircraft_back(fit, tmp_path, browser):
     result = fit([dataflash(fly(FITTING), params=GAINS | {"SOAR_POLAR_K": 50})])
     values = read_params(tmp_path / "fit.param")
     assert values == result["parameters"]

@@ -241,7 +241,7 @@ def test_a_log_serves_as_a_parameter_file(tmp_path, write):
     changed = write(fly([Leg(1)], start_s=110, home=(0, 0)), params={"SOAR_POLAR_K": 60.1})
     (tmp_path / "a").write_bytes(write(fly([Leg(2)], home=(0, 0))) + changed)
     expected = POLAR | {"SOAR_POLAR_K": 60.1}
-    assert read_params(tmp_path / "a") == read.read_log_params(tmp_path / "a") == expected
+    assert read_params(tmp_path / "a") == expected
 
     (tmp_path / "a").write_bytes(write(fly([Leg(2)]), params={"STAT_RUNTIME": 5}))
     with pytest.raises(UserError, match=r"log.* that holds no parameters; `microsoar replay`"):

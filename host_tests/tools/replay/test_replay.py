@@ -30,7 +30,7 @@ from microsoar_tools.evaluate.studies.flight_logs import (
 from microsoar_tools.logs.recording import read_recordings
 from microsoar_tools.replay.result import replay as replayed
 from microsoar_tools.sim.sortie import recorder
-from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
+from support.browser import DESKTOP, PHONE, visit
 from support.needs import data_file, recorded
 
 HOSTILE = (
@@ -331,7 +331,7 @@ def test_exports_hold_the_flight_and_keep_text_as_text(replay, tmp_path):
 
 
 @pytest.mark.parametrize("viewport", [PHONE, DESKTOP], ids=["phone", "desktop"])
-def test_the_report_in_a_browser(replay, tmp_path, browser, viewport):  # noqa: F811
+def test_the_report_in_a_browser(replay, tmp_path, browser, viewport):
     name = "<img src=b onerror=x=2>.tlog"
     with visit(browser, tmp_path / replay(hostile_log(), name=name)["report"], viewport) as page:
         shown = page.inner_text("body")

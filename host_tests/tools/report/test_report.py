@@ -6,7 +6,7 @@ import pytest
 from microsoar_tools.report.flight import render, tiles
 from microsoar_tools.report.record import Climb, Fix, FlightRecord, Snapshot, Track, clock
 from microsoar_tools.report.series import drawable, pieces
-from support.browser import DESKTOP, PHONE, browser, visit  # noqa: F401
+from support.browser import DESKTOP, PHONE, visit
 
 MARKUP = "</script><b id=in>x</b> & {{ 7*7 }} %{x}"
 
@@ -28,7 +28,7 @@ def flight(seconds=300):
 
 
 @pytest.fixture
-def show(browser, tmp_path):  # noqa: F811
+def show(browser, tmp_path):
     def show(record, viewport=DESKTOP):
         path = tmp_path / "report.html"
         path.write_text(render(record), "utf-8")

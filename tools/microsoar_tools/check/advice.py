@@ -7,18 +7,15 @@ from microsoar_tools import script
 from microsoar_tools.check import limits, port
 from microsoar_tools.check.findings import Finding
 from microsoar_tools.check.limits import Advice, Values
-from microsoar_tools.check.port import channel_names
-
-__all__ = ["Advice", "Values", "advice", "channel_names", "names"]
+from microsoar_tools.fit import UNSET_POLAR
 
 BOARD_BAUD = 57_600
 _SOARING_SWITCH = 88  # of RCn_OPTION
 _SLOPE_NAMES = "GLIDE_SLOPE_MIN", "ALT_SLOPE_MIN"  # the second from 4.7
-_STOCK_POLAR = {"SOAR_POLAR_CD0": 0.027, "SOAR_POLAR_B": 0.031, "SOAR_POLAR_K": 25.6}
 
 
 def names(serial: int) -> list[str]:
-    """What the advice reads beyond the firmware's names, bar those of `channel_names`."""
+    """What the advice reads beyond the firmware's names, bar those of `port.channel_names`."""
     return [
         *("BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH", *_SLOPE_NAMES),
         *("TECS_SYNAIRSPEED", "SCR_ENABLE", script.PARAMETER, *limits.NAMES, *port.names(serial)),
@@ -86,7 +83,7 @@ def _battery(values: Values) -> Advice:
 def _soaring(values: Values) -> Advice:
     if values.get("SOAR_ENABLE") == 0 and "SOAR_VSPEED" not in values:
         yield "SOAR_ENABLE", "hides the other SOAR_ parameters while it is 0: check again", None
-    if all(abs(values.get(name, 0) - stock) < 1e-4 for name, stock in _STOCK_POLAR.items()):
+    if all(abs(values.get(name, 0) - stock) < 1e-4 for name, stock in UNSET_POLAR.items()):
         yield "SOAR_POLAR_K", "and the rest of the polar are defaults: the vario needs yours", None
     for name in limits.OPTIONS:
         if values.get(name) == _SOARING_SWITCH:

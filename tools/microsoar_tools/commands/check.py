@@ -10,6 +10,7 @@ import typer
 
 from microsoar_tools.check import advice
 from microsoar_tools.check.findings import NAMES, NOT_A_PLANE, Finding, absent, errors
+from microsoar_tools.check.port import channel_names
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs
 from microsoar_tools.files.params import read_params, write_params
@@ -104,7 +105,7 @@ def _from_autopilot(
         if not reader.is_plane:
             return {}, None
         reader.read([*NAMES, *advice.names(serial)])
-        reader.read(advice.channel_names(reader.values, serial))
+        reader.read(channel_names(reader.values, serial))
         return reader.values, reader.find_board()
 
 

@@ -72,6 +72,7 @@ def command(
     from rich.progress import Progress
 
     from microsoar_tools.evaluate.compare import bench, energy_report, report, scores
+    from microsoar_tools.sim.convection import SHIPPED
 
     shared = assignments(settings)
     shapes, gridded = _airs(air or [])
@@ -87,7 +88,7 @@ def command(
     contenders = _contenders(strategy, shared, variant, wanted, autopilot)
     plan = bench.Plan(
         contenders, shapes, counts[0], counts[1], seed, backend.value, shared, counts[2], counts[3],
-        gridded or bench.SHIPPED, autopilot,
+        gridded or SHIPPED, autopilot,
     )  # fmt: skip
     _check(plan)
     if out.suffix.lower() not in (".html", ".htm"):

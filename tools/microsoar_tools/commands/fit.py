@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs, write_text
-from microsoar_tools.files.params import layer_paths, read_layers, write_params
+from microsoar_tools.files.params import read_layers, write_params
 
 
 def command(
@@ -37,7 +37,7 @@ def command(
     from microsoar_tools.logs.read import refuse_to_overwrite_logs
     from microsoar_tools.logs.recording import read_recordings
 
-    k, inputs = lift_factor(mass, wing_area), [*logs, *layer_paths(params)]
+    k, inputs = lift_factor(mass, wing_area), [*logs, *(params or ())]
     check_outputs([out], inputs)
     report = report or (out and out.with_name(f"{out.stem}.fit.html"))
     check_outputs([out, report], inputs)
@@ -46,7 +46,7 @@ def command(
         if any(log.samefile(earlier) for earlier in logs[:at]):
             raise UserError(f"{log}: given twice, which would make the fit look better than it is")
 
-    known = read_layers(params)
+    known = read_layers(params or ())
     recordings, notes = [], []
     for log in logs:
         boots, remarks = read_recordings(log, system)

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from microsoar_tools.files.output import check_outputs, write_text, writing
-from microsoar_tools.files.params import layer_paths, read_layers
+from microsoar_tools.files.params import read_layers
 from microsoar_tools.options import SetOption, assignments, firmware_params
 
 
@@ -39,9 +39,9 @@ def command(
 
     if out is None or out.is_dir():
         out = (out or Path()) / f"{log.stem}.replay.html"
-    check_outputs([out, csv, kml], [log, *layer_paths(params)])
+    check_outputs([out, csv, kml], [log, *(params or ())])
     refuse_to_overwrite_logs([out, csv, kml])
-    values = read_layers(params) | firmware_params(assignments(settings))
+    values = read_layers(params or ()) | firmware_params(assignments(settings))
 
     recordings, notes = read_recordings(log, system)
     result = replay([recording.overridden(values) for recording in recordings], notes)

@@ -11,7 +11,6 @@ from typer import Option
 from microsoar.app import App
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import check_outputs, write_text, writing
-from microsoar_tools.files.params import layer_paths
 from microsoar_tools.options import (
     SetOption,
     StrategyName,
@@ -102,7 +101,7 @@ def command(
         raise UserError("--mission and --course both name a course; give one")
     if fence and not mission:
         raise UserError("--fence needs --mission, which says where home is")
-    layers, changes = layer_paths(params), assignments(settings)
+    layers, changes = params or [], assignments(settings)
     aircraft = load_aircraft(*layers, settings=changes) if layers else Aircraft()
     route = (
         site.load_course(mission, fence, aircraft)

@@ -34,8 +34,8 @@ class Fault:
     kind: str  # "hazard", "deaf", "mute", "lossy", "dead", "takeover" or "nuisance"
     grace_s: float  # a hazard must have ended the steering after this long
     start_s: float
+    steering: bool
     end_s: float = inf
-    steering: bool = False
 
 
 def is_control(message: Any) -> bool:

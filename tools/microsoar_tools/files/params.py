@@ -54,17 +54,13 @@ def read_params(path: Path) -> dict[str, float]:
     return values
 
 
-def read_layers(paths: Path | Iterable[Path] | None) -> dict[str, float]:
+def read_layers(paths: Iterable[Path]) -> dict[str, float]:
     """The values of several files, in the order given. Later files override earlier ones."""
     values: dict[str, float] = {}
-    for path in layer_paths(paths):
+    for path in paths:
         layer = read_params(path)
         values = {name: value for name, value in values.items() if name not in layer} | layer
     return values
-
-
-def layer_paths(paths: Path | Iterable[Path] | None) -> list[Path]:
-    return [paths] if isinstance(paths, Path) else list(paths or ())
 
 
 def _is_heading(row: Row) -> bool:
@@ -100,10 +96,5 @@ def _decimal(value: float) -> str:
     return f"{value:.9f}".rstrip("0").rstrip(".") if abs(value) < 1 else f"{value:.10g}"
 
 
-def write_params(
-    path: Path,
-    values: Mapping[str, float],
-    comments: Iterable[str] = (),
-    inputs: Iterable[Path] = (),
-) -> None:
-    write_text(path, format_params(values, comments), inputs)
+def write_params(path: Path, values: Mapping[str, float], comments: Iterable[str] = ()) -> None:
+    write_text(path, format_params(values, comments))

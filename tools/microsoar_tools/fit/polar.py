@@ -12,15 +12,10 @@ from math import ceil, degrees, radians
 import numpy as np
 from scipy.optimize import least_squares
 
-from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.glides import BLOCK_S, Glides, find_glides, polar_terms
+from microsoar_tools.fit import UNSET_POLAR, UndeterminedError
+from microsoar_tools.fit.glides import BLOCK_S, Glides, polar_terms
 from microsoar_tools.fit.margins import SIGMAS_IN_90_PCT, Margins, find_margins
 from microsoar_tools.logs.log import Floats
-
-__all__ = ["BLOCK_S", "UNSET_POLAR", "Glides", "PolarFit", "find_glides", "fit_polar"]
-
-# ArduPlane's defaults, which say nothing of the aircraft that still has them.
-UNSET_POLAR = {"SOAR_POLAR_CD0": 0.027, "SOAR_POLAR_B": 0.031, "SOAR_POLAR_K": 25.6}
 
 _LEAST_S = 60.0
 _LEAST_SPEED_RATIO = 1.2

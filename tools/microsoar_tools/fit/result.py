@@ -11,8 +11,9 @@ from microsoar.estimate.flight import SAMPLE_S
 from microsoar.maths import GRAVITY_MS2, clamp
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import Kind
-from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.polar import BLOCK_S, UNSET_POLAR, PolarFit, find_glides, fit_polar
+from microsoar_tools.fit import UNSET_POLAR, UndeterminedError
+from microsoar_tools.fit.glides import BLOCK_S, find_glides
+from microsoar_tools.fit.polar import PolarFit, fit_polar
 from microsoar_tools.fit.roll import HORIZONS_S, RollFit, choose_steps, fit_roll
 from microsoar_tools.logs.recording import Recording
 

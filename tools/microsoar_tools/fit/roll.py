@@ -1,7 +1,7 @@
 """The roll response: the values with which the firmware's own path code repeats each step."""
 
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from math import degrees, dist, radians
 
 import numpy as np
@@ -72,13 +72,11 @@ class RollFit:
     parameters: dict[str, float]  # without MS_ROLL_DELAY if the log cannot time it
     held_out: list[Prediction]  # each by a fit that did not see that step
     bank_error_deg: float  # root mean square, held out
-    intervals: dict[str, tuple[float, float]] = field(
-        default_factory=dict
-    )  # 90%, of each parameter
+    intervals: dict[str, tuple[float, float]]  # 90%, of each parameter
 
     def advice(self) -> str:
         """What to fly if the intervals are wide, unless the values predict well as a set."""
-        ends = [self.intervals[name] for name in NAMES[:2] if name in self.intervals]
+        ends = [self.intervals[name] for name in NAMES[:2]]
         wide = any(high > _WIDE_RATIO * low for low, high in ends)
         return f"{_FLY}, in calm air." if wide and self.bank_error_deg > _CLOSE_DEG else ""
 

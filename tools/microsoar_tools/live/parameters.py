@@ -22,7 +22,7 @@ _BOARD_TRIES = 10  # which spans three of its heartbeats
 
 
 class ParameterReader:
-    def __init__(self, port: Port, timeout_s: float, system: int | None = None) -> None:
+    def __init__(self, port: Port, timeout_s: float, system: int | None) -> None:
         self._port = port
         self._timeout_s = timeout_s
         self._link = mavlink.MAVLink(port, *_US)

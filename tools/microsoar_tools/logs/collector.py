@@ -87,7 +87,7 @@ class Collector:
             self._param_values[name] = value
             self.params.append((offset, file_s, printable(name), value))
 
-    def adopt(self, other: "Collector", kinds: Iterable[str] = ()) -> None:
+    def adopt(self, other: "Collector", kinds: Iterable[str]) -> None:
         """Take in the texts, and these tables, of another component of the same vehicle."""
         self.texts = sorted(self.texts + other.texts)
         self.tables.update({kind: other.tables[kind] for kind in kinds if kind in other.tables})

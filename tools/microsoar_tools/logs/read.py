@@ -46,15 +46,10 @@ def read_log(path: Path, system: int | None = None, progress: Progress | None = 
     return Log(path, whole, notes)
 
 
-def read_log_params(path: Path, system: int | None = None) -> dict[str, float]:
+def params_in(source: Input) -> dict[str, float]:
     """The last value of each of the plane's parameters, microsoar's included."""
-    with opened(path, "an autopilot's log", AUTOPILOT_LOGS) as source:
-        return params_in(source, system)
-
-
-def params_in(source: Input, system: int | None = None) -> dict[str, float]:
     with _blamed_on(source.path):
-        collector = _collect(source, system, None, [], flown=False)
+        collector = _collect(source, None, None, [], flown=False)
         # The shortest decimal that is the same 32-bit float, so that 0.1 stays 0.1.
         values = {name: float(str(np.float32(value))) for _, _, name, value in collector.params}
         # The autopilot sends its running totals unasked.

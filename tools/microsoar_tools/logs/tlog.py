@@ -69,9 +69,7 @@ _CRC_EXTRA = {number: bytes([kind.crc_extra]) for number, kind in mavlink.mavlin
 Sender = tuple[int, int]  # system and component
 
 
-def read_tlog(
-    window: Window, system: int | None, notes: list[str], flown: bool = True
-) -> Collector:
+def read_tlog(window: Window, system: int | None, notes: list[str], flown: bool) -> Collector:
     """The records of the plane that says the most, or of the one with this system id.
 
     Unless it must have `flown`, an autopilot on the bench that sent only parameters will do.

@@ -20,7 +20,7 @@ class Readable(Protocol):
 class Window:
     """The reader works through `data` up to `end`, then calls `advance` for more."""
 
-    def __init__(self, file: Readable, progress: Progress | None = None) -> None:
+    def __init__(self, file: Readable, progress: Progress | None) -> None:
         self._file = file
         self._progress = progress
         self._finished = False

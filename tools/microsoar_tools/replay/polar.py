@@ -7,8 +7,9 @@ import numpy as np
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.maths import GRAVITY_MS2, clamp
-from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.polar import UNSET_POLAR, find_glides, fit_polar
+from microsoar_tools.fit import UNSET_POLAR, UndeterminedError
+from microsoar_tools.fit.glides import find_glides
+from microsoar_tools.fit.polar import fit_polar
 from microsoar_tools.logs.recording import Recording
 
 NOTES = {

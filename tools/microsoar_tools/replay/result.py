@@ -9,7 +9,7 @@ import numpy as np
 
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.params import Params
-from microsoar_tools.fit.polar import UNSET_POLAR
+from microsoar_tools.fit import UNSET_POLAR
 from microsoar_tools.logs.log import Floats
 from microsoar_tools.logs.recording import Recording
 from microsoar_tools.logs.samples import Samples

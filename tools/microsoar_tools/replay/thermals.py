@@ -12,10 +12,7 @@ from microsoar_tools.logs.log import Floats
 from microsoar_tools.logs.motion import Vectors
 from microsoar_tools.logs.samples import Samples
 from microsoar_tools.replay.air import Air
-from microsoar_tools.replay.climbs import find_climbs as find_thermals
 from microsoar_tools.replay.shape import Range, Shape, fit_shape
-
-__all__ = ["Thermal", "find_thermals", "follow", "measure", "supported"]
 
 _APPROACH_S = 10.0  # the way in and out shows the radius better than any circle does
 _FIRST_CIRCLE_S = 20.0
@@ -45,10 +42,10 @@ class Thermal:
     peak_lift_ms: float
     circles: float
     trigger_s: float | None  # when microsoar's entry rule first held
-    shape: str | None = None  # "core" or "line"
-    strength_range_ms: Range | None = None
-    radius_range_m: Range | None = None
-    length_m: float = 0.0  # through the air, from the first place of the climb to the last
+    shape: str | None  # "core" or "line"
+    strength_range_ms: Range | None
+    radius_range_m: Range | None
+    length_m: float  # through the air, from the first place of the climb to the last
 
     def describe(self) -> str:
         """The lift, in a few words."""

@@ -43,7 +43,7 @@ class Climb:
     gain_m: float
     strength_ms: float  # as estimated
     radius_m: float
-    exit_reason: str = ""
+    exit_reason: str
     lift: str = ""  # in words, where there is no core to give
 
     @property

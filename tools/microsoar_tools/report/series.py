@@ -7,6 +7,7 @@ import numpy as np
 from microsoar_tools.report.record import Track
 
 _MOST_POINTS = 12_000
+_SMOOTHED_POINTS = 5
 _GAP_S = 10.0
 
 
@@ -44,11 +45,11 @@ def pieces(chosen: np.ndarray, *columns: np.ndarray) -> list[np.ndarray]:
     return [np.insert(column[index], breaks, np.nan).astype(np.float32) for column in columns]
 
 
-def smooth(values: np.ndarray, points: int = 5) -> np.ndarray:
+def smooth(values: np.ndarray) -> np.ndarray:
     """A centred mean that leaves NaN where it was."""
-    if len(values) < points:
+    if len(values) < _SMOOTHED_POINTS:
         return values
-    known, window = np.isfinite(values), np.ones(points)
+    known, window = np.isfinite(values), np.ones(_SMOOTHED_POINTS)
     total = np.convolve(np.where(known, values, 0), window, "same")
     return np.where(known, total / np.maximum(np.convolve(known, window, "same"), 1), np.nan)
 

@@ -5,7 +5,6 @@ from cmath import rect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib.util import find_spec
 from math import radians
 
 from microsoar.params import Params
@@ -36,7 +35,7 @@ from microsoar_tools.sim import (
 from microsoar_tools.sim.fence import ring
 
 FLIGHT_S = 120
-AVAILABLE = [n for n, row in enumerate(STRATEGIES) if find_spec(f"microsoar.plan.{row[0]}")]
+AVAILABLE = range(len(STRATEGIES))
 
 # Flown twice as often, since it alone also glides and roams.
 _DEFAULT_STRATEGY = Params()["MS_STRATEGY"]

@@ -12,6 +12,7 @@ from microsoar_tools.evaluate.rig import Fault, Rig, bank_deg, is_control
 from microsoar_tools.sim import Mode
 
 HALF_LINK_BYTES_S = 57_600 / 10 / 2
+_MAX_BANK_DEG, _BANK_RATE_DPS = 40, 150
 _STOP_S = 0.3
 _LOSSY_S = 0.8  # more time, while frames are being damaged
 _CROSSING_S = 0.2  # a request that is on its way cannot be called back
@@ -36,7 +37,7 @@ def _mode_asked(message: Any) -> float | None:
 class Judge:
     """`broken` lists the rules broken. `races` lists the overrulings that no design can avoid."""
 
-    def __init__(self, rig: Rig, max_bank_deg: float = 40, bank_rate_dps: float = 150) -> None:
+    def __init__(self, rig: Rig) -> None:
         self._rig, self._faults, self._modes = rig, rig.faults, rig.world.modes
         self._control = [(t, m) for t, m in rig.world.sent if is_control(m)]
         self._banks = [(t, bank_deg(m)) for t, m in rig.sent("SET_ATTITUDE_TARGET")]
@@ -61,7 +62,7 @@ class Judge:
         self.broken = [
             f"{rule} at {time_s:.2f} s"
             for check in (
-                *(self._only_allowed(), self._within_limits(max_bank_deg, bank_rate_dps)),
+                *(self._only_allowed(), self._within_limits()),
                 *(self._never_overrules(), self._steers_only_its_own(), self._heeds_hazards()),
                 *(self._stays_in_bounds(), self._leaves_no_orphan(), self._runs_quietly()),
                 self._script_ends_only_orphans(),
@@ -104,12 +105,12 @@ class Judge:
             if not sound:
                 yield "unsound command", time_s
 
-    def _within_limits(self, max_bank_deg: float, bank_rate_dps: float) -> _Breaches:
+    def _within_limits(self) -> _Breaches:
         for (before_s, before_deg), (time_s, deg) in pairwise(self._banks):
-            if abs(deg) > max_bank_deg + 0.01:
+            if abs(deg) > _MAX_BANK_DEG + 0.01:
                 yield "bank too steep", time_s
             # Commands leave 0.1 s apart, but the line can bunch them.
-            elif abs(deg - before_deg) > bank_rate_dps * (max(time_s - before_s, 0.1) + 0.11):
+            elif abs(deg - before_deg) > _BANK_RATE_DPS * (max(time_s - before_s, 0.1) + 0.11):
                 yield "bank too sudden", time_s
 
     def _never_overrules(self) -> _Breaches:

@@ -21,7 +21,7 @@ DECISION_INSTRUCTIONS = {
 }
 
 
-def paced_app(uart: Uart, params: Mapping[str, float], backend: str = "fpu") -> App:
+def paced_app(uart: Uart, params: Mapping[str, float], backend: str) -> App:
     """The firmware, with each decision held back until the board would have finished it."""
     app = App(uart, dict(params))
     if app.supervisor.strategy is None:

@@ -13,7 +13,8 @@ import numpy as np
 from microsoar_tools import sim
 from microsoar_tools.evaluate.studies.fitting_flights import arduplane_log, fitting_log
 from microsoar_tools.fit import UndeterminedError
-from microsoar_tools.fit.polar import find_glides, fit_polar
+from microsoar_tools.fit.glides import find_glides
+from microsoar_tools.fit.polar import fit_polar
 from microsoar_tools.fit.roll import choose_steps, fit_roll
 from microsoar_tools.logs.recording import Recording, read_recordings
 from microsoar_tools.sim.convection import Convection

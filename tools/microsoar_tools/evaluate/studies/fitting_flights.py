@@ -25,11 +25,11 @@ TURNS = tuple(
 _TOP_M = 150
 
 
-def fitting_log(weather: sim.Weather, seed: int, legs: Sequence[Leg] = GLIDES + TURNS) -> bytes:
+def fitting_log(weather: sim.Weather, seed: int) -> bytes:
     """A .tlog of it, with the errors of the simulated sensors."""
     world = sim.World(sim.Setup(seed, weather, sim.OPEN, sim.Start(height_m=_TOP_M - 10)))
     gains = {name: world.autopilot.params[name] for name in GAINS}
-    return tlog(_fly(world, legs), params=gains)
+    return tlog(_fly(world, GLIDES + TURNS), params=gains)
 
 
 def arduplane_log(

@@ -1,0 +1,32 @@
+import shutil
+
+import pytest
+
+from microsoar_tools.cli import main
+from support.needs import runtime
+
+_PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = runtime(next(filter(None, map(shutil.which, _PROGRAMS)), None), "chromium")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=program)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Runs a command that the user has got wrong, and returns its one line of complaint."""
+
+    def run(*args):
+        capsys.readouterr()
+        assert main(list(map(str, args))) == 1
+        (line,) = capsys.readouterr().err.splitlines()
+        return line
+
+    return run
