@@ -35,15 +35,19 @@ def run(
     uart_pins: "tuple[int, int] | None" = None,
     watchdog_ms: int = PATIENT_MS,
     watchdog_mark: "tuple[int, int] | None" = None,
+    make_app: "Any" = App,
 ) -> None:
-    """Fly until Ctrl-C. `feeder` is boot.py's timer, if any; docs/install.md has the others."""
+    """Fly until Ctrl-C. docs/install.md describes the arguments that a board's file gives.
+
+    `feeder` is boot.py's timer, if any. `make_app` lets a meter wrap the App.
+    """
     lights, app = Leds(leds), None
     try:
         try:
             watchdog = Watchdog(feeder, watchdog_ms, watchdog_mark)
             card = ports.inserted_card() if sd_card else None
             link = ports.open_uart(uart, baud, uart_pins, beside_card=bool(card))
-            app = App(link, None, BoardStore(watchdog))
+            app = make_app(link, None, BoardStore(watchdog))
             if watchdog.caused_reset():
                 app.announcer.warn("restarted by the watchdog")
                 card = None  # it may be what hung, so it gets no second chance

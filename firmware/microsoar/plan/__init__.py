@@ -4,10 +4,10 @@ from microsoar.picture import Picture
 from microsoar.plan.strategy import Strategy
 from microsoar.strategies import STRATEGIES
 
-_CLASSES = [
+_CLASSES = tuple(
     getattr(__import__("microsoar.plan." + module, None, None, (name,)), name)
     for module, name in STRATEGIES
-]
+)
 
 
 def build(picture: Picture) -> Strategy:

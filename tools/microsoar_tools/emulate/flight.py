@@ -14,7 +14,7 @@ from microsoar_tools.sim.clock import TICK_MS
 
 _METER = Path(__file__).with_name("meter.py")
 _LEG_S = 5
-_LOAD = "import gc, microsoar.app\ngc.collect()\nfree_bytes = gc.mem_free()"
+_LOAD = "import gc, microsoar.loop\ngc.collect()\nfree_bytes = gc.mem_free()"
 _START = b"weigh(free_bytes)\nexecfile('main.py')\x04"
 _START_MS = 10_000
 

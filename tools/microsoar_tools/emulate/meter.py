@@ -2,10 +2,12 @@
 
 # mypy: ignore-errors
 import gc
+import sys
 from time import ticks_diff, ticks_us
 
 from micropython import const
 
+from microsoar import loop
 from microsoar.app import App
 
 # Places in `_sums`, in the order of `flight.Leg`. Each kind of decision has a count, a total and a
@@ -19,7 +21,6 @@ _SENDING = const(9)
 _LONGEST_SENDING = const(10)
 _sums = [0] * 11
 
-_init, _step = App.__init__, App.step
 _plan = None
 _due_ms = _decision_us = _own_bytes = _sending_us = 0
 _deciding = _open = False
@@ -46,14 +47,9 @@ def weigh(free_before_bytes: int) -> None:
 
 
 def timed_step(app: App, now_ms: int) -> bool:
-    global _plan, _due_ms, _sending_us
-    if not _plan:
-        _plan, app.supervisor.plan = (
-            app.supervisor.plan,
-            lambda: timed_plan(app.supervisor.strategy),
-        )
+    global _due_ms, _sending_us
     started = ticks_us()
-    busy = _step(app, now_ms)
+    busy = App.step(app, now_ms)
     took_us = ticks_diff(ticks_us(), started) - _sending_us
     _sums[_LONGEST_STEP] = max(_sums[_LONGEST_STEP], took_us)
     _sums[_STEPS] += took_us
@@ -88,5 +84,19 @@ def timed_plan(strategy: object) -> bool:
     return busy
 
 
-App.step = timed_step
-App.__init__ = lambda app, uart, *rest, **named: _init(app, TimedUart(uart), *rest, **named)
+def timed_app(uart: object, *rest: object) -> App:
+    global _plan
+    app = App(TimedUart(uart), *rest)
+    app.step = lambda now_ms: timed_step(app, now_ms)
+    _plan, app.supervisor.plan = app.supervisor.plan, lambda: timed_plan(app.supervisor.strategy)
+    return app
+
+
+class TimedLoop:
+    """Stands in for the module, which cannot be changed where it lies in flash."""
+
+    def run(self, **board: object) -> None:
+        loop.run(make_app=timed_app, **board)
+
+
+sys.modules["microsoar.loop"] = TimedLoop()

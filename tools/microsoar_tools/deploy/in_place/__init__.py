@@ -9,15 +9,18 @@ on the board before it is relied on:
 | The pools of names, and the pointer to them | `survey.py` finds it, and every hash is recomputed |
 | The addresses of types and of native calls  | `survey.py` reads them                             |
 | Code, functions, modules and constants      | `canary.py` must run before the seal is written    |
+| The heap's table, and a dictionary's flags  | `snapshot.py`; then the canary and the self-test   |
 | This MicroPython, and this boot.py's names  | `attach.py`, at every start                        |
 """
 
 import ast
+import struct
 from collections.abc import Mapping
 from pathlib import Path
 
 from microsoar_tools.deploy.connection import Board, BoardError
-from microsoar_tools.deploy.in_place.layout import MAGIC, Vm, lay_out, name_hash
+from microsoar_tools.deploy.in_place.layout import MAGIC, Vm, lay_out, module_name, name_hash
+from microsoar_tools.deploy.in_place.snapshot import Heap, snapshot
 from microsoar_tools.deploy.mpy import Target, compile_source
 from microsoar_tools.deploy.spare_flash import TEXT, SpareFlash
 from microsoar_tools.errors import UserError
@@ -29,6 +32,8 @@ _OLDEST, _NEWEST = (1, 23), (1, 29)
 _RAM = 0x20000000
 _SEAL_BYTES = 32
 _BOOT_NAMES_BYTES = 4096  # allowed for the names in boot.py, which are not known at first
+_SNAPSHOT_BYTES = 64 * 1024  # and for the snapshot
+_NO_SNAPSHOT = struct.pack("<I", 1)  # the number 0
 _CALL = "\n\nif attach_microsoar(0x{:08X}):\n    del attach_microsoar\n"
 
 
@@ -59,7 +64,7 @@ class InPlace:
         except BoardError as error:
             raise self._unknown(error.cause) from None
         self._vm = Vm(words, root, *self._names(root, TEXT, spare.text_end, 0), early_names=[])
-        needed = len(self._lay_out()) + _BOOT_NAMES_BYTES + _SEAL_BYTES
+        needed = len(self._lay_out()) + _BOOT_NAMES_BYTES + _SNAPSHOT_BYTES + _SEAL_BYTES
         if needed > spare.limit - spare.first:
             raise UserError(
                 f"too little spare flash: microsoar needs {needed // 1024} KiB, and this "
@@ -83,27 +88,51 @@ class InPlace:
         _, vm.early_names = self._names(vm.root, _RAM, 2 * _RAM, len(vm.rom_names))
         image = self._lay_out()
         spare.wipe()
-        spare.write(spare.first, image)
-        self._size = len(image)
-        self._seal = spare.digest((TEXT, spare.text_end - TEXT), (spare.first, self._size))
-        self.restart()
+        self._size = 0
         try:
-            board.do("import flashed_canary\nflashed_canary.run()")
+            self._add(image + _NO_SNAPSHOT)
+            self._try()
+            self._add(self._snapshot())
+            spare.write(spare.first + len(MAGIC), struct.pack("<I", self._size))
+            self._try()
         except BoardError as error:
             raise self._unknown(error.cause) from None
+        except ValueError as error:
+            raise self._unknown(str(error)) from None
         free_kib = (spare.limit - spare.first - self._size - _SEAL_BYTES) // 1024
         return f"Wrote {self._size // 1024} KiB to the spare flash, which has {free_kib} KiB left"
 
     def restart(self) -> None:
         """With the unsealed code ready to import."""
         self._board.reset()
-        if complaint := self._board.run(f"attach_microsoar({self._spare.first}, {self._seal!r})"):
+        trial = self._size, self._seal
+        if complaint := self._board.run(f"attach_microsoar({self._spare.first}, {trial})"):
             raise UserError(complaint.strip())
 
     def seal(self) -> None:
         """From now on, the board flies."""
         self._board.reset()
         self._spare.write(self._spare.first + self._size, self._seal)
+
+    def _add(self, data: bytes) -> None:
+        """Its last word must stand for the snapshot."""
+        self._spare.write(self._spare.first + self._size, data)
+        self._size += len(data)
+
+    def _try(self) -> None:
+        spare = self._spare
+        self._seal = spare.digest((TEXT, spare.text_end - TEXT), (spare.first, self._size))
+        self.restart()
+        self._board.do(f"import flashed_canary\nflashed_canary.run({spare.first})")
+
+    def _snapshot(self) -> bytes:
+        board, vm, address = self._board, self._vm, self._spare.first + self._size
+        board.load(_HERE / "survey.py")
+        names = [module_name(path) for path in self._modules][1:]
+        board.do(f"imported = import_all({names}, {vm.root})", patience_s=120)
+        root, *ends = board.value("print((word(imported),) + find_heap())")
+        heap = Heap(ends[0], ends[1], ends[2], self._spare.read)
+        return snapshot(heap, root, vm.words, address) + struct.pack("<I", address)
 
     def _lay_out(self) -> bytes:
         spare = self._spare

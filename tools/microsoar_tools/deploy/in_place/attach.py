@@ -1,7 +1,7 @@
 # mypy: ignore-errors
 # Keep these lines first. After any change to this file, run microsoar deploy again.
-def attach_microsoar(start, seal=None):
-    """Make the code in the spare flash importable. A trial supplies the seal itself."""
+def attach_microsoar(start, trial=None):
+    """Make the code in the spare flash importable. A trial supplies the size and the seal."""
     from hashlib import sha256
     from struct import pack, pack_into, unpack
     from sys import modules
@@ -11,6 +11,7 @@ def attach_microsoar(start, seal=None):
 
     # The seal covers MicroPython too, since the code holds addresses within it.
     magic, size, text_size = unpack("4sII", bytearray_at(start, 12))
+    size, seal = trial or (size, None)
     sound = magic == b"CODE" and start + size < 0x080FFFE0 and text_size <= 0xA0000
     if sound:
         found = sha256(bytearray_at(0x08020000, text_size))
@@ -37,7 +38,8 @@ def attach_microsoar(start, seal=None):
         return unpack("O", pack("I", addressof(data)))[0]
 
     # The VM goes on adding text to a block that only the old pools keep from being collected.
-    scope = {"index": index, "copy": copy, "pool": pack("I", mem32[root]), "start": start}
+    scope = {"index": index, "copy": copy, "pool": pack("I", mem32[root])}
+    scope["snapshot"] = unpack("O", bytearray_at(start + size - 4, 4))[0]
     modules["flashed"] = copy(record, scope)
     scope["main"] = copy(record + 16, modules["flashed"])
     mem32[root] = last

@@ -1,7 +1,8 @@
-"""Runs on the board: a filesystem of one-line stubs, each of which runs a module from flash.
+"""Runs on the board: makes the modules in flash importable.
 
-MicroPython's own import then deals with packages, sys.modules and failures.
-attach.py supplies `index` and `copy`.
+At first that is by a filesystem of one-line stubs, each of which runs a module's body, so that
+MicroPython's own import deals with packages and failures. The installer then adds a snapshot of the
+imported modules, which takes the place of all that. attach.py supplies the names not defined here.
 """
 # mypy: ignore-errors
 # ruff: noqa: F821
@@ -47,5 +48,8 @@ class Stubs:
         return io.BytesIO(b"__import__('flashed').body(%d, __name__)()" % record)
 
 
-os.mount(Stubs(), "/flashed")
-sys.path.insert(0, "/flashed")
+if snapshot:
+    sys.modules.update(snapshot)
+else:
+    os.mount(Stubs(), "/flashed")
+    sys.path.insert(0, "/flashed")

@@ -1,8 +1,11 @@
 """Runs on the board: reads from the VM what the layout has to know."""
 # mypy: ignore-errors
+# ruff: noqa: SIM105
 
+import gc
 import struct
 import sys
+from array import array
 
 from machine import mem8, mem16, mem32
 from uctypes import bytearray_at
@@ -14,7 +17,8 @@ def word(value):
 
 def words():
     """The word that stands for each type and singleton."""
-    found = {kind.__name__: word(kind) for kind in (str, bytes, int, float, tuple)}
+    kinds = str, bytes, int, float, tuple, dict, list, set, bytearray, array, memoryview
+    found = {kind.__name__: word(kind) for kind in kinds}
     found.update({repr(value): word(value) for value in (None, False, True, ...)})
     found.update(module=word(type(sys)), function=word(type(word)))
     if word(1.5) & 3:
@@ -56,3 +60,26 @@ def print_names(root, lowest, highest):
                 print(((first & 0xFFFF) + at, mem16[hashes + 2 * at], text))
         pool = previous
     print(pools)
+
+
+def find_heap():
+    """The collector's table, and the ends of the heap. Its state lies shortly after sys.modules."""
+    size, state = gc.mem_free() + gc.mem_alloc(), id(sys.modules)
+    near = struct.unpack("256I", bytearray_at(state, 1024))
+    for at in range(6, len(near) - 1):
+        if near[at + 1] - near[at] == size and size // 64 in near[at - 5 : at]:
+            return near[at - 6 + near[at - 5 : at].index(size // 64)], near[at], near[at + 1]
+    raise ValueError("its heap cannot be found")
+
+
+def import_all(names, root):
+    """Those that this board can import. They must make no name, as that would be in the heap."""
+    before = mem32[root], mem32[mem32[root] + 12]
+    for name in names:
+        try:
+            __import__(name)
+        except ImportError:
+            pass
+    if before != (mem32[root], mem32[mem32[root] + 12]):
+        raise ValueError("an import made a new name")
+    return {name: sys.modules[name] for name in names if name in sys.modules}
