@@ -2,14 +2,12 @@ import functools
 
 import pytest
 
-from microsoar_tools.deploy import image as files
 from microsoar_tools.emulate.stm32 import Stm32
-from support import installed as support
 
 
 @pytest.fixture(autouse=True)
-def _compile_once(monkeypatch):
-    monkeypatch.setattr(files, "modules", support.modules)
+def _own_settings_folder(monkeypatch, tmp_path):
+    monkeypatch.setattr("typer.get_app_dir", lambda _: tmp_path / "settings")
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,7 @@ from microsoar_tools.errors import UserError
 Say = Callable[[str], None]
 
 _PARAMS_BYTES = 1024
-_PARAMS_FILES = (image.PARAMS, image.PARAMS + ".new")  # both exist during a save
+_PARAMS_FILES = (image.PARAMS, image.PARAMS_DRAFT)  # both exist during a save
 _JOURNAL_PAGES = range(4, 17)  # as many as there is room for
 
 

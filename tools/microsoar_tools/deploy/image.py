@@ -12,6 +12,7 @@ from microsoar_tools.deploy.mpy import Target, compile_source, compiled_firmware
 
 PACKAGE = "microsoar"
 PARAMS = "microsoar.params"
+PARAMS_DRAFT = PARAMS + ".new"  # as a save that is under way has it
 JOURNAL = PARAMS + journal.SUFFIX
 DEFAULT_BAUD = 57_600
 SCRIPTS = Path(__file__).parent / "scripts"

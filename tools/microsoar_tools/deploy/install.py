@@ -39,7 +39,7 @@ def install(
     say(f"{identity.machine}: MicroPython {identity.micropython}, as {model.name}")
     board.reset()
     modules = image.modules(identity.target, bool(identity.ulab))
-    spare = None if identity.has_romfs else SpareFlash.of(board)  # a ROMFS may lie there
+    spare = SpareFlash.of(board)
     safe_copy = SafeCopy(board, spare, say)
     safe_copy.recover()
     place = places.choose(board, spare, modules, overwrite_flash)

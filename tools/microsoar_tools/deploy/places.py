@@ -11,19 +11,20 @@ from mpremote.romfs import VfsRomWriter
 from microsoar_tools.deploy.connection import Board
 from microsoar_tools.deploy.image import PACKAGE, SCRIPTS
 from microsoar_tools.deploy.in_place import InPlace
-from microsoar_tools.deploy.spare_flash import SpareFlash
+from microsoar_tools.deploy.spare_flash import END, TEXT, SpareFlash
 from microsoar_tools.errors import UserError
 
 LEAST_HEAP_BYTES = 90 * 1024
 
-_WORKING_BYTES = 48 * 1024  # of heap, for the firmware's objects and garbage
-_HEAP_PER_BYTE = 1.25  # that loading a .mpy file takes
+_WORKING_BYTES = 40 * 1024  # of heap, for the firmware's objects and garbage
+# The heap that a byte of .mpy takes once it is loaded. From a ROMFS, only the bytecode stays out.
+_FILE_COST, _ROMFS_COST = 1.45, 0.7
 _ROMFS_CHUNK_BYTES = 1024  # a multiple of what any flash writes at once
 
 
-def heap_holds(board: Board, modules: Mapping[str, bytes]) -> bool:
-    """Whether these can be loaded as ordinary files, with room left to fly."""
-    loaded_bytes = _HEAP_PER_BYTE * sum(map(len, modules.values()))
+def heap_holds(board: Board, modules: Mapping[str, bytes], cost: float = _FILE_COST) -> bool:
+    """Whether these can be loaded, by default as ordinary files, with room left to fly."""
+    loaded_bytes = cost * sum(map(len, modules.values()))
     return board.identity.heap_bytes >= loaded_bytes + _WORKING_BYTES
 
 
@@ -47,8 +48,8 @@ class Romfs:
         self.files: dict[str, bytes] = {}
         self.restart = board.reset
         self._image = romfs_image(modules)
-        size_bytes, names = self._ask("survey()")
-        self.fits = len(self._image) <= size_bytes
+        self.address, size_bytes, names = self._ask("survey()")
+        self.fits = len(self._image) <= size_bytes and heap_holds(board, modules, _ROMFS_COST)
         # A name that cannot be read is what an interrupted write has left.
         self.is_occupied = any(name.isascii() and name != PACKAGE.encode() for name in names)
 
@@ -104,7 +105,8 @@ def choose(
         return romfs
     if heap_holds(board, modules):
         return Files(board, modules)
-    if spare and (overwrite or not spare.is_occupied()):
+    shared = romfs and romfs.is_occupied and TEXT <= romfs.address < END
+    if spare and (overwrite or not (shared or spare.is_occupied())):
         return InPlace(board, spare, modules)
     if spare or (romfs and romfs.fits):
         where = "flash after MicroPython" if spare else "ROMFS"
@@ -113,6 +115,6 @@ def choose(
             "--overwrite-flash erases it"
         )
     raise UserError(
-        f"too little memory: {heap}, and the board has neither a large enough ROMFS nor an "
-        "STM32F4's spare flash to run microsoar from"
+        f"too little memory: {heap}, so microsoar would have to run from spare flash, "
+        "which it can do only on an STM32F405, F407, F429 or F439 with 1 MiB"
     )

@@ -18,6 +18,7 @@ from pathlib import Path
 
 import typer
 
+from microsoar.hal.storage import unseal
 from microsoar_tools.deploy import image
 from microsoar_tools.deploy.connection import Board
 from microsoar_tools.deploy.drive import DRAFT, Drive
@@ -93,8 +94,9 @@ class SafeCopy:
             self._say(f"The files from an earlier, interrupted install are in {kept}")
             return
         self._say("An install was interrupted: putting the board's files back")
-        if _only_adds(saved.get(image.JOURNAL), found.get(image.JOURNAL)):
-            saved[image.JOURNAL] = found[image.JOURNAL]  # the old firmware has saved since
+        _take_later_parameters(saved, found)
+        if image.boot_py(found.get("boot.py", b"")) == image.boot_py(saved.get("boot.py") or b""):
+            found.pop("boot.py", None)  # only our own lines differ
         strange = {n: d for n, d in found.items() if d not in saved.values() and _is_users(n, d)}
         if strange:
             self._keep_on_host(kept := self._new_name(), _packed(dict(strange)))
@@ -162,15 +164,19 @@ class SafeCopy:
 
 def _is_users(name: str, data: bytes) -> bool:
     """False for what MicroPython or an install writes by itself."""
-    own = name in (DRAFT, image.JOURNAL, "SKIPSD", *_FACTORY_FILES)
+    own = name in (DRAFT, image.PARAMS, image.JOURNAL, "SKIPSD", *_FACTORY_FILES)
     return bool(data.strip(b"\xff")) and not (own or image.is_ours(data) or image.is_factory(data))
 
 
-def _only_adds(old: bytes | None, new: bytes | None) -> bool:
-    """Whether `new` is `old` with some of its blank bytes written."""
-    if not (old and new and len(old) == len(new)):
-        return False
-    return all(was in (now, 0xFF) for was, now in zip(old, new, strict=True))
+def _take_later_parameters(saved: Contents, found: dict[str, bytes]) -> None:
+    """The install may have written them, or the old firmware may have flown on and saved some."""
+    params = found.get(image.PARAMS, b"")
+    if unseal(params) and params != saved.get(image.PARAMS):
+        saved[image.PARAMS] = params
+        saved.pop(image.PARAMS_DRAFT, None)
+    old, new = saved.get(image.JOURNAL) or b"", found.get(image.JOURNAL, b"")
+    if old and len(old) == len(new) and all(a in (b, 0xFF) for a, b in zip(old, new, strict=True)):
+        saved[image.JOURNAL] = new  # only blank bytes have changed
 
 
 def _packed(contents: Contents) -> bytes:

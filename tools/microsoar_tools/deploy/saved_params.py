@@ -14,7 +14,7 @@ from microsoar_tools.files.kinds import Kind, opened
 from microsoar_tools.files.params import read_params
 from microsoar_tools.files.text import read_text
 
-_DRAFT, _SET_ASIDE = image.PARAMS + ".new", image.PARAMS + ".bad"
+_SET_ASIDE = image.PARAMS + ".bad"
 
 
 def read(path: Path) -> dict[str, float]:
@@ -33,7 +33,7 @@ def read(path: Path) -> dict[str, float]:
 def settle(drive: Drive, values: Mapping[str, float], say: Callable[[str], None]) -> None:
     """Fold the journal and these values into the board's parameter file, and remove the journal."""
     present = drive.entries()
-    names = [name for name in (image.PARAMS, _DRAFT, image.JOURNAL) if name in present]
+    names = [name for name in (image.PARAMS, image.PARAMS_DRAFT, image.JOURNAL) if name in present]
     with tempfile.TemporaryDirectory() as folder:
         for name in names:
             Path(folder, name).write_bytes(drive.read(name))
@@ -48,8 +48,8 @@ def settle(drive: Drive, values: Mapping[str, float], say: Callable[[str], None]
             for name in (_SET_ASIDE, image.PARAMS):
                 if Path(folder, name).exists():
                     drive.replace(name, Path(folder, name).read_bytes())
-            if _DRAFT in present:
-                drive.remove(_DRAFT)
+            if image.PARAMS_DRAFT in present:
+                drive.remove(image.PARAMS_DRAFT)
     if image.JOURNAL in present:
         drive.remove(image.JOURNAL)
     if values:

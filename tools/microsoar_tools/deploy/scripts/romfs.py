@@ -6,18 +6,20 @@ import os
 from binascii import a2b_base64
 
 import vfs
+from uctypes import addressof
 
 partition = vfs.rom_ioctl(2, 0)
 block_bytes = partition.ioctl(5, 0) if hasattr(partition, "ioctl") else 0
 
 
 def survey():
-    """Its size, and the names at its top."""
+    """Its address, its size, and the names at its top."""
     try:
         names = os.listdir(b"/rom")
     except OSError:
         names = []
-    return len(memoryview(partition)), [n if type(n) is bytes else n.encode() for n in names]
+    names = [name if type(name) is bytes else name.encode() for name in names]
+    return addressof(partition), len(memoryview(partition)), names
 
 
 def erase(size):
