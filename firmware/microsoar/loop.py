@@ -1,5 +1,6 @@
 """A board's main loop: it steps the App, and keeps the watchdog, the LEDs and the card going."""
 
+import gc
 import sys
 from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
 
@@ -23,6 +24,8 @@ _IDLE_MS = const(5)
 _HAND_BACK_MS = const(1000)  # three requests for AUTO, inside the watchdog's time
 _RESTART_MS = const(5000)
 _CTRL_C = const(3)
+# Each allocation searches through the garbage, so a large heap is quicker if it is not let fill.
+_GARBAGE_BYTES = const(20_000)
 
 
 def run(
@@ -74,6 +77,7 @@ def _record(app: App, card: "Any") -> "Recorder | None":
 
 def _fly(app: App, recorder: "Recorder | None", watchdog: Watchdog, lights: Leds) -> None:
     console = Console()
+    gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     try:
         while True:
             busy = app.step(ticks_ms())

@@ -50,7 +50,7 @@ class Reader:
 
     def poll(self) -> bool:
         """Read and handle a bounded amount. True if more is waiting."""
-        if not (self._unfinished or self._fill()):
+        if not (self._unfinished or (self._uart.any() and self._fill())):
             return False
         self._unfinished = True  # stays so if a handler raises
         self._unfinished = self._scan()
@@ -60,8 +60,6 @@ class Reader:
         """Reading more than `any` promises would block, and on some ports it promises only 1."""
         uart, buffer = self._uart, self._buffer
         waiting = uart.any()
-        if not waiting:
-            return False
         end = kept = self._end - self._start
         if kept and self._start:
             buffer[:kept] = buffer[self._start : self._end]
