@@ -3,7 +3,7 @@
 from microsoar.strategies import STRATEGIES
 
 # Name, default, lowest, highest. An integer default admits whole numbers only.
-# The [unit] and meaning are comments, so they cost no heap; the manual's table is made from them.
+# The manual's table is made from these rows, with the [unit] and the meaning from their comments.
 TABLE = (
     ("MS_ENABLE", 1, 0, 1),  # 0 only watches and reports
     ("MS_ENABLE_CH", 0, 0, 16),  # RC channel that must be above 1700 us; 0 for none

@@ -1,6 +1,5 @@
 """ulab on MicroPython, NumPy on a host, and the in-place operations that they spell differently."""
 
-import gc
 from math import pi
 
 from microsoar.compat import ON_HOST, TYPE_CHECKING
@@ -22,14 +21,6 @@ else:
 
 def zeros(*shape: int) -> "Array":
     return np.zeros(shape, dtype=FLOAT)
-
-
-def free_bytes() -> int:
-    """A host has room for anything."""
-    if ON_HOST:
-        return 1 << 30
-    gc.collect()
-    return gc.mem_free()  # type: ignore[attr-defined]
 
 
 def flat(values: "Array") -> "Array":

@@ -132,7 +132,7 @@ class Kernels:
         return at.OVERSHOOT_COST * max(highest_m - headroom_m, 0.0)
 
     def _places(self) -> "tuple[Array, Array]":
-        """A copy of the soundings' north and east, to work in. A full heap has no room for more."""
+        """A copy of the soundings' north and east, to work in."""
         north, east = self._scratch
         copy(north, self._rows[0])
         copy(east, self._rows[1])

@@ -1,24 +1,15 @@
 """POMDSoar's scores on ulab or NumPy.
 
 A lane is one action flown through one sampled thermal, and is a column of the work area. All the
-actions run side by side, with as many of their samples at a time as the heap has room for.
+actions run side by side, with as many of their samples at a time as the work area has room for.
 
-A small heap has no time for more than a few samples, so there all the actions share the same ones.
+A board has no time for more than a few samples, so there all the actions share the same ones.
 The luck of the draw then cancels between them.
 """
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.kernels import SLICE_INSTRUCTIONS
-from microsoar.kernels.arrays import (
-    FLOAT,
-    ON_HOST,
-    Random,
-    clear,
-    flat,
-    free_bytes,
-    np,
-    zeros,
-)
+from microsoar.kernels.arrays import FLOAT, ON_HOST, Random, clear, flat, np, zeros
 from microsoar.kernels.ekf_ulab import Beliefs
 from microsoar.kernels.paths_ulab import SCRATCH_ROWS, Paths
 from microsoar.kernels.pomdsoar_layout import POINT_S
@@ -32,11 +23,9 @@ if TYPE_CHECKING:
 _THERMAL_ROWS = const(6)
 _EXPLORE_ROWS = _THERMAL_ROWS + Beliefs.ROWS - 1  # they share a row of scratch
 _EXPLOIT_ROWS = const(_THERMAL_ROWS + 1)
-_RESERVE_BYTES = const(15 * 1024)  # for the views made below, and everything that runs later
-_WHOLE_BYTES = const(2048)  # of the reserve, in one piece
-_MOST_BYTES = const(21 * 1024)  # more lanes would lengthen each update and each collection
-_COLLECTING_HALF_BYTES = const(10 * 1024)  # with this much free, half the time goes on collecting
-_SMALL_HEAP_BYTES = const(64 * 1024)
+# On a board, more lanes would lengthen each update, and so the longest step.
+WORK_BYTES = 1 << 30 if ON_HOST else 21 * 1024
+SHARING = not ON_HOST
 SHARED_SAMPLES = const(25)
 
 
@@ -98,7 +87,7 @@ class Scorer:
     def __init__(
         self, samples: int, actions: int, points: "tuple[int, int]", seed: int = 1
     ) -> None:
-        self._shared = samples > SHARED_SAMPLES and free_bytes() < _SMALL_HEAP_BYTES
+        self._shared = SHARING and samples > SHARED_SAMPLES
         self._samples = samples = SHARED_SAMPLES if self._shared else samples
         self.random = Random(seed)
         self.paths = Paths(actions)
@@ -109,16 +98,13 @@ class Scorer:
         self._thermals = Thermals(explored, actions), Thermals(exploited, actions)
         self._beliefs = Beliefs(explored[_THERMAL_ROWS - 1 :], actions)
         self._lift = exploited[_THERMAL_ROWS:]
-        # Every ulab call makes garbage, so in a full heap a slice must pay for collections too.
-        free = free_bytes()
-        self._slice = SLICE_INSTRUCTIONS * (free / (free + _COLLECTING_HALF_BYTES))
 
     def score(self, decision: "Decision") -> "Iterator[None]":
         """Fill in `decision.scores`, yielding between slices. A host needs only one."""
         spent = 0
         for instructions in self._work(decision):
             spent += instructions
-            if spent > self._slice and not ON_HOST:
+            if spent > SLICE_INSTRUCTIONS and not ON_HOST:
                 spent = instructions
                 yield
 
@@ -172,20 +158,10 @@ class Scorer:
 
 
 def _allocate(samples: int, actions: int, points: "tuple[int, int]") -> "Array":
-    """A column for each action. More lanes mean fewer calls, but more frequent collections."""
-    free = free_bytes()
-    room = free if ON_HOST else min(free * 5 // 8, free - _RESERVE_BYTES, _MOST_BYTES)
-    batch = (room // zeros(1).itemsize // actions - 2 * points[0]) // _EXPLORE_ROWS
-    while True:
-        batch = _batch(samples, batch)
-        rows = max(2 * points[0] + _EXPLORE_ROWS * batch, 2 * points[1] + SCRATCH_ROWS)
-        try:
-            _kept_whole = bytearray(_WHOLE_BYTES)
-            return zeros(rows, actions)
-        except MemoryError:  # the free heap is in pieces
-            if batch == 1:
-                raise
-            batch, _kept_whole = batch - 1, bytearray()
+    """A column for each action. More lanes mean fewer calls."""
+    batch = (WORK_BYTES // zeros(1).itemsize // actions - 2 * points[0]) // _EXPLORE_ROWS
+    explore_rows = 2 * points[0] + _EXPLORE_ROWS * _batch(samples, batch)
+    return zeros(max(explore_rows, 2 * points[1] + SCRATCH_ROWS), actions)
 
 
 def _lanes(memory: "Array", rows: int, samples: int) -> "Array":

@@ -32,7 +32,7 @@ class Kernels:
         self._wander = zeros(STATES, 1)
         for row in range(STATES):
             self._wander[row, 0] = WANDER[row] ** 2
-        # A full heap has no gap for an array of more than a few rows, so none is made in flight.
+        # Arrays of more than a few rows are made here, and never in flight.
         self._u, self._term = zeros(STATES, GUESSES), zeros(STATES, GUESSES)
         self._lifts, self._scratch = zeros(POLICIES, GUESSES), zeros(POLICIES, GUESSES)
 
@@ -97,10 +97,7 @@ class Kernels:
         return term
 
     def fly(self, turn_rad: float, slew_rad: float) -> "Iterator[None]":
-        """Fly every policy past every guess, from a turn of `turn_rad` a step.
-
-        A generator's locals need one piece of heap, and break up the rest, so this keeps few.
-        """
+        """Fly every policy past every guess, from a turn of `turn_rad` a step."""
         for row in self._flights + self._policies[5:]:
             row[:] = 0.0
         turn, nose_ahead = self._flights[:2]

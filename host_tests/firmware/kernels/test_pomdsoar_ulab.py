@@ -30,7 +30,9 @@ def taped(situation, exploit, samples):
 @pytest.fixture(scope="module")
 def micropython():
     with wasm.micropython(Path(decisions.__file__)) as python:
-        python.run("from decisions import *")
+        python.run("from decisions import *\nfrom microsoar.kernels import pomdsoar_ulab as kernel")
+        assert python.value("kernel.SHARING")
+        python.run("kernel.SHARING = False")
         yield python
 
 
@@ -83,49 +85,33 @@ def test_along_the_same_paths_it_scores_as_algorithm_1_does(situation, exploit, 
 @MODES
 def test_the_scores_do_not_depend_on_the_room_for_lanes(monkeypatch, exploit, room):
     roomy = decide(taped("turning", exploit, 23))
-    monkeypatch.setattr(pomdsoar_ulab, "free_bytes", lambda: room)
+    monkeypatch.setattr(pomdsoar_ulab, "WORK_BYTES", room)
     assert decide(taped("turning", exploit, 23)) == pytest.approx(roomy, rel=1e-4, abs=1e-4)
 
 
-def in_a_small_heap(monkeypatch):
-    monkeypatch.setattr(pomdsoar_ulab, "free_bytes", lambda: 26_000)
+def as_on_a_board(monkeypatch):
+    monkeypatch.setattr(pomdsoar_ulab, "SHARING", True)
 
 
 @MODES
-def test_in_a_small_heap_every_bank_is_tried_on_the_same_few_thermals(monkeypatch, exploit):
+def test_as_on_a_board_every_bank_is_tried_on_the_same_few_thermals(monkeypatch, exploit):
     few = planner("turning", exploit, MS_POMDP_N=SHARED_SAMPLES)
     few.scorer.random = Tape(normals(100)[[0] * 9])
-    in_a_small_heap(monkeypatch)
+    as_on_a_board(monkeypatch)
     assert decide(taped("turning", exploit, 100)) == pytest.approx(decide(few), rel=1e-4, abs=1e-4)
 
 
 @MODES
 def test_real_ulab_shares_thermals_as_numpy_does(micropython, monkeypatch, exploit):
     micropython.run(
-        "from microsoar.kernels import pomdsoar_ulab as kernel\n"
-        "free_bytes, kernel.free_bytes = kernel.free_bytes, lambda: 26_000\n"
+        "kernel.SHARING = True\n"
         f"strategy = planner('turning', {exploit})\n"
-        "kernel.free_bytes = free_bytes\n"
+        "kernel.SHARING = False\n"
         f"strategy.scorer.random = Tape({normals(100).tolist()})"
     )
-    in_a_small_heap(monkeypatch)
+    as_on_a_board(monkeypatch)
     on_numpy = decide(taped("turning", exploit, 100))
     assert micropython.value("decide(strategy)") == pytest.approx(on_numpy, rel=1e-3, abs=1e-3)
-
-
-def test_a_heap_in_pieces_gets_fewer_lanes(monkeypatch):
-    def zeros(*shape):
-        if np.prod(shape) > largest:
-            raise MemoryError
-        return arrays.zeros(*shape)
-
-    roomy = decide(taped("turning", False, 20))
-    monkeypatch.setattr(pomdsoar_ulab, "zeros", zeros)
-    largest = 1620
-    assert decide(taped("turning", False, 20)) == pytest.approx(roomy, rel=1e-4)
-    largest = 100
-    with pytest.raises(MemoryError):
-        planner()
 
 
 @MODES
@@ -139,17 +125,14 @@ def test_real_ulab_agrees_with_numpy(micropython, situation, exploit):
 
 @MODES
 @pytest.mark.parametrize(("actions", "horizon_s", "times"), [(2, 1, 1), (15, 8, 4)])
-def test_real_ulab_agrees_at_the_ends_of_the_ranges_in_a_full_heap(
+def test_real_ulab_agrees_at_the_ends_of_the_ranges(
     micropython, exploit, actions, horizon_s, times
 ):
     values = {"MS_POMDP_N": 11, "MS_POMDP_N_ACT": actions}
     values |= {"MS_POMDP_HORI": horizon_s, "MS_POMDP_EXT": times}
     draws = np.random.default_rng(7).standard_normal((actions, 11, 4))
     micropython.run(
-        "from microsoar.kernels import pomdsoar_ulab as kernel\n"
-        "free_bytes, kernel.free_bytes = kernel.free_bytes, lambda: 5000\n"
         f"strategy = planner('turning', {exploit}, **{values})\n"
-        "kernel.free_bytes = free_bytes\n"
         f"strategy.scorer.random = Tape({draws.tolist()})"
     )
     on_numpy = planner("turning", exploit, **values)

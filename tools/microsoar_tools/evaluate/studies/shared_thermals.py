@@ -19,7 +19,6 @@ from microsoar_tools.evaluate.intervals import ratio
 
 ENCOUNTERS, REPEATS = 15, 5
 ACTIONS, POINTS = 9, (20, 60)
-SMALL_HEAP_BYTES = 26_000
 
 
 def flown_decisions() -> list[Any]:
@@ -42,7 +41,7 @@ def merits(scorer: Scorer, decision: Any) -> np.ndarray:
 
 
 def main() -> None:
-    with patch.object(pomdsoar_ulab, "free_bytes", lambda: SMALL_HEAP_BYTES):
+    with patch.object(pomdsoar_ulab, "SHARING", True):
         shared = Scorer(100, ACTIONS, POINTS, seed=2)
     judge = Scorer(2000, ACTIONS, POINTS, seed=3)
     judge._shared = True
