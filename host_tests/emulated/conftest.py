@@ -2,7 +2,7 @@ import functools
 
 import pytest
 
-from microsoar_tools.emulate.stm32 import Stm32
+from microsoar_tools.emulate.images import board_for
 
 
 @pytest.fixture(autouse=True)
@@ -18,7 +18,7 @@ def originals(tmp_path_factory):
     def original(image, installed):
         folder = tmp_path_factory.mktemp("board")
         if not installed:
-            return Stm32(image, folder).format()
+            return board_for(image, folder).format()
         board = original(image, False).copy_to(folder)
         assert board.install("--set", "MS_VSPEED=0.6") == 0
         return board

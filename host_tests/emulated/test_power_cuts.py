@@ -33,7 +33,7 @@ from support.emulated import images
 from support.installed import parked
 
 NUCLEO = r"NUCLEO_F429ZI-1\.28"
-FEATHER = r"ADAFRUIT_F405_EXPRESS-uart-1\.\d+"
+FEATHER = r"ADAFRUIT_F405_EXPRESS-uart-.*"
 FORMAT_1 = (needs.ROOT / "host_tests/data/format_1.params").read_bytes()
 OWN_MAIN, OWN_BOOT = b"print('mine')\n", b"mine = 1\n"
 OWN = {"notes.txt": b"trim +2\n", "lib/tool.bin": random.Random(1).randbytes(3000)}
@@ -103,13 +103,12 @@ def moments(operations):
 
 
 def is_spare(operation):
-    return operation.file == "flash.bin" and operation.offset % 0x100000 >= 0xA0000
+    return operation.file == "flash.bin" and 0xA0000 <= operation.offset < 0x100000
 
 
 def holds_a_copy(flash):
-    at = len(flash) - 0x40000 + 4
-    magic, size, digest = struct.unpack_from("<4sI32s", flash, at)
-    return (magic, digest) == (b"COPY", hashlib.sha256(flash[at + 40 :][:size]).digest())
+    magic, size, digest = struct.unpack_from("<4sI32s", flash, 0xC0004)
+    return (magic, digest) == (b"COPY", hashlib.sha256(flash[0xC002C:][:size]).digest())
 
 
 def cuts(board, before, operations, guarded):
@@ -199,7 +198,7 @@ def test_nor_does_a_second_cut_in_the_recovery(new_board, tmp_path):
     try_cuts(new_board, bank_deg)
 
 
-@pytest.mark.parametrize("image", images(r"ADAFRUIT_F405_EXPRESS-uart-littlefs-.*"))
+@pytest.mark.parametrize("image", images(FEATHER))
 def test_littlefs_on_a_flash_chip_needs_no_copy(new_board, tmp_path):
     with new_board.powered():
         new_board.start_up()

@@ -15,7 +15,7 @@ from microsoar_tools.deploy.spare_flash import SpareFlash
 from microsoar_tools.errors import UserError
 
 _GREETING = "microsoar is running"  # as hal/console.py says
-_START_S = 20
+_START_S = 90  # a board takes a few seconds, but an emulated Pico 2 can take a minute
 _CAN_RESET = "import machine\nprint(hasattr(machine, 'reset') and hasattr(machine, 'Timer'))"
 
 

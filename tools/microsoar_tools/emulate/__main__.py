@@ -13,6 +13,7 @@ import typer
 
 from microsoar_tools.bench.flight import SETUP
 from microsoar_tools.emulate.flight import measure
+from microsoar_tools.emulate.images import board_for
 from microsoar_tools.emulate.profile import Profile
 from microsoar_tools.emulate.stm32 import Stm32
 from microsoar_tools.errors import UserError
@@ -41,18 +42,16 @@ def main(
     profile: Annotated[
         bool, typer.Option("--profile", help="Show where the instructions go; needs firmware.elf.")
     ] = False,
-    keep: Annotated[
-        Path | None, typer.Option(help="Keep the board in this folder, for a quicker next install.")
-    ] = None,
 ) -> None:
     in_thermal = flight is Flight.thermal
     setup = replace(SETUP, seed=seed) if in_thermal else field(seed, SHIPPED)
     values = [f"--set={each}" for each in [_STAY] * in_thermal + (settings or [])]
     with tempfile.TemporaryDirectory() as folder:
-        board = Stm32(image, keep or Path(folder))
+        board = board_for(image, Path(folder))
+        if profile and not isinstance(board, Stm32):
+            raise UserError("--profile is for the STM32 boards")
         sampler = Profile(board) if profile else None
-        if not (board.folder / board.STORAGE[0]).exists():
-            board.format()
+        board.format()
         with contextlib.redirect_stdout(sys.stderr):
             if status := board.install(*values, f"--baud={baud}"):
                 raise typer.Exit(status)

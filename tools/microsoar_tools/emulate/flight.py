@@ -70,7 +70,7 @@ def measure(board: Board, setup: Setup, seconds: int, **settings: int) -> dict[s
         board.run_freely()
         with connect(board.port) as repl:
             repl.reset()
-            repl.run(_LOAD)
+            repl.run(_LOAD, patience_s=300)  # the emulated Pico 2 is slow
             repl.run(_METER.read_text())
             serial = repl.transport.serial
 
