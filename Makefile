@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
+PICO := rp2350js@2.0.1
 
-.PHONY: bench emulated figures campaign generate flash kernels sim test train lint clean
+.PHONY: bench budget emulated figures campaign generate flash kernels sim test train lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -24,6 +25,9 @@ flash: .venv/.product
 
 bench: .venv/.product
 	@$(BIN)/microsoar bench $(if $(PORT),--port '$(PORT)') $(ARGS)
+
+budget: .venv/.dev .venv/.micropython
+	@$(BIN)/python -m microsoar_tools.emulate.budget
 
 # These need images of MicroPython, which docs/performance.md describes.
 emulated: .venv/.dev .venv/.micropython
@@ -58,7 +62,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.product
 
-# Real MicroPython with real ulab, compiled to WebAssembly.
-.venv/.micropython: | .venv/.dev
-	PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-save --prefix .venv $(WASM)
+# Real MicroPython with real ulab, compiled to WebAssembly, and the Pico 2's emulator.
+.venv/.micropython: Makefile | .venv/.dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-save --ignore-scripts --prefix .venv $(WASM) $(PICO)
 	touch $@
