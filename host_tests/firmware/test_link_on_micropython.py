@@ -32,7 +32,7 @@ class Uart:
 def decode(text):
     heard = []
     def handle(message, system, component, fields):
-        data = bytes([message, system, component]) + struct.pack(RECEIVED[message], *fields)
+        data = struct.pack("<HBB" + RECEIVED[message][1:], message, system, component, *fields)
         heard.append(binascii.hexlify(data).decode())
     reader = Reader(Uart(binascii.unhexlify(text)), handle)
     while reader.poll():

@@ -30,7 +30,7 @@ _EKF_BAD = const(128 | 1024 | 32768)  # constant position, uninitialised, GPS gl
 class Telemetry:
     def __init__(self) -> None:
         self.sensors = Sensors()
-        self.counts = bytearray(256)  # by message id, modulo 256
+        self.counts = bytearray(max(messages.RECEIVED) + 1)  # by message id, each modulo 256
         self._seen_ms: dict[int, int] = {}
         self.reset()
 

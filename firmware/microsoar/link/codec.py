@@ -4,7 +4,7 @@ from struct import calcsize, pack_into, unpack_from
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.link.crc import crc16
-from microsoar.link.messages import CRC_EXTRA, LENGTH, RECEIVED, SENT
+from microsoar.link.messages import CRC_EXTRA, HIGH_IDS, LENGTH, RECEIVED, SENT
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -26,6 +26,8 @@ _PAYLOAD = const("64s")  # room for the longest that is read
 _READ_BYTES = const(192)  # in one step
 _BAD_FRAMES = const(3)  # checksums wasted in one step
 _SEND_BYTES = const(256)
+_LOW_IDS = const(256)
+_UNKNOWN = (0, 0)
 
 
 def text_of(field: bytes) -> str:
@@ -91,21 +93,24 @@ class Reader:
         length = buffer[at + 1]
         if buffer[at] == _V1:
             body, sender, message = at + _V1_HEADER, at + 3, buffer[at + 5]
-            size, longest = _V1_HEADER + length + 2, LENGTH[message]
+            size, growth = _V1_HEADER + length + 2, 0
         elif available < _V2_HEADER:
             return 0
-        elif buffer[at + 2] > 1 or buffer[at + 8] or buffer[at + 9]:
-            return 1  # unknown flags, or an id beyond the table
+        elif buffer[at + 2] > 1 or buffer[at + 9]:
+            return 1  # unknown flags, or an id that no dialect has
         else:
-            body, sender, message = at + _V2_HEADER, at + 5, buffer[at + 7]
-            size = _V2_HEADER + length + 2 + _SIGNATURE * buffer[at + 2]
-            longest = LENGTH[message] + _NEWER_FIELDS
-        if length > longest or not LENGTH[message]:
+            body, sender, message = at + _V2_HEADER, at + 5, buffer[at + 7] | buffer[at + 8] << 8
+            size, growth = _V2_HEADER + length + 2 + _SIGNATURE * buffer[at + 2], _NEWER_FIELDS
+        if message < _LOW_IDS:
+            extra, whole = CRC_EXTRA[message], LENGTH[message]
+        else:
+            extra, whole = HIGH_IDS.get(message, _UNKNOWN)
+        if length > whole + growth or not whole:
             return 1
         if available < size:
             return 0
         stop = body + length
-        if crc16(buffer[at + 1 : stop], CRC_EXTRA[message]) != buffer[stop] | buffer[stop + 1] << 8:
+        if crc16(buffer[at + 1 : stop], extra) != buffer[stop] | buffer[stop + 1] << 8:
             self.bad_frames += 1
             return 1
         self._start = at + size  # so that a frame whose handler raises is not seen again
@@ -113,7 +118,7 @@ class Reader:
             self.tap(buffer[at : at + size])
         layout = RECEIVED.get(message)
         if layout:
-            if length < LENGTH[message]:  # trailing zeros are not sent
+            if length < whole:  # trailing zeros are not sent
                 pack_into(_PAYLOAD, self._payload, 0, b"")  # which pads with zeros
                 self._payload[:length] = buffer[body:stop]
                 fields = unpack_from(layout, self._payload)
@@ -142,11 +147,12 @@ class Writer:
         pack_into(layout, buffer, body, *fields)
         while length > 1 and not buffer[body + length - 1]:
             length -= 1
-        # The id's upper bytes are a field: MicroPython leaves trailing padding as it finds it.
+        # The id's top byte is a field: MicroPython leaves trailing padding as it finds it.
         header = (_V2, length, self._sequence, system, COMPONENT, message, 0)
-        pack_into("<BB2xBBBBH", buffer, at, *header)
+        pack_into("<BB2xBBBHB", buffer, at, *header)
         stop = body + length
-        pack_into("<H", buffer, stop, crc16(buffer[at + 1 : stop], CRC_EXTRA[message]))
+        extra = CRC_EXTRA[message] if message < _LOW_IDS else HIGH_IDS[message][0]
+        pack_into("<H", buffer, stop, crc16(buffer[at + 1 : stop], extra))
         self._sequence = (self._sequence + 1) & 0xFF
         self.queued_bytes = stop + 2
         if self.tap:

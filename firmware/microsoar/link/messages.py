@@ -30,6 +30,7 @@ HOME_POSITION = const(242)
 EXTENDED_SYS_STATE = const(245)
 NAMED_VALUE_FLOAT = const(251)
 STATUSTEXT = const(253)
+AIRSPEED = const(295)
 
 RECEIVED = {
     # custom_mode type autopilot base_mode system_status
@@ -74,6 +75,8 @@ RECEIVED = {
     HOME_POSITION: "<ii",
     # landed_state
     EXTENDED_SYS_STATE: "<1xB",
+    # airspeed id flags
+    AIRSPEED: "<f6xBB",
 }
 
 SENT = {
@@ -137,3 +140,8 @@ LENGTH = (
     b"\x00\x49\x08\x00\x00\x00\x2a\x28\x41\xb6\x28\x2a\x00\x00\x00\x00"
     b"\x00\x20\x3c\x3d\x06\x02\x26\x13\xfe\x24\x1e\x12\x12\x36\x09\x00"
 )
+
+# The same two for higher ids, of which only those in use are known.
+HIGH_IDS = {
+    AIRSPEED: (234, 12),
+}

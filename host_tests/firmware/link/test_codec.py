@@ -29,8 +29,11 @@ def numbered(count):
     return [pack(build(messages.ATTITUDE, time_boot_ms=n, roll=0.5)) for n in range(count)]
 
 
-@pytest.mark.parametrize("name", RECEIVED)
-@pytest.mark.parametrize("form", ["v2", "signed", "v1", "truncated"])
+FORMS = [(name, form) for name in RECEIVED for form in ("v2", "signed", "truncated")]
+FORMS += [(name, "v1") for name in RECEIVED if getattr(messages, name) < 256]
+
+
+@pytest.mark.parametrize(("name", "form"), FORMS)
 def test_each_message_decodes_to_what_pymavlink_packed(name, form):
     number, wanted = getattr(messages, name), RECEIVED[name].split()
     for seed in range(20):
@@ -82,6 +85,15 @@ def test_every_known_frame_is_skipped_whole():
     while reader.poll():
         pass
     assert (tapped, reader.bad_frames) == (frames, 0)
+
+
+def test_an_unknown_high_id_is_neither_taken_for_a_low_one_nor_recorded():
+    secret = build(mavlink.MAVLINK_MSG_ID_SETUP_SIGNING, secret_key=[7] * 32)  # 256 + HEARTBEAT
+    uart, tapped = Uart(pack(secret) + pack(heartbeat())), []
+    reader = Reader(uart, lambda *_: None)
+    reader.tap = lambda frame: tapped.append(bytes(frame))
+    reader.poll()
+    assert tapped == [pack(heartbeat())]
 
 
 def test_a_frame_carried_inside_another_is_not_obeyed():

@@ -35,6 +35,7 @@ RECEIVED = {
     "EKF_STATUS_REPORT": "flags airspeed_variance",
     "HOME_POSITION": "latitude longitude",
     "EXTENDED_SYS_STATE": "landed_state",
+    "AIRSPEED": "airspeed id flags",
 }
 # What is not here cannot be encoded at all. Omitted fields are sent as zero.
 SENT = {
@@ -87,6 +88,15 @@ def _bytes(title: str, values: list[int]) -> list[str]:
     return [f"{title} = (", *body, ")", ""]
 
 
+def _high_ids(names: list[str]) -> list[str]:
+    rows = [
+        f"    {name}: ({message.crc_extra}, {message.unpacker.size}),"
+        for name in names
+        if (message := _definition(name)).id >= _CHECKED_IDS
+    ]
+    return ["HIGH_IDS = {", *rows, "}", ""]
+
+
 def source() -> str:
     known = [ardupilotmega.mavlink_map.get(number) for number in range(_CHECKED_IDS)]
     names = sorted({*RECEIVED, *SENT}, key=lambda name: _definition(name).id)
@@ -103,6 +113,8 @@ def source() -> str:
             "# By message id, so that frames of no interest are checked and skipped whole.",
             *_bytes("CRC_EXTRA", [message.crc_extra if message else 0 for message in known]),
             *_bytes("LENGTH", [message.unpacker.size if message else 0 for message in known]),
+            "# The same two for higher ids, of which only those in use are known.",
+            *_high_ids(names),
         ]
     )
 
