@@ -14,6 +14,7 @@ from microsoar.link.announcer import Announcer
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import PARAM_REQUEST_LIST, PARAM_REQUEST_READ, PARAM_SET
 from microsoar.link.param_server import ParamServer
+from microsoar.link.signing import Signer
 from microsoar.params import Params
 from microsoar.picture import Picture
 from microsoar.route.route import Route
@@ -31,22 +32,31 @@ _SPEAK_MS = const(10)  # the steps in between only listen and plan
 _SUPERVISE_MS = const(50)
 _HOUSEKEEP_MS = const(250)
 _UNSENT_MS = const(150)  # a command that the UART has not taken by then is a late one
+_IGNORED_MS = const(3000)
 _PARAM_MESSAGES = (PARAM_REQUEST_LIST, PARAM_REQUEST_READ, PARAM_SET)
 
 
 class App:
-    """`uart` has any(), readinto(buf) and write(buf). `params` override those in `store`."""
+    """`uart` has any(), readinto(buf) and write(buf). `params` override those in `store`.
+
+    `key` is the 32 bytes with which the autopilot signs, if it does.
+    """
 
     def __init__(
-        self, uart: "Any", params: "dict[str, float] | None" = None, store: "Store | None" = None
+        self,
+        uart: "Any",
+        params: "dict[str, float] | None" = None,
+        store: "Store | None" = None,
+        key: "bytes | None" = None,
     ) -> None:
         self.params = Params()
         complaint = store.load(self.params) if store else None
         for name, value in (params or {}).items():
             self.params.set(name, value)
 
-        self.reader = Reader(uart, self._handle)
-        self.writer = Writer(uart)
+        self._signer = Signer(key)
+        self.reader = Reader(uart, self._handle, self._signer)
+        self.writer = Writer(uart, self._signer)
         self.vehicle = vehicle = Vehicle(self.writer, self.params)
         self.announcer = announcer = Announcer(vehicle.gate)
         self.picture = picture = Picture(self.params, vehicle.airframe)
@@ -85,6 +95,10 @@ class App:
     def fault(self) -> str:
         """Why there is no strategy to fly by; empty if there is one."""
         return self._selector.fault
+
+    def key_fault(self) -> str:
+        """What is wrong with the key, if the autopilot ignores us. Over USB it needs none."""
+        return self._signer.trouble if self.vehicle.settings.unanswered_ms > _IGNORED_MS else ""
 
     def stop(self) -> None:
         """Hand back. Go on stepping until `stopped`."""
@@ -141,7 +155,7 @@ class App:
 
     def _handle(self, message: int, system: int, component: int, fields: "tuple[Any, ...]") -> None:
         if message in _PARAM_MESSAGES:
-            self._param_server.handle(message, fields)
+            self._param_server.handle(message, fields, self._signer.vouched)
         elif self.vehicle.handle(message, system, component, fields, self._clock.heard_ms):
             self._unsensed = self._vario.update() or self._unsensed
 
@@ -168,7 +182,7 @@ class App:
         vehicle = self.vehicle
         if now_ms >= self._housekeep_ms:
             self._housekeep_ms = now_ms + _HOUSEKEEP_MS
-            self.status.update(now_ms, self._selector.fault)
+            self.status.update(now_ms, self._selector.fault or self.key_fault())
             self._selector.poll(now_ms, vehicle.gate.claim.active)
             if self._saver:
                 self._saver.poll(now_ms)

@@ -9,7 +9,7 @@ from micropython import kbd_intr
 
 from microsoar.app import App
 from microsoar.compat import TYPE_CHECKING, const
-from microsoar.hal import ports
+from microsoar.hal import key, ports
 from microsoar.hal.board_store import BoardStore
 from microsoar.hal.console import Console
 from microsoar.hal.leds import Leds
@@ -50,7 +50,10 @@ def run(
             watchdog = Watchdog(feeder, watchdog_ms, watchdog_mark)
             card = ports.inserted_card() if sd_card else None
             link = ports.open_uart(uart, baud, uart_pins, beside_card=bool(card))
-            app = make_app(link, None, BoardStore(watchdog))
+            secret, complaint = key.load()
+            app = make_app(link, None, BoardStore(watchdog), secret)
+            if complaint:
+                app.announcer.warn(complaint)
             if watchdog.caused_reset():
                 app.announcer.warn("restarted by the watchdog")
                 card = None  # it may be what hung, so it gets no second chance
@@ -89,7 +92,7 @@ def _fly(app: App, recorder: "Recorder | None", watchdog: Watchdog, lights: Leds
                 recorder.poll()
             lights.show(app.status.state, ticks_ms())
             if not busy:
-                console.poll(app.now_ms, app.last_exception)
+                console.poll(app.now_ms, app.last_exception, app.key_fault)
                 sleep_ms(_IDLE_MS)
     finally:
         # A second Ctrl-C must not cut this short. One that has already come is raised in the sleep.

@@ -6,13 +6,14 @@ import pytest
 
 from microsoar.link import messages
 from support import needs, wasm
-from support.frames import pack
+from support.frames import KEY, heartbeat, pack
 from support.samples import random_message
 
 SCRIPT = """
 import binascii, struct
 from microsoar.link.codec import Reader, Writer
 from microsoar.link.messages import RECEIVED, SENT
+from microsoar.link.signing import Signer
 from microsoar.params import Params
 from microsoar.hal.storage import ParamStore
 
@@ -29,19 +30,19 @@ class Uart:
         self.written += bytes(data[:23])
         return min(len(data), 23)
 
-def decode(text):
+def decode(text, key=""):
     heard = []
     def handle(message, system, component, fields):
         data = struct.pack("<HBB" + RECEIVED[message][1:], message, system, component, *fields)
         heard.append(binascii.hexlify(data).decode())
-    reader = Reader(Uart(binascii.unhexlify(text)), handle)
+    reader = Reader(Uart(binascii.unhexlify(text)), handle, Signer(binascii.unhexlify(key)))
     while reader.poll():
         pass
     return " ".join(heard)
 
-def encode(text):
-    uart, noise = Uart(), binascii.unhexlify(text)
-    writer = Writer(uart)
+def encode(text, key):
+    uart, noise, signer = Uart(), binascii.unhexlify(text), Signer(binascii.unhexlify(key))
+    writer, signer.timestamp = Writer(uart, signer), 2**45 - 9
     for message in sorted(SENT) * 3:
         writer.put(9, message, *struct.unpack_from(SENT[message], noise, message % 7))
         while writer.queued_bytes:
@@ -84,9 +85,16 @@ def test_frames_amid_noise_decode_alike(both):
     assert len(both("decode", (stream + bytes(300)).hex()).split()) == 5 * len(messages.RECEIVED)
 
 
-def test_frames_encode_alike_over_whatever_was_in_the_buffer(both):
+def test_signatures_are_checked_alike(both):
+    sound = pack(heartbeat(), signed=True)
+    stream = sound + sound[:-1] + b"?" + pack(heartbeat()) + sound
+    assert len(both("decode", stream.hex(), KEY.hex()).split()) == 2
+
+
+@pytest.mark.parametrize("key", ["", KEY.hex()])
+def test_frames_encode_alike_over_whatever_was_in_the_buffer(both, key):
     noise = bytes(range(1, 80))
-    assert len(both("encode", noise.hex())) > 2 * 3 * 12 * len(messages.SENT)
+    assert len(both("encode", noise.hex(), key)) > 2 * 3 * 12 * len(messages.SENT)
 
 
 def test_saved_parameters_load_and_save_alike(both, tmp_path):

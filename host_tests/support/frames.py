@@ -2,10 +2,13 @@
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+KEY = bytes(range(32))
 
-def pack(message, system=1, component=1, v1=False, signed=False):
+
+def pack(message, system=1, component=1, v1=False, signed=False, key=KEY, timestamp=0):
     link = mavlink.MAVLink(None, system, component)
-    link.signing.secret_key, link.signing.sign_outgoing = bytes(range(32)), signed
+    link.signing.secret_key, link.signing.sign_outgoing = key, signed
+    link.signing.timestamp = timestamp
     return message.pack(link, force_mavlink1=v1)
 
 

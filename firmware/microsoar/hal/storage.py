@@ -29,8 +29,8 @@ def lines_of(params: Params) -> "Iterator[str]":
         yield "%s %.7g" % (row[0], params[row[0]])
 
 
-def _read(path: str) -> "list[str] | None":
-    """None if the file is absent."""
+def read_sealed(path: str) -> "list[str] | None":
+    """As `unseal`, or None if the file is absent."""
     try:
         with open(path, "rb") as file:
             return unseal(file.read(min(os.stat(path)[6], _LONGEST_BYTES)))
@@ -70,7 +70,7 @@ class ParamStore:
 
     def save(self, params: Params) -> None:
         path, draft = self._path, self._path + ".new"
-        if _read(draft):  # the last save was cut off before its rename
+        if read_sealed(draft):  # the last save was cut off before its rename
             _replace(draft, path)
         if self._unreadable:
             self._unreadable = False
@@ -85,7 +85,7 @@ class ParamStore:
             os.sync()
 
     def _saved(self) -> "list[str] | None":
-        return _read(self._path + ".new") or _read(self._path)
+        return read_sealed(self._path + ".new") or read_sealed(self._path)
 
     def _apply(self, lines: "list[str]", params: Params) -> "str | None":
         for line in lines:

@@ -4,7 +4,8 @@ from struct import calcsize, pack_into, unpack_from
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.link.crc import crc16
-from microsoar.link.messages import CRC_EXTRA, HIGH_IDS, LENGTH, RECEIVED, SENT
+from microsoar.link.messages import CRC_EXTRA, HEARTBEAT, HIGH_IDS, LENGTH, RECEIVED, SENT
+from microsoar.link.signing import SIGNATURE_BYTES, Signer
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -19,13 +20,13 @@ _V1 = const(0xFE)
 _V2 = const(0xFD)
 _V1_HEADER = const(6)
 _V2_HEADER = const(10)
-_SIGNATURE = const(13)
 _LONGEST_FRAME = const(280)
 _NEWER_FIELDS = const(64)  # bytes by which a message may have grown since the table was made
 _PAYLOAD = const("64s")  # room for the longest that is read
 _READ_BYTES = const(192)  # in one step
 _BAD_FRAMES = const(3)  # checksums wasted in one step
 _SEND_BYTES = const(256)
+_SIGNED_SEND_BYTES = const(336)  # as many frames
 _LOW_IDS = const(256)
 _UNKNOWN = (0, 0)
 
@@ -39,8 +40,9 @@ def text_of(field: bytes) -> str:
 class Reader:
     """Finds frames in a byte stream and calls `handler(message, system, component, fields)`."""
 
-    def __init__(self, uart: "Any", handler: "Handler") -> None:
+    def __init__(self, uart: "Any", handler: "Handler", signer: "Signer | None" = None) -> None:
         self._uart = uart
+        self._signer = signer or Signer(None)
         self._handler = handler
         self._buffer = memoryview(bytearray(_LONGEST_FRAME + _READ_BYTES))
         self._payload = memoryview(bytearray(calcsize(_PAYLOAD)))
@@ -100,7 +102,7 @@ class Reader:
             return 1  # unknown flags, or an id that no dialect has
         else:
             body, sender, message = at + _V2_HEADER, at + 5, buffer[at + 7] | buffer[at + 8] << 8
-            size, growth = _V2_HEADER + length + 2 + _SIGNATURE * buffer[at + 2], _NEWER_FIELDS
+            size, growth = _V2_HEADER + length + 2 + SIGNATURE_BYTES * buffer[at + 2], _NEWER_FIELDS
         if message < _LOW_IDS:
             extra, whole = CRC_EXTRA[message], LENGTH[message]
         else:
@@ -116,7 +118,11 @@ class Reader:
         self._start = at + size  # so that a frame whose handler raises is not seen again
         if self.tap:
             self.tap(buffer[at : at + size])
-        layout = RECEIVED.get(message)
+        layout, signer = RECEIVED.get(message), self._signer
+        system, component = buffer[sender], buffer[sender + 1]
+        checked = layout and (signer.keyed or message == HEARTBEAT)
+        if checked and not signer.admits(buffer[at : at + size], message, system, component):
+            return size
         if layout:
             if length < whole:  # trailing zeros are not sent
                 pack_into(_PAYLOAD, self._payload, 0, b"")  # which pads with zeros
@@ -124,16 +130,18 @@ class Reader:
                 fields = unpack_from(layout, self._payload)
             else:
                 fields = unpack_from(layout, buffer, body)
-            self._handler(message, buffer[sender], buffer[sender + 1], fields)
+            self._handler(message, system, component, fields)
         return size
 
 
 class Writer:
     """Collects the frames of one step and writes them together."""
 
-    def __init__(self, uart: "Any") -> None:
+    def __init__(self, uart: "Any", signer: "Signer | None" = None) -> None:
         self._uart = uart
-        self._buffer = memoryview(bytearray(_SEND_BYTES))
+        self._signer = signer if signer and signer.keyed else None
+        self._trailer_bytes = 2 + SIGNATURE_BYTES if self._signer else 2
+        self._buffer = memoryview(bytearray(_SIGNED_SEND_BYTES if self._signer else _SEND_BYTES))
         self._sequence = 0
         self.queued_bytes = 0
         self.tap: "Tap | None" = None
@@ -142,21 +150,25 @@ class Writer:
         """Queue a frame, or drop it as the wire might if there is no room."""
         buffer, at, layout = self._buffer, self.queued_bytes, SENT[message]
         body, length = at + _V2_HEADER, calcsize(layout)
-        if body + length + 2 > _SEND_BYTES:
+        if body + length + self._trailer_bytes > len(buffer):
             return
         pack_into(layout, buffer, body, *fields)
         while length > 1 and not buffer[body + length - 1]:
             length -= 1
+        flags = 1 if self._signer else 0
         # The id's top byte is a field: MicroPython leaves trailing padding as it finds it.
-        header = (_V2, length, self._sequence, system, COMPONENT, message, 0)
-        pack_into("<BB2xBBBHB", buffer, at, *header)
+        header = (_V2, length, flags, self._sequence, system, COMPONENT, message, 0)
+        pack_into("<BBBxBBBHB", buffer, at, *header)
         stop = body + length
         extra = CRC_EXTRA[message] if message < _LOW_IDS else HIGH_IDS[message][0]
         pack_into("<H", buffer, stop, crc16(buffer[at + 1 : stop], extra))
         self._sequence = (self._sequence + 1) & 0xFF
-        self.queued_bytes = stop + 2
+        end = stop + self._trailer_bytes
+        if self._signer:
+            self._signer.sign(buffer[at:end])
+        self.queued_bytes = end
         if self.tap:
-            self.tap(buffer[at : stop + 2])
+            self.tap(buffer[at:end])
 
     def flush(self) -> None:
         count = self.queued_bytes

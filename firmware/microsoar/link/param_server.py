@@ -25,7 +25,8 @@ class ParamServer:
         self._next_ms = 0
         self._advertise_ms = _ADVERTISE_MS
 
-    def handle(self, message: int, fields: "tuple[Any, ...]") -> None:
+    def handle(self, message: int, fields: "tuple[Any, ...]", vouched: bool = True) -> None:
+        """A change that is not `vouched` for by a signature is answered with the old value."""
         system, component = fields if message == PARAM_REQUEST_LIST else fields[1:3]
         if system not in (0, self._gate.system) or component not in (0, COMPONENT):
             return
@@ -35,7 +36,9 @@ class ParamServer:
         name = text_of(fields[3])
         index = index_of(name)
         if message == PARAM_SET:
-            if index >= 0:
+            if index >= 0 and not vouched:
+                self._announcer.warn("%s: not signed, so not changed" % name)
+            elif index >= 0:
                 try:
                     self._params.set(name, fields[0])
                 except ValueError as error:
