@@ -1,7 +1,7 @@
 """A power cut at any moment of an install, on the real stm32 port.
 
 One install is recorded, and each cut is a prefix of its flash operations with the last one torn.
-MICROSOAR_CUTS=all tries every erase, and a write after each. Otherwise a few are drawn.
+MICROSOAR_CUTS=N tries every erase, and every Nth of the chosen writes. Unset, it draws a few.
 A board whose prompt is on USB needs an image that has it on a UART, with -uart- in its name.
 """
 
@@ -38,6 +38,7 @@ FORMAT_1 = (needs.ROOT / "host_tests/data/format_1.params").read_bytes()
 OWN_MAIN, OWN_BOOT = b"print('mine')\n", b"mine = 1\n"
 OWN = {"notes.txt": b"trim +2\n", "lib/tool.bin": random.Random(1).randbytes(3000)}
 SPEED = 50
+STRIDE = int(os.environ.get("MICROSOAR_CUTS", 0))
 LITTLEFS = """
 import pyb, vfs
 vfs.umount("/flash")
@@ -85,21 +86,20 @@ def deploy_release(commit, port, folder):
 
 
 def drawn(found):
-    everything = os.environ.get("MICROSOAR_CUTS") == "all"
-    return found if everything else sorted(random.Random(1).sample(found, 3))
+    return found if STRIDE else sorted(random.Random(1).sample(found, 3))
 
 
 def moments(operations):
     """Each erase, and a write from each run. In spare flash, runs end in marks and seals."""
-    rng, found = random.Random(1), []
+    rng, erases, writes = random.Random(1), [], []
     for _, run in groupby(enumerate(operations), lambda each: (each[1].kind, is_spare(each[1]))):
         run = [at for at, _ in run]
         if operations[run[0]].kind == "erase":
-            found += run
+            erases += run
         else:
             ends = {run[0], run[-1]} if is_spare(operations[run[0]]) else set()
-            found += sorted({rng.choice(run), *ends})
-    return drawn(found)
+            writes += sorted({rng.choice(run), *ends})
+    return drawn(erases + writes[:: STRIDE or 1])
 
 
 def is_spare(operation):
