@@ -122,7 +122,10 @@ def test_the_command_writes_it_into_a_folder_and_over_nothing_else(tmp_path, cap
         assert main(["script", "--out", str(tmp_path)]) == 0
     assert (tmp_path / script.NAME).read_text() == script.source()
     (tmp_path / "mine.lua").write_text("-- mine")
-    for name, complaint in (("mine.lua", "another script"), ("scripts", "not a folder")):
+    mistakes = {"mine.lua": "did not write", "scripts": "not a folder", "APM/a.lua": "mounted"}
+    for name, complaint in mistakes.items():
         assert main(["script", "--out", str(tmp_path / name)]) == 1
         assert complaint in capsys.readouterr().err
     assert (tmp_path / "mine.lua").read_text() == "-- mine"
+    assert main(["script", "--out", str(tmp_path / "mine.lua"), "--force"]) == 0
+    assert (tmp_path / "mine.lua").read_text() == script.source()

@@ -25,6 +25,9 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter; repeatable."),
 ]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Replace a file even if this command did not write it.")
+]
 
 
 def assignments(texts: Iterable[str] | None) -> dict[str, float]:

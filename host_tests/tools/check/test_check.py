@@ -7,7 +7,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from microsoar.app import App
 from microsoar_tools.cli import main
 from microsoar_tools.evaluate.rig import TALL
-from microsoar_tools.files.params import format_params, read_params, write_params
+from microsoar_tools.files.params import format_params, read_params
 from microsoar_tools.sim import Fence, Mode, Runner, Setup, Start, World
 from microsoar_tools.sim.arduplane import messages
 from microsoar_tools.sim.arduplane.params import Parameters
@@ -24,7 +24,8 @@ def check(tmp_path, capsys):
     """Returns the status and the JSON for a sound set-up with these changes."""
 
     def run(changes=None, release="4.6", *options):
-        write_params(tmp_path / "a.param", Parameters(SOUND | (changes or {}), release).shown())
+        shown = Parameters(SOUND | (changes or {}), release).shown()
+        (tmp_path / "a.param").write_text(format_params(shown))
         status = main(["check", str(tmp_path / "a.param"), "--json", *map(str, options)])
         return status, json.loads(capsys.readouterr().out)
 

@@ -76,6 +76,8 @@ def test_holes_and_names_tell_what_to_keep_out_of(read):
         (kml(polygon())[:-30], "not valid XML"),
         ('<!DOCTYPE kml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><kml>&b;</kml>', "XML entities"),
         (kml(polygon().replace(PLACES, "1,2,3 " * 200_001)), "more than 200,000 points"),
+        (kml(polygon().replace(PLACES, "1,2 " * 100_000)), "line 3: more than 10,000 entries"),
+        (kml(polygon().replace("47.75", "NaN")), "line 3: expected .* found '8.25,NaN,0'"),
         (kml(polygon().replace(PLACES, "1" * 500_000 + "x,2")), "expected longitude"),
         (kml("<Folder>" * 300), "not valid XML: Excessive depth"),
     ],

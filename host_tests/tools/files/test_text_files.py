@@ -9,7 +9,7 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.files import text
 from microsoar_tools.files.fence import Circle, Fence, Polygon, read_fence, read_own_fence
 from microsoar_tools.files.mission import MissionItem, read_mission
-from microsoar_tools.files.params import read_params, write_params
+from microsoar_tools.files.params import format_params, read_params
 from support.needs import data_file
 
 VALUES = {"SOAR_POLAR_K": 25.6, "RC1": 1100, "TRIM": -0.125}
@@ -95,7 +95,7 @@ def test_size_limit(saved):
 
 def test_written_parameters_load_here_and_in_mavproxy(tmp_path):
     path, values = tmp_path / "out.param", {**VALUES, "TINY": 1e-5, "ZERO": 0, "ID": 16777217}
-    write_params(path, values, ["from a\nTHR_MAX,0\rlog"])
+    path.write_text(format_params(values, ["from a\nTHR_MAX,0\rlog"]))
     theirs = mavparm.MAVParmDict()
     theirs.load(str(path))
     assert read_params(path) == dict(theirs) == values
@@ -117,6 +117,14 @@ def test_waypoint_lists(saved, content):
 def plan(items=(), **fence):
     mission = {"plannedHomePosition": [47.5, 8.25, 400], "items": items}
     return json.dumps({"mission": mission, "geoFence": fence})
+
+
+POINT = '{"command":16,"frame":3,"params":[0,0,0,null,47,8,90],"note":"} NaN \\"{"}'
+
+
+def listed_plan(*items):
+    """Each item has a line of its own, from the second on."""
+    return plan([]).replace('"items": [', '"items": [\n' + ",\n".join(items))
 
 
 def test_a_plan_jumps_by_id_not_by_place(saved):
@@ -156,6 +164,12 @@ def test_a_plans_patterns_are_expanded(saved):
         (plan([{"command": 16}]), "lacks 'params'"),
         (plan([{"complexItemType": "StructureScan"}]), "'StructureScan' patterns"),
         (plan([3]), "malformed"),
+        (WAYPOINTS.replace("47.75", "NaN"), "line 3: 'NaN' is not a number"),
+        (WAYPOINTS.replace("120.5", "nan"), "line 3: 'nan' is not a number"),
+        (WAYPOINTS.replace("-1\t0\t0", "-1\t0\tnan"), "line 4: 'nan' is not a number"),
+        (listed_plan(POINT, POINT.replace("47", "NaN")), "line 3: 'NaN' is not a number"),
+        (listed_plan(POINT, POINT.replace("47", "null")), "line 3: its latitude, .* is null"),
+        (listed_plan(POINT.replace("90", "1e999"), POINT), "line 2: inf is not a finite"),
     ],
     ids=lambda value: value[:20],
 )
@@ -221,12 +235,30 @@ def test_fence_items_and_plans_agree(saved):
         ("47,5,8,25", "line 1: expected a fence point"),
         (WAYPOINTS, "is a mission, not a fence"),
         (plan(), "holds no fence"),
+        (point_list(*CORNERS, ("NaN", 8)), "line 5: 'NaN' is not a number"),
+        (fence_items((5003, "nan", CORNERS[0])), "line 2: 'nan' is not a number"),
+        (plan(polygons=[{"polygon": [[1, float("nan")]]}]), "line 1: 'NaN' is not a number"),
     ],
     ids=lambda value: value[:20],
 )
 def test_bad_fences_are_named(saved, content, message):
     with pytest.raises(UserError, match=message):
         read_fence(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("read", "make", "line"),
+    [
+        (read_params, lambda many: "\n".join(f"P{n},1" for n in many), 10_002),
+        (read_mission, lambda many: fence_items(*[(16, 0, (47, 8)) for _ in many]), 10_002),
+        (read_mission, lambda many: listed_plan(*[POINT for _ in many]), 10_001),
+        (read_fence, lambda many: point_list(*[(47.5, 8.5) for _ in many]), 10_003),
+        (read_fence, lambda many: plan(polygons=[{"polygon": [(47, n / 1e5) for n in many]}]), 1),
+    ],
+)
+def test_a_hundred_thousand_entries_are_refused(saved, read, make, line):
+    with pytest.raises(UserError, match=f"line {line}: more than 10,000 entries"):
+        read(saved(make(range(100_000))))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import signal
 import socket
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from pymavlink import mavutil
@@ -20,16 +21,27 @@ FLY = "fly", "--strategy", "ardusoar"
 def test_it_thermals_records_and_hands_back_on_ctrl_c(tmp_path, kind):
     with Served(kind) as aircraft:
         plane = aircraft.world.autopilot
-        aircraft.start(*FLY, "--out", tmp_path / "f.tlog")
+        aircraft.start(*FLY, "--out", tmp_path / "new" / "f.tlog")
         aircraft.until(lambda: plane.mode == Mode.GUIDED and abs(plane.glider.bank_rad) > 0.2)
         aircraft.process.send_signal(signal.SIGINT)
         status, output, errors = aircraft.finish()
     assert (status, errors, plane.mode) == (0, "", Mode.AUTO)
     assert "MS: thermal: lift" in output
-    with closing(mavutil.mavlink_connection(str(tmp_path / "f.tlog"))) as log:
+    with closing(mavutil.mavlink_connection(str(tmp_path / "new" / "f.tlog"))) as log:
         kinds = {message.get_type() for message in iter(log.recv_msg, None)}
     assert {"ATTITUDE", "SET_ATTITUDE_TARGET"} <= kinds
     assert "BAD_DATA" not in kinds
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's full device")
+def test_a_full_disk_ends_the_recording_and_not_the_flight():
+    with Served("tcp") as aircraft:
+        plane = aircraft.world.autopilot
+        aircraft.start(*FLY, "--out", "/dev/full", "--force")
+        aircraft.until(lambda: plane.mode == Mode.GUIDED and abs(plane.glider.bank_rad) > 0.2)
+        aircraft.process.send_signal(signal.SIGINT)
+        status, output, _ = aircraft.finish()
+    assert (status, plane.mode, output.count("recording stopped: No space")) == (0, Mode.AUTO, 1)
 
 
 def test_a_lost_connection_is_one_line():

@@ -346,7 +346,7 @@ def test_the_report_in_a_browser(replay, tmp_path, browser, viewport):
     [
         (["--out", "flight.tlog"], "would overwrite the input"),
         (["--csv", "link"], "would overwrite the input"),
-        (["--kml", "other.tlog"], "would overwrite a flight log"),
+        (["--kml", "other.tlog"], "this command did not write"),
         (["--params", "a.param", "--csv", "a.param"], "would overwrite the input"),
         (["--csv", "same", "--kml", "same"], "two outputs"),
         (["--set", "MS_NONE=1"], "unknown parameter"),

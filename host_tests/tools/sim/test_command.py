@@ -103,7 +103,6 @@ def test_an_unsafe_setting_is_flown_as_given_and_its_refusal_shown(capsys, folde
         ("--set SOAR_ALT_MIN=500", "SOAR_ALT_MIN"),
         ("--params absent.param", "absent.param"),
         ("--fence some.fen", "--mission"),
-        ("--out absent/flight.html", "folder does not exist"),
     ],
 )
 def test_bad_options(refusal, folder, args, cause):
@@ -129,7 +128,7 @@ def test_bad_parameter_files(refusal, write, text, cause):
 def test_neither_an_input_nor_a_real_log_is_overwritten(refusal, write):
     source, log = write("plane.html", "THR_MAX,80"), write("sunday.tlog", "a real flight")
     assert "overwrite" in refusal("--params", source, "--out", source)
-    assert "not a simulated flight" in refusal("--out", "sunday.html")
+    assert "did not write" in refusal("--out", "sunday.html")
     assert (source.read_text(), log.read_text()) == ("THR_MAX,80", "a real flight")
 
 

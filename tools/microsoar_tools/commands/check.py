@@ -12,10 +12,12 @@ from microsoar_tools.check import advice
 from microsoar_tools.check.findings import NAMES, NOT_A_PLANE, Finding, absent, errors
 from microsoar_tools.check.port import channel_names
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.output import check_outputs
-from microsoar_tools.files.params import read_params, write_params
+from microsoar_tools.files.output import Outputs
+from microsoar_tools.files.params import format_params, read_params, written_with
 from microsoar_tools.live.port import FORMS, open_port
+from microsoar_tools.options import ForceOption
 
+_TITLE = "Corrections from microsoar check"
 _OTHER_VEHICLES = {"FRAME_CLASS", "ATC_RAT_RLL_P", "ATC_STR_RAT_P"}
 # By whether the board is heard, and whether it hears.
 _BOARD = {
@@ -45,9 +47,10 @@ def command(
     board_baud: Annotated[
         int, typer.Option(min=1200, help="The speed that the board was deployed with.")
     ] = advice.BOARD_BAUD,
+    force: ForceOption = False,
 ) -> None:
     """List what is wrong with an aircraft's set-up, by the firmware's own rules."""
-    check_outputs([out], [file])
+    outputs = Outputs([(out, written_with(_TITLE, NAMES))], [file], force)
     board = None
     if file and not connect:
         values = _from_file(file)
@@ -66,7 +69,7 @@ def command(
     if out:
         notes = [f"By hand: {f.message}" for f in wrong if f.correction is None]
         notes += [f"Advice: {f.message}" for f in better]
-        write_params(out, corrections, ["Corrections from microsoar check", *notes])
+        outputs.write({out: format_params(corrections, [_TITLE, *notes])})
     if as_json:
         lists = {"errors": list(map(asdict, wrong)), "advice": list(map(asdict, better))}
         live = {"board": {"heard": board[0], "hears": board[1]}} if board else {}

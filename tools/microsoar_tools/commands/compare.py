@@ -17,8 +17,8 @@ from microsoar_tools.evaluate.compare.contenders import (
     ROLLOUT,
     Contender,
 )
-from microsoar_tools.files.output import check_outputs, write_text
-from microsoar_tools.options import SetOption, assignments, firmware_params
+from microsoar_tools.files.output import Outputs
+from microsoar_tools.options import ForceOption, SetOption, assignments, firmware_params
 
 if TYPE_CHECKING:
     from microsoar_tools.evaluate.compare.bench import Plan
@@ -66,12 +66,14 @@ def command(
     autopilot: Annotated[
         Path | None, typer.Option(help="Fly the half hours behind this ArduPlane SITL binary.")
     ] = None,
+    force: ForceOption = False,
 ) -> None:
     """Compare the strategies: in convective air, in single thermals, and as the paper did."""
     from rich.console import Console
     from rich.progress import Progress
 
     from microsoar_tools.evaluate.compare import bench, energy_report, report, scores
+    from microsoar_tools.report.page import titled
     from microsoar_tools.sim.convection import SHIPPED
 
     shared = assignments(settings)
@@ -93,9 +95,10 @@ def command(
     _check(plan)
     if out.suffix.lower() not in (".html", ".htm"):
         raise UserError(f"{out}: the report's name must end in .html")
-    check_outputs([out], [gridded, autopilot])
+    outputs = Outputs([(out, titled(report.TITLE))], [gridded, autopilot], force)
 
-    with Progress(console=Console(stderr=True), transient=True) as progress:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task("Flying", total=plan.jobs)
         rows = bench.run(plan, jobs or os.cpu_count() or 1, lambda: progress.advance(task))
     results = scores.summarise(plan, rows)
@@ -112,7 +115,7 @@ def command(
         if results["flights"]:
             _show(report.flight_table(results))
         print(f"Simulated; ranges are 95% confidence intervals. Report: {out}")
-    write_text(out, report.render(results))
+    outputs.write({out: report.render(results)})
 
 
 def _airs(names: list[str]) -> tuple[list[str], Path | None]:

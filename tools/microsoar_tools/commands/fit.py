@@ -8,8 +8,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.output import check_outputs, write_text
-from microsoar_tools.files.params import read_layers, write_params
+from microsoar_tools.files.output import Outputs
+from microsoar_tools.files.params import format_params, read_layers, written_with
+from microsoar_tools.options import ForceOption
+
+_TITLE = "Fitted by microsoar to"
 
 
 def command(
@@ -30,18 +33,18 @@ def command(
         int | None, Option(min=1, max=255, help="System id, where a log holds several planes.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    force: ForceOption = False,
 ) -> None:
     """Fit the polar and the roll response to gliding flights."""
-    from microsoar_tools.fit import page
+    from microsoar_tools.fit import UNSET_POLAR, page, roll
     from microsoar_tools.fit.result import LOADING, fit, lift_factor
-    from microsoar_tools.logs.read import refuse_to_overwrite_logs
     from microsoar_tools.logs.recording import read_recordings
+    from microsoar_tools.report.page import titled
 
     k, inputs = lift_factor(mass, wing_area), [*logs, *(params or ())]
-    check_outputs([out], inputs)
-    report = report or (out and out.with_name(f"{out.stem}.fit.html"))
-    check_outputs([out, report], inputs)
-    refuse_to_overwrite_logs([out, report])
+    report = report or (out and out.parent / f"{out.stem}.fit.html")
+    own = written_with(_TITLE, [*UNSET_POLAR, *roll.NAMES])
+    outputs = Outputs([(out, own), (report, titled(page.TITLE))], inputs, force)
     for at, log in enumerate(logs):
         if any(log.samefile(earlier) for earlier in logs[:at]):
             raise UserError(f"{log}: given twice, which would make the fit look better than it is")
@@ -55,16 +58,18 @@ def command(
     result = fit(recordings, k)
     result.notes += notes
 
+    contents: dict[Path | None, str] = {}
     if out:
         comments = [
-            f"Fitted by microsoar to {', '.join(result.logs)}",
+            f"{_TITLE} {', '.join(result.logs)}",
             *LOADING,
             *(f"90% interval of {name}: {result.interval(name)}" for name in result.intervals),
             *result.findings(),
         ]
-        write_params(out, result.parameters, comments)
+        contents[out] = format_params(result.parameters, comments)
     if report:
-        write_text(report, page.render(result))
+        contents[report] = page.render(result)
+    outputs.write(contents)
     if as_json:
         files = {"out": out and str(out), "report": report and str(report)}
         print(json.dumps(result.as_json() | files, indent=2))

@@ -10,11 +10,17 @@ import typer
 
 from microsoar.app import App
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.output import check_outputs
+from microsoar_tools.files.output import Outputs
 from microsoar_tools.files.tlog import stamped
 from microsoar_tools.live.port import FORMS, no_heartbeat, open_port
 from microsoar_tools.live.session import Session
-from microsoar_tools.options import SetOption, StrategyOption, assignments, firmware_params
+from microsoar_tools.options import (
+    ForceOption,
+    SetOption,
+    StrategyOption,
+    assignments,
+    firmware_params,
+)
 
 _HAND_BACK_MS = 3000
 _BEHIND_BYTES = 8000  # about four seconds of telemetry
@@ -29,12 +35,16 @@ def command(
     timeout: Annotated[
         float, typer.Option(min=0, help="Seconds to wait for the first heartbeat.")
     ] = 30,
+    force: ForceOption = False,
 ) -> None:
     """Run the firmware here, against a real autopilot or SITL, until Ctrl-C."""
     params = firmware_params(assignments(settings), strategy)
-    check_outputs([out])
-    if out and out.exists():
-        raise UserError(f"{out}: exists, and a flight cannot be recorded again; choose a new name")
+    if out and out.exists() and not force:
+        raise UserError(
+            f"{out}: exists, and a flight cannot be recorded again;"
+            " choose another name, or insist with --force"
+        )
+    Outputs([(out, b"")])  # it must be possible to write there
     with ExitStack() as stack:
         port = stack.enter_context(closing(open_port(connect, baud)))
         session = Session(port, App(port, params))
@@ -42,7 +52,11 @@ def command(
             raise UserError(session.app.fault())
         _find_autopilot(session, timeout)
         print(f"autopilot {session.app.vehicle.gate.system} on {connect}", flush=True)
-        _listen(session, stack.enter_context(out.open("xb")) if out else None)
+        log = None
+        if out:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            log = stack.enter_context(out.open("wb" if force else "xb", buffering=0))
+        _listen(session, log)
         _fly(session)
 
 
@@ -62,8 +76,13 @@ def _listen(session: Session, log: BinaryIO | None) -> None:
     start_us = time.time_ns() // 1000 - 1000 * session.now_ms
 
     def record(frame: memoryview) -> None:
-        if log:
+        if not log or log.closed:
+            return
+        try:
             log.write(stamped(start_us + 1000 * session.now_ms, frame))
+        except OSError as error:  # the flight matters more than its record
+            print(f"recording stopped: {error.strerror}", flush=True)
+            log.close()
 
     def sent(frame: memoryview) -> None:
         record(frame)

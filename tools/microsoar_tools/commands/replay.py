@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from microsoar_tools.files.output import check_outputs, write_text, writing
+from microsoar_tools.files.output import Outputs
 from microsoar_tools.files.params import read_layers
-from microsoar_tools.options import SetOption, assignments, firmware_params
+from microsoar_tools.options import ForceOption, SetOption, assignments, firmware_params
 
 
 def command(
@@ -30,27 +30,28 @@ def command(
         int | None, Option(min=1, max=255, help="System id, where the log holds several planes.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    force: ForceOption = False,
 ) -> None:
     """Find the thermals in a flight log, and write an HTML report."""
-    from microsoar_tools.logs.read import refuse_to_overwrite_logs
     from microsoar_tools.logs.recording import read_recordings
     from microsoar_tools.replay import export, page
     from microsoar_tools.replay.result import replay
+    from microsoar_tools.report.page import titled
 
-    if out is None or out.is_dir():
+    if out is None or out.is_dir() or not (out.suffix or out.exists()):
         out = (out or Path()) / f"{log.stem}.replay.html"
-    check_outputs([out, csv, kml], [log, *(params or ())])
-    refuse_to_overwrite_logs([out, csv, kml])
+    wanted = (out, titled(page.TITLE)), (csv, export.OWN_CSV), (kml, export.OWN_KML)
+    outputs = Outputs(wanted, [log, *(params or ())], force)
     values = read_layers(params or ()) | firmware_params(assignments(settings))
 
     recordings, notes = read_recordings(log, system)
     result = replay([recording.overridden(values) for recording in recordings], notes)
 
-    write_text(out, page.render(result))
-    for path, write in ((csv, export.write_csv), (kml, export.write_kml)):
-        if path:
-            with writing(path) as file:
-                write(file, result)
+    outputs.write({
+        out: page.render(result),
+        csv: lambda file: export.write_csv(file, result),
+        kml: lambda file: export.write_kml(file, result),
+    })  # fmt: skip
     if as_json:
         print(json.dumps(result.as_json() | {"report": str(out)}, indent=2))
     else:

@@ -10,8 +10,9 @@ from typer import Option
 
 from microsoar.app import App
 from microsoar_tools.errors import UserError
-from microsoar_tools.files.output import check_outputs, write_text, writing
+from microsoar_tools.files.output import Outputs
 from microsoar_tools.options import (
+    ForceOption,
     SetOption,
     StrategyName,
     StrategyOption,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 _DEFAULT_S = 20 * 60
 _LONGEST_S = 4 * 3600
+_TITLE = "Simulated flight"
 _STEM = "microsoar-sim"
 _UNUSED_SHOWN = 12
 
@@ -85,9 +87,11 @@ def command(
     autopilot: Annotated[
         Path | None, Option(help="Fly behind this ArduPlane SITL binary, not our model of it.")
     ] = None,
+    force: ForceOption = False,
 ) -> None:
     """Fly a simulated mission, and write a .tlog and an HTML report."""
     from microsoar_tools.report.flight import render
+    from microsoar_tools.report.page import titled
     from microsoar_tools.sim import COURSES, Runner, Setup
     from microsoar_tools.sim.sitl import open_world
     from microsoar_tools.sim.sortie import recorder, site, summary, weather
@@ -124,9 +128,9 @@ def command(
         if app.fault():
             raise UserError(app.fault())
         gridded = sky.convection.path if sky.convection else None
-        report, log = _outputs(out, [*layers, mission, fence, gridded, autopilot])
-        if recorder.is_real_log(log):
-            raise UserError(f"{log}: exists and is not a simulated flight; choose another --out")
+        inputs = [*layers, mission, fence, gridded, autopilot]
+        report, log = _outputs(out)
+        outputs = Outputs([(report, titled(_TITLE)), (log, recorder.OWN_TLOG)], inputs, force)
         watcher = recorder.Recorder(world, app)
         _fly(runner, watcher, limit_s)
 
@@ -134,14 +138,12 @@ def command(
     unused = [f"Parameters not used: {', '.join(aircraft.unused)}."] if aircraft.unused else []
     flown = " + ".join(path.name for path in layers) or "Radian Pro"
     record = watcher.record(
-        f"Simulated flight: {route.name if mission else route.name.title()}",
+        f"{_TITLE}: {route.name if mission else route.name.title()}",
         f"{flown} · {flown_by} · {forecast} · seed {seed}"
         + (" · ArduPlane SITL" if autopilot else ""),
         aircraft.notes + unused,
     )
-    with writing(log) as file:
-        file.write(recorder.tlog(world))
-    write_text(report, render(record))
+    outputs.write({report: render(record), log: recorder.tlog(world)})
 
     result = summary.summarise(world, record, app.errors)
     if as_json:
@@ -175,16 +177,13 @@ def _limit_s(minutes: float | None, duration_s: float | None) -> float:
     return given * unit_s
 
 
-def _outputs(out: Path, inputs: list[Path | None]) -> tuple[Path, Path]:
+def _outputs(out: Path) -> tuple[Path, Path]:
     """The report and the log."""
     if out.suffix.lower() not in (".html", ".tlog") or out.is_dir():
         if out.exists() and not out.is_dir():
             raise UserError(f"{out}: is a file; --out takes a folder, or a .html or .tlog name")
-        out.mkdir(parents=True, exist_ok=True)
         out /= _STEM
-    paths = out.with_suffix(".html"), out.with_suffix(".tlog")
-    check_outputs(paths, inputs)
-    return paths
+    return out.with_suffix(".html"), out.with_suffix(".tlog")
 
 
 def _fly(runner: "Runner", watcher: "Recorder", limit_s: float) -> None:

@@ -9,8 +9,8 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import Kind, opened, wrong_kind
 from microsoar_tools.files.kml import Outline, read_outlines
 from microsoar_tools.files.mission import is_waypoint_list, position, waypoint_items
-from microsoar_tools.files.plan import is_plan, plan_section
-from microsoar_tools.files.text import Row, split_rows, text_of
+from microsoar_tools.files.plan import blamed_on, is_plan, plan_section
+from microsoar_tools.files.text import MAX_ENTRIES, TOO_MANY, Row, split_rows, text_of
 
 Point = tuple[float, float]  # latitude and longitude, in degrees
 
@@ -54,7 +54,7 @@ def read_fence(path: Path) -> Fence:
         text = text_of(source)
     if is_plan(text):
         with plan_section(path, text, "geoFence") as section:
-            fence = _from_plan(section)
+            fence = _from_plan(path, section)
     else:
         rows = split_rows(path, text)
         fence = _from_items(rows) if is_waypoint_list(rows) else _from_points(rows)
@@ -72,7 +72,7 @@ def read_own_fence(mission: Path) -> Fence | None:
             return None
         text = text_of(source)
     with plan_section(mission, text, "geoFence", optional=True) as section:
-        fence = _from_plan(section)
+        fence = _from_plan(mission, section)
     return fence if fence.polygons or fence.circles else None
 
 
@@ -148,10 +148,13 @@ def _from_outlines(path: Path, outlines: list[Outline]) -> Fence:
     if not rings:
         raise UserError(f"{path}: holds no polygon or closed path to use as a fence")
     areas = [one for one in rings if one.role != "inner" and not _NAMED_EXCLUSION.search(one.name)]
-    fence = Fence()
+    fence, corners = Fence(), 0
     for ring in rings:
+        corners += len(ring.points)
         excluded = bool(_NAMED_EXCLUSION.search(ring.name))
         try:
+            if corners > MAX_ENTRIES:
+                raise ValueError(TOO_MANY)
             if ring.role == "inner" and excluded:
                 raise ValueError("an exclusion zone cannot have a hole")
             inclusion = ring.role != "inner" and not excluded
@@ -166,15 +169,19 @@ def _from_outlines(path: Path, outlines: list[Outline]) -> Fence:
     return fence
 
 
-def _from_plan(section: dict[str, Any]) -> Fence:
+def _from_plan(path: Path, section: dict[str, Any]) -> Fence:
     fence = Fence()
     # The first version of the format held one bare polygon.
     for entry in [section] if section.get("polygon") else section.get("polygons", ()):
-        corners = [_plan_point(point) for point in entry["polygon"]]
-        fence.polygons.append(_polygon(corners, _is_inclusion(entry)))
+        with blamed_on(path, entry):
+            corners = [_plan_point(point) for point in entry["polygon"]]
+            fence.polygons.append(_polygon(corners, _is_inclusion(entry)))
     for entry in section.get("circles", ()):
-        centre, radius_m = _plan_point(entry["circle"]["center"]), float(entry["circle"]["radius"])
-        fence.circles.append(_circle(centre, radius_m, _is_inclusion(entry)))
+        with blamed_on(path, entry):
+            centre, radius_m = _plan_point(entry["circle"]["center"]), entry["circle"]["radius"]
+            fence.circles.append(_circle(centre, float(radius_m), _is_inclusion(entry)))
+    if len(fence.circles) + sum(len(one.points) for one in fence.polygons) > MAX_ENTRIES:
+        raise ValueError(TOO_MANY)
     if section.get("breachReturn"):
         fence.return_point = _plan_point(section["breachReturn"])
     return fence

@@ -7,8 +7,8 @@ from typing import Any
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import Kind, opened
-from microsoar_tools.files.plan import is_plan, plan_number, plan_section
-from microsoar_tools.files.text import Row, split_rows, text_of
+from microsoar_tools.files.plan import blamed_on, is_plan, plan_number, plan_section
+from microsoar_tools.files.text import MAX_ENTRIES, TOO_MANY, Row, split_rows, text_of
 
 NAV_WAYPOINT = 16
 NAV_LAND = 21
@@ -21,6 +21,9 @@ FRAMES_ABOVE_TERRAIN = (10, 11)
 
 _COLUMNS = 12
 _LAST_NAV_COMMAND = 95
+_PLACES = (16, 17, 18, 19, 21, 31)  # waypoints, loiters and the landing
+# By command, the columns in which ArduPlane takes NaN for "unchanged". All but one are a heading.
+_MAY_BE_NAN = {16: (7,), 17: (7,), 21: (7,), 22: (7,), 84: (7,), 85: (6, 7)}
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def read_mission(path: Path) -> list[MissionItem]:
         text = text_of(source)
     if is_plan(text):
         with plan_section(path, text, "mission") as section:
-            items = _plan_items(section)
+            items = _plan_items(path, section)
     else:
         rows = split_rows(path, text)
         if not is_waypoint_list(rows):
@@ -76,9 +79,11 @@ def waypoint_items(rows: list[Row]) -> list[MissionItem]:
         if row.whole_number(0) != expected:
             # A DO_JUMP could mean either the number written or the place in the file.
             raise row.error(f"item {row.fields[0]} stands where item {expected} should")
-        values = [0.0 if row.fields[at].lower() == "nan" else row.number(at) for at in range(4, 11)]
+        command = row.whole_number(3)
+        unset = [at for at in _MAY_BE_NAN.get(command, ()) if row.fields[at].lower() == "nan"]
+        values = [0.0 if at in unset else row.number(at) for at in range(4, 11)]
         try:
-            items.append(_item(row.whole_number(3), row.whole_number(2), values))
+            items.append(_item(command, row.whole_number(2), values))
         except ValueError as error:
             raise row.error(str(error)) from None
     return items
@@ -100,13 +105,16 @@ def _item(command: int, frame: int, values: list[Any]) -> MissionItem:
     return MissionItem(command, frame, tuple(params), latitude_deg, longitude_deg, altitude_m)
 
 
-def _plan_items(section: dict[str, Any]) -> list[MissionItem]:
+def _plan_items(path: Path, section: dict[str, Any]) -> list[MissionItem]:
     items = [_item(NAV_WAYPOINT, FRAME_ABOVE_SEA, [0, 0, 0, 0, *section["plannedHomePosition"]])]
     index_of_id = {}
     for entry in section["items"]:
-        if "doJumpId" in entry:
-            index_of_id[plan_number(entry["doJumpId"])] = len(items)
-        items.extend(_expand(entry))
+        with blamed_on(path, entry):
+            if "doJumpId" in entry:
+                index_of_id[plan_number(entry["doJumpId"])] = len(items)
+            items.extend(_expand(entry))
+            if len(items) > MAX_ENTRIES:
+                raise ValueError(TOO_MANY)
     for index, item in enumerate(items):
         if item.command == DO_JUMP:
             if item.params[0] not in index_of_id:
@@ -114,6 +122,12 @@ def _plan_items(section: dict[str, Any]) -> list[MissionItem]:
             target = float(index_of_id[item.params[0]])
             items[index] = replace(item, params=(target, *item.params[1:]))
     return items
+
+
+def _plan_item(command: int, frame: int, values: list[Any]) -> MissionItem:
+    if command in _PLACES and None in values[4:]:  # which is how QGroundControl saves a NaN
+        raise ValueError("its latitude, longitude or height is null, and not a number")
+    return _item(command, frame, values)
 
 
 def _expand(entry: dict[str, Any]) -> Iterator[MissionItem]:
@@ -127,13 +141,13 @@ def _expand(entry: dict[str, Any]) -> Iterator[MissionItem]:
         yield MissionItem(DO_LAND_START)
         if entry.get("useLoiterToAlt", True):
             radius_m = plan_number(entry["loiterRadius"]) * (1 if entry["loiterClockwise"] else -1)
-            yield _item(NAV_LOITER_TO_ALT, frame, [1, radius_m, 0, 1, *approach])
+            yield _plan_item(NAV_LOITER_TO_ALT, frame, [1, radius_m, 0, 1, *approach])
         else:
-            yield _item(NAV_WAYPOINT, frame, [0, 0, 0, 0, *approach])
-        yield _item(NAV_LAND, frame, [0, 0, 0, 0, *entry["landCoordinate"]])
+            yield _plan_item(NAV_WAYPOINT, frame, [0, 0, 0, 0, *approach])
+        yield _plan_item(NAV_LAND, frame, [0, 0, 0, 0, *entry["landCoordinate"]])
     elif "complexItemType" in entry:
         raise ValueError(f"'{entry['complexItemType']}' patterns are not supported")
     else:
         # Early plans keep the position apart from the four parameters.
         values = [*entry["params"], *entry.get("coordinate", ())]
-        yield _item(int(entry["command"]), int(entry["frame"]), values)
+        yield _plan_item(int(entry["command"]), int(entry["frame"]), values)

@@ -6,7 +6,6 @@ from re import fullmatch
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import AUTOPILOT_LOGS, Kind, opened
-from microsoar_tools.files.output import write_text
 from microsoar_tools.files.text import Row, is_number, split_rows, text_of
 
 _AUTOPILOT_COMPONENT = 1
@@ -96,5 +95,6 @@ def _decimal(value: float) -> str:
     return f"{value:.9f}".rstrip("0").rstrip(".") if abs(value) < 1 else f"{value:.10g}"
 
 
-def write_params(path: Path, values: Mapping[str, float], comments: Iterable[str] = ()) -> None:
-    write_text(path, format_params(values, comments))
+def written_with(title: str, names: Iterable[str]) -> bytes:
+    """Matches what `format_params` gives, unless the pilot has added parameters of their own."""
+    return rf"# {title}.*\n(?:(?:#|(?:{'|'.join(names)}),).*\n)*\Z".encode()

@@ -12,6 +12,8 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.files.kinds import Input
 
 MAX_BYTES = 8 * 2**20
+MAX_ENTRIES = 10_000  # items, points or parameters: more than an autopilot can store
+TOO_MANY = f"more than {MAX_ENTRIES:,} entries, which no autopilot could store"
 
 # A spreadsheet's error, such as #N/A, is a bad value and not a comment.
 _COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NUM|REF|VALUE)!)|//|^\s*;\s*[^\s;]|^\s*sep=.\s*$")
@@ -105,6 +107,8 @@ def split_rows(path: Path, text: str) -> list[Row]:
         fields = _split(content)
         if fields:
             rows.append(Row(path, line, fields, marks))
+        if len(rows) > MAX_ENTRIES + 1:  # one may be a heading
+            raise rows[-1].error(TOO_MANY)
         for field in fields:
             if is_number(field) and not _MAYBE_THOUSANDS.fullmatch(field):
                 marks.update(mark for mark in ".," if mark in field)

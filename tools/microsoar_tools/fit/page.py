@@ -13,6 +13,8 @@ from microsoar_tools.logs.log import Floats
 from microsoar_tools.report import page
 from microsoar_tools.report.page import BLUE, GREY, INK, ORANGE, Card, Table, Tile
 
+TITLE = "Airframe fit"
+
 _TURNING_DEG = 15
 _SHOWN_POINTS = round(HORIZONS_S[0] / SAMPLE_S)
 _FITTED = {"color": ORANGE, "width": 2}
@@ -41,7 +43,7 @@ def render(result: Result) -> str:
     if result.roll:
         tiles.append(Tile(f"{result.roll.bank_error_deg:.1f}\N{DEGREE SIGN}", "bank error"))
         cards += _roll_cards(result.roll)
-    return page.render("Airframe fit", ", ".join(result.logs), tiles, cards)
+    return page.render(TITLE, ", ".join(result.logs), tiles, cards)
 
 
 def _speeds_ms(polar: PolarFit) -> Floats:

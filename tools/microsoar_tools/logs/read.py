@@ -1,7 +1,7 @@
 """Opens a flight log of any format, known by its content and not its name."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,7 +19,6 @@ from microsoar_tools.logs.window import Progress, Window
 
 MAX_BYTES = 4 * 2**30  # also the largest file that an autopilot's FAT32 card can hold
 
-_LOG_SUFFIXES = (".tlog", ".bin", ".log", ".igc")
 _NEEDED = {
     "bank_deg": "attitude (ATTITUDE or ATT)",
     "latitude_deg": "position (GLOBAL_POSITION_INT or POS with a GPS fix)",
@@ -59,13 +58,6 @@ def params_in(source: Input) -> dict[str, float]:
                 " Give a parameter file, or the autopilot's own .bin log"
             )
     return values
-
-
-def refuse_to_overwrite_logs(outputs: Iterable[Path | None]) -> None:
-    """`--out *.tlog`, with its file name forgotten, must not cost a flight."""
-    for path in outputs:
-        if path and path.suffix.lower() in _LOG_SUFFIXES and path.exists():
-            raise UserError(f"{path}: would overwrite a flight log; choose another name")
 
 
 @contextmanager

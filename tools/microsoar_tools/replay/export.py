@@ -21,6 +21,9 @@ _CSV_HEADING = (
     *("bank_deg", "climb_ms", "lift_ms", "wind_north_ms", "wind_east_ms"),
     *("motor", "mode", "thermal", "event"),
 )
+# How each file begins.
+OWN_CSV = ",".join(_CSV_HEADING).encode() + b"\n"
+OWN_KML = rb"<\?xml [^>]*>\n<kml xmlns=\S*>\n  <Document>\n    <name>microsoar replay</name>"
 
 
 def write_csv(file: BinaryIO, replay: Replay) -> None:

@@ -8,6 +8,8 @@ from microsoar_tools.replay.thermals import Thermal
 from microsoar_tools.report import flight
 from microsoar_tools.report.record import Climb, Fix, FlightRecord, Track, clock
 
+TITLE = "Flight replay"
+
 _BETWEEN_BOOTS_S = 30.0
 _EXIT_AFTER_S = 20.0  # a controller leaves some time after the lift has gone
 _MOST_FIXES = 6000
@@ -43,7 +45,7 @@ def render(replay: Replay) -> str:
     # The chart takes a pause of a few seconds for the end of a thermal, which limits the thinning.
     stride = int(np.clip(sum(map(len, fixes)) / _MOST_FIXES, 5, 15))
     record = FlightRecord(
-        "Flight replay",
+        TITLE,
         replay.name,
         Track(*np.concatenate(tracks, axis=1)),
         modes=modes,

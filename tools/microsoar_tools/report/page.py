@@ -77,6 +77,11 @@ def render(title: str, subtitle: str, tiles: Sequence[Tile], cards: Sequence[Car
     )
 
 
+def titled(start: str) -> bytes:
+    """Matches a page from `render` whose title begins so."""
+    return f"(?s)<!doctype html>\n.{{,1000}}<title>{start}[^<]* · microsoar</title>".encode()
+
+
 def _styled(figure: go.Figure) -> Any:
     described = json.loads(figure.to_json())
     described["layout"]["template"] = _STYLE.to_plotly_json()

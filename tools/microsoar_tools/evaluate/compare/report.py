@@ -12,6 +12,8 @@ from microsoar_tools.evaluate.compare.scores import DRAW_SHARE
 from microsoar_tools.report import page
 from microsoar_tools.report.page import Card, Table, Tile
 
+TITLE = "Strategies compared"
+
 
 def encounter_table(results: dict[str, Any]) -> Table:
     airs = results["encounters"]
@@ -96,7 +98,7 @@ def render(results: dict[str, Any]) -> str:
         f"Simulated behind {behind}, from seed {results['first_seed']}. "
         "Ranges are 95% confidence intervals."
     )
-    return page.render("Strategies compared", subtitle, tiles, cards)
+    return page.render(TITLE, subtitle, tiles, cards)
 
 
 def _listed(params: dict[str, float]) -> str:

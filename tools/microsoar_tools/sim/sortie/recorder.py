@@ -1,9 +1,9 @@
 """Watches the firmware fly in the world, and writes down what happened."""
 
+import re
 from cmath import rect
 from collections.abc import Sequence
 from math import dist, nan, tau
-from pathlib import Path
 
 import numpy as np
 
@@ -21,20 +21,12 @@ _SAMPLE_TICKS = 10
 _FIX_TICKS = 50
 _SAME_THERMAL_RADII = 3.0
 _EPOCH_US = 1_577_880_000_000_000  # noon on 1 January 2020, so that a seed gives the same file
+OWN_TLOG = re.escape(stamped(_EPOCH_US))  # how `tlog` begins
 
 
 def tlog(world: World) -> bytes:
     """Both directions, each frame behind its time in microseconds."""
     return b"".join(stamped(_EPOCH_US + round(at * 1e6), frame) for at, frame in world.frames)
-
-
-def is_real_log(path: Path) -> bool:
-    """True of a file that holds something other than a simulated flight."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        ours = stamped(_EPOCH_US)
-        return file.read(len(ours)) not in (b"", ours)
 
 
 class Recorder:
