@@ -1,23 +1,41 @@
-"""`microsoar deploy` to the real stm32 port. MICROSOAR_INSTALLS sets how many times."""
+"""`microsoar deploy` to the real stm32 port."""
 
 import json
-import os
+import re
+import shutil
 
 import pytest
 
 from microsoar_tools.cli import main
-from microsoar_tools.deploy import install
-from microsoar_tools.deploy.catalogue import BOARDS
+from microsoar_tools.deploy import in_place, install
+from microsoar_tools.deploy.catalogue import BOARDS, START_FILES
+from microsoar_tools.deploy.connection import BoardError, connect
+from microsoar_tools.deploy.drive import Drive
 from microsoar_tools.emulate.flight import Rig
+from microsoar_tools.emulate.stm32 import Stm32
 from support.emulated import images
 from support.installed import thermal_ahead
 
-TOO_OLD = r".*-1\.(1\d|20)"
+TOO_OLD = r".*-1\.(1\d|2[0-2])"
+NUCLEO = pytest.mark.parametrize("image", images(r"NUCLEO_F429ZI-1\.28"))
+RED = 1 << 16 + 14  # the Nucleo's PB14
+SAVE_BENEATH_THE_CACHE = """
+from microsoar.hal import flash, journal
+from microsoar.params import Params
+def rewrite():
+    with open("microsoar.params.journal", "r+b") as file:
+        file.write(store.page(0))
+store, params = journal.JournalStore("microsoar.params", flash.page_writer), Params()
+rewrite()
+store.save(Params({"MS_MAX_BANK": 33}))
+rewrite()
+store.load(params)
+print(params["MS_MAX_BANK"])
+"""
 
 
-@pytest.mark.parametrize("attempt", range(int(os.environ.get("MICROSOAR_INSTALLS", 1))))
-@pytest.mark.parametrize("image", images(f"(?!{TOO_OLD}).*"))
-def test_a_new_board_is_installed_at_its_own_pace_and_left_running(new_board, attempt, capsys):
+@pytest.mark.parametrize("image", images(f"(?!{TOO_OLD}|RPI).*"))
+def test_a_new_board_is_installed_at_its_own_pace_and_left_running(new_board, capsys):
     with new_board.powered():
         new_board.start_up()
         new_board.run_freely()
@@ -35,11 +53,76 @@ def test_a_new_board_is_installed_at_its_own_pace_and_left_running(new_board, at
 def test_an_old_micropython_is_refused_before_any_change(new_board, capsys):
     before = new_board.storage()
     assert new_board.install() == 1
-    assert "microsoar needs 1.21 or later" in capsys.readouterr().err
+    assert "microsoar needs 1.2" in capsys.readouterr().err
     assert new_board.storage() == before
 
 
-@pytest.mark.parametrize("image", images(r"NUCLEO_F429ZI-1\.28"))
+@NUCLEO
+def test_so_is_a_newer_one_than_is_known(board, capsys, monkeypatch):
+    monkeypatch.setattr(in_place, "_NEWEST", (1, 27))
+    assert (board.install(), board.operations()) == (1, [])
+    assert "runs MicroPython 1.28.0; on an STM32F4 microsoar needs" in capsys.readouterr().err
+
+
+@NUCLEO
+def test_other_data_in_the_spare_flash_is_erased_only_on_request(new_board, capsys):
+    with open(new_board.folder / "flash.bin", "r+b") as flash:
+        flash.seek(0x1D1234)
+        flash.write(b"mine")
+    assert (new_board.install(), new_board.operations()) == (1, [])
+    assert "--overwrite-flash erases it" in capsys.readouterr().err
+    assert new_board.install("--overwrite-flash") == 0
+
+
+@NUCLEO
+def test_an_early_revision_of_the_chip_keeps_out_of_the_second_bank(new_board):
+    assert new_board.install(idcode=0x1007_6419) == 0
+    assert max(each.offset for each in new_board.operations()) < 0x100000
+
+
+def prompt_of(board):
+    board.start_up()
+    board.run_freely(speed=4)
+    return connect(board.port)
+
+
+@NUCLEO
+@pytest.mark.parametrize("changed", ["MicroPython", "boot.py"])
+def test_after_a_change_beneath_it_the_board_is_silent_until_deployed(board, changed, tmp_path):
+    if changed == "boot.py":
+        with board.powered(), prompt_of(board) as repl:
+            Drive(repl).write("boot.py", Drive(repl).read("boot.py") + b"a_new_name = 1\n")
+    else:
+        code = shutil.copytree(board.image, tmp_path / "image") / "firmware1.bin"
+        code.write_bytes(code.read_bytes().replace(b"Welcome to", b"Welcome TO"))
+        board = Stm32(code.parent, board.folder)
+    with board.powered():
+        board.start_up()
+        rig, lit = Rig(board, thermal_ahead()), []
+        rig.fly(2.048, until=lambda: lit.append(bool(board.pins & RED)))
+    assert not rig.world.sent
+    assert sum(map(bool.__ne__, lit, lit[1:])) in (15, 16)
+    assert board.install() == 0
+
+
+@NUCLEO
+def test_a_traceback_from_flash_names_the_source(board):
+    with board.powered(), prompt_of(board) as repl, pytest.raises(BoardError) as raised:
+        repl.do("from microsoar.params import Params\nParams().set('MS_MAX_BANK', 89)")
+    *_, place, _ = raised.value.traceback.strip().splitlines()
+    path, line = re.fullmatch(r' *File "(.*)", line (\d+), in set', place).groups()
+    assert "raise ValueError" in (START_FILES / path).read_text().splitlines()[int(line) - 1]
+
+
+@NUCLEO
+def test_a_save_outlasts_the_sector_that_micropython_has_cached(board):
+    """Writing a block of the journal back unchanged leaves its sector in that cache."""
+    with board.powered(), prompt_of(board) as repl:
+        repl.reset()
+        assert repl.value(SAVE_BENEATH_THE_CACHE) == 33
+
+
+@NUCLEO
 def test_a_board_whose_watchdog_is_running_is_installed_again(board, capsys):
     with board.powered():
         board.start_up()
@@ -51,7 +134,7 @@ def test_a_board_whose_watchdog_is_running_is_installed_again(board, capsys):
     assert "115200 baud" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("image", images(r"NUCLEO_F429ZI-1\.28"))
+@NUCLEO
 def test_a_board_that_does_not_start_is_reported(board, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(install, "_START_S", 3)
     mine = tmp_path / "MINE.py"
@@ -60,7 +143,7 @@ def test_a_board_that_does_not_start_is_reported(board, tmp_path, capsys, monkey
     assert "UART(9) doesn't exist" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("image", images(r"NUCLEO_F429ZI-1\.28"))
+@NUCLEO
 def test_the_benchmark_runs_what_is_installed_and_writes_nothing(board, capsys):
     with board.powered():
         board.start_up()

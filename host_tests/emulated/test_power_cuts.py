@@ -103,12 +103,13 @@ def moments(operations):
 
 
 def is_spare(operation):
-    return operation.file == "flash.bin" and 0xA0000 <= operation.offset < 0x100000
+    return operation.file == "flash.bin" and operation.offset % 0x100000 >= 0xA0000
 
 
 def holds_a_copy(flash):
-    magic, size, digest = struct.unpack_from("<4sI32s", flash, 0xC0004)
-    return (magic, digest) == (b"COPY", hashlib.sha256(flash[0xC002C:][:size]).digest())
+    at = len(flash) - 0x40000 + 4
+    magic, size, digest = struct.unpack_from("<4sI32s", flash, at)
+    return (magic, digest) == (b"COPY", hashlib.sha256(flash[at + 40 :][:size]).digest())
 
 
 def cuts(board, before, operations, guarded):

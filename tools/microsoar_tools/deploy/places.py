@@ -11,7 +11,7 @@ from mpremote.romfs import VfsRomWriter
 from microsoar_tools.deploy.connection import Board
 from microsoar_tools.deploy.image import PACKAGE, SCRIPTS
 from microsoar_tools.deploy.in_place import InPlace
-from microsoar_tools.deploy.spare_flash import END, TEXT, SpareFlash
+from microsoar_tools.deploy.spare_flash import TEXT, SpareFlash
 from microsoar_tools.errors import UserError
 
 LEAST_HEAP_BYTES = 90 * 1024
@@ -105,7 +105,7 @@ def choose(
         return romfs
     if heap_holds(board, modules):
         return Files(board, modules)
-    shared = romfs and romfs.is_occupied and TEXT <= romfs.address < END
+    shared = spare and romfs and romfs.is_occupied and TEXT <= romfs.address < spare.limit
     if spare and (overwrite or not (shared or spare.is_occupied())):
         return InPlace(board, spare, modules)
     if spare or (romfs and romfs.fits):

@@ -22,12 +22,11 @@ from microsoar.hal.storage import unseal
 from microsoar_tools.deploy import image
 from microsoar_tools.deploy.connection import Board
 from microsoar_tools.deploy.drive import DRAFT, Drive
-from microsoar_tools.deploy.spare_flash import MARK, SECTOR_10, SpareFlash
+from microsoar_tools.deploy.spare_flash import SpareFlash
 from microsoar_tools.errors import UserError
 
 Contents = dict[str, bytes | None]  # None for a folder, which comes before what it holds
 
-_AT = SECTOR_10 + len(MARK)  # which is spare whatever the size of MicroPython
 _MAGIC = b"COPY"
 _HEADER = struct.Struct("<4sI32s")  # with the archive's size and SHA-256
 _FACTORY_FILES = ("README.txt", "pybcdc.inf")
@@ -67,10 +66,11 @@ class SafeCopy:
         listing = drive.tree(without=(image.PACKAGE, DRAFT))
         archive = _packed({n: None if s is None else drive.read(n) for n, s in listing.items()})
         spare = self._spare
-        if use_spare and spare and _AT + _HEADER.size + len(archive) <= spare.limit:
+        if use_spare and spare and spare.fixed + _HEADER.size + len(archive) <= spare.limit:
             spare.wipe()
-            spare.write(_AT + _HEADER.size, archive)
-            spare.write(_AT, _HEADER.pack(_MAGIC, len(archive), hashlib.sha256(archive).digest()))
+            header = _HEADER.pack(_MAGIC, len(archive), hashlib.sha256(archive).digest())
+            spare.write(spare.fixed + len(header), archive)
+            spare.write(spare.fixed, header)
         else:
             self._keep_on_host(self._on_host, archive)
             self._say(f"Until this step ends, the board's files are also in {self._on_host}")
@@ -86,10 +86,8 @@ class SafeCopy:
         if not (in_flash or self._on_host.exists()):
             return
         saved, found = _unpacked(in_flash or self._on_host.read_bytes()), self._readable()
-        if (
-            not in_flash
-            and image.time_of(found.get("main.py", b"")) > self._on_host.stat().st_mtime
-        ):
+        installed_s = image.time_of(found.get("main.py", b""))
+        if not in_flash and installed_s > self._on_host.stat().st_mtime:
             kept = self._on_host.rename(self._new_name())  # another computer has installed since
             self._say(f"The files from an earlier, interrupted install are in {kept}")
             return
@@ -137,8 +135,8 @@ class SafeCopy:
     def _in_flash(self) -> bytes:
         if not (spare := self._spare):
             return b""
-        magic, size, digest = _HEADER.unpack(spare.read(_AT, _HEADER.size))
-        span = _AT + _HEADER.size, size
+        magic, size, digest = _HEADER.unpack(spare.read(spare.fixed, _HEADER.size))
+        span = spare.fixed + _HEADER.size, size
         if magic != _MAGIC or sum(span) > spare.limit or spare.digest(span) != digest:
             return b""
         if hashlib.sha256(archive := spare.read(*span)).digest() != digest:
@@ -146,8 +144,8 @@ class SafeCopy:
         return archive
 
     def _discard(self) -> None:
-        if self._spare and self._spare.read(_AT, len(_MAGIC)) == _MAGIC:
-            self._spare.write(_AT, bytes(len(_MAGIC)))
+        if (spare := self._spare) and spare.read(spare.fixed, len(_MAGIC)) == _MAGIC:
+            spare.write(spare.fixed, bytes(len(_MAGIC)))
         self._on_host.unlink(missing_ok=True)
 
     def _new_name(self) -> Path:

@@ -1,7 +1,8 @@
-"""The last sectors of an STM32F4's first megabyte, which a stock MicroPython leaves unused.
+"""The last sectors of an STM32F4's flash, which a stock MicroPython leaves unused.
 
-The second bank of an F42x or F43x is left alone: before revision 3, activity on the USB pin PA12
-corrupts what is read from it (ST's errata sheet ES0206).
+On an F429 or F439 they are in the second bank, which MicroPython cannot grow into. Before revision
+3 of those chips, activity on the USB pin PA12 corrupts what is read from that bank (ST's errata
+sheet ES0206), so there the first bank serves.
 """
 
 import base64
@@ -15,48 +16,56 @@ from microsoar_tools.errors import UserError
 
 TEXT = 0x08020000  # where MicroPython's code begins, in sector 5
 SECTOR_BYTES = 0x20000
-SECTOR_10 = 0x080C0000
-END = 0x08100000
 # At each end. One is always whole, so that what a torn erase leaves is still known to be ours.
 MARK = b"soar"
 
 _CHIPS = r"STM32F4(05|07|29|39)"  # their filesystems are known to lie in other sectors
+_BANK_BYTES = 0x100000
+_BANK_2 = 0x08100000
+_REVISION_3 = 0x2001
 _CHUNK_BYTES = 1536
 _BLANK = b"\xff"
-# Its size in KiB, and the option that splits the first megabyte into two banks.
-_SURVEY = "import machine\nprint((machine.mem16[0x1FFF7A22], machine.mem32[0x40023C14] >> 30 & 1))"
+# The flash's size in KiB, the option that splits one megabyte into two banks, and the revision.
+_SURVEY = """\
+from machine import mem16, mem32
+print((mem16[0x1FFF7A22], mem32[0x40023C14] >> 30 & 1, mem32[0xE0042000] >> 16 & 0xFFFF))
+"""
 
 
 class SpareFlash:
     """Two or three sectors. `first` and `limit` bound what lies between the marks."""
 
-    def __init__(self, board: Board) -> None:
-        self._board = board
+    def __init__(self, board: Board, end: int) -> None:
+        self._board, self._end = board, end
         # MicroPython ends in the first sector that it does not fill.
-        ends = range(TEXT + SECTOR_BYTES, END, SECTOR_BYTES)
-        self.text_end = next((end for end in ends if self._is_blank(end - 256, end)), END)
-        self._start = max(self.text_end, END - 3 * SECTOR_BYTES)
-        self.first, self.limit = self._start + len(MARK), END - len(MARK)
+        ends = range(TEXT + SECTOR_BYTES, _BANK_2, SECTOR_BYTES)
+        self.text_end = next((at for at in ends if self._is_blank(at - 256, at)), _BANK_2)
+        self._start = max(self.text_end, end - 3 * SECTOR_BYTES)
+        self.first, self.limit = self._start + len(MARK), end - len(MARK)
+        # A place that is the same whatever the size of MicroPython.
+        self.fixed = end - 2 * SECTOR_BYTES + len(MARK)
 
     @classmethod
     def of(cls, board: Board) -> "SpareFlash | None":
         if not re.search(_CHIPS, board.identity.machine):
             return None
-        size_kib, is_split = board.value(_SURVEY)
-        spare = cls(board) if size_kib >= 1024 and not is_split else None
-        return spare if spare and spare.text_end <= SECTOR_10 else None
+        size_kib, is_split, revision = board.value(_SURVEY)
+        if size_kib < 1024 or (size_kib == 1024 and is_split):
+            return None
+        spare = cls(board, _BANK_2 + _BANK_BYTES * (size_kib == 2048 and revision >= _REVISION_3))
+        return spare if spare.first <= spare.fixed else None
 
     def is_occupied(self) -> bool:
         """By something that is not ours."""
         return not (self._marked() or self._is_blank(self.first, self.limit))
 
     def wipe(self) -> None:
-        marks = {self._start: self._start, END - SECTOR_BYTES: self.limit}
+        marks = {self._start: self._start, self._end - SECTOR_BYTES: self.limit}
         if not self._marked() and self._is_blank(self.first, self.limit):
             for address in marks.values():  # which also completes a mark that was cut short
                 self._program(address, MARK)
         marked = self._marked()
-        sectors = range(self._start, END, SECTOR_BYTES)
+        sectors = range(self._start, self._end, SECTOR_BYTES)
         for sector in sorted(sectors, key=lambda sector: marks.get(sector) in marked):
             self._erase(sector)
             if sector in marks:
@@ -65,7 +74,7 @@ class SpareFlash:
     def write(self, address: int, data: bytes) -> None:
         """Over blank flash, unless the data is all zeros. It is checked afterwards."""
         data += _BLANK * (-len(data) % 4)
-        if not self._start <= address <= END - len(data):
+        if not self._start <= address <= self._end - len(data):
             raise ValueError("outside the spare flash")
         for at in range(0, len(data), _CHUNK_BYTES):
             self._program(address + at, data[at : at + _CHUNK_BYTES])
@@ -88,7 +97,8 @@ class SpareFlash:
         return self.digest((start, end - start)) == hashlib.sha256(_BLANK * (end - start)).digest()
 
     def _erase(self, address: int) -> None:
-        self._ask(f"erase({5 + (address - TEXT) // SECTOR_BYTES})")
+        number = 4 + address % _BANK_BYTES // SECTOR_BYTES  # five smaller ones come first
+        self._ask(f"erase({number + 16 * (address >= _BANK_2)})")
 
     def _program(self, address: int, data: bytes) -> None:
         self._ask(f"program({address}, {base64.b64encode(data)!r})")

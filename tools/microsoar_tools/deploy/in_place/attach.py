@@ -12,7 +12,7 @@ def attach_microsoar(start, trial=None):
     # The seal covers MicroPython too, since the code holds addresses within it.
     magic, size, text_size = unpack("4sII", bytearray_at(start, 12))
     size, seal = trial or (size, None)
-    sound = magic == b"CODE" and start + size < 0x080FFFE0 and text_size <= 0xA0000
+    sound = magic == b"CODE" and start + size + 32 < start | 0xFFFFF and text_size <= 0xE0000
     if sound:
         found = sha256(bytearray_at(0x08020000, text_size))
         found.update(bytearray_at(start, size))
