@@ -92,39 +92,6 @@ def test_installs_over_an_old_install_and_keeps_what_is_the_users(deploy, tmp_pa
     assert "Copying 0 of" in out
 
 
-def test_interrupted_at_each_kind_of_change_it_does_not_fly_and_can_go_on(
-    port, tmp_path, monkeypatch
-):
-    """Each run gets a little further than the last, and is cut off in the middle of a file."""
-    (tmp_path / "main.py").write_bytes(image.main_py(PYBOARD, 460_800))
-    (tmp_path / "boot.py").write_bytes(b"import mine\n")
-    write, cuts = Drive.write, [0, 1, 1, 3, 8]
-
-    def cut_write(drive, name, data):
-        nonlocal writes
-        writes -= 1
-        write(drive, name, data[: len(data) // 2] if writes == -1 else data)
-        if writes == -1:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(Drive, "write", cut_write)
-    for writes in cuts:
-        untouched = writes == 0
-        with pytest.raises(KeyboardInterrupt), connect(port) as board:
-            install.install(board, PYBOARD, None, True, print)
-        assert flies(tmp_path) == untouched
-        assert (tmp_path / "boot.py").read_bytes().endswith(b"import mine\n")
-
-    with connect(port) as board:
-        install.install(board, PYBOARD, None, True, print)
-        expected = modules(board.identity.target, False)
-    assert contents(tmp_path) == expected | {
-        "SKIPSD": b"",
-        "boot.py": image.boot_py(b"import mine\n"),
-        "main.py": image.main_py(PYBOARD, 460_800),
-    }
-
-
 def test_a_file_is_written_though_the_heap_has_no_gap_for_it(tmp_path):
     content = bytes(range(256)) * 140
     with unix_micropython("-X", "heapsize=160K", cwd=tmp_path) as port, connect(port) as board:

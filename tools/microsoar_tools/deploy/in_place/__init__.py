@@ -26,13 +26,13 @@ from microsoar_tools.deploy.spare_flash import TEXT, SpareFlash
 from microsoar_tools.errors import UserError
 
 TARGET = Target("6.3", "armv7emsp")
+# Allowed for what is not known at first: the names in boot.py, the snapshot and the seal.
+RESERVED_BYTES = 68 * 1024
 
 _HERE = Path(__file__).parent
 _OLDEST, _NEWEST = (1, 23), (1, 29)
 _RAM = 0x20000000
 _SEAL_BYTES = 32
-_BOOT_NAMES_BYTES = 4096  # allowed for the names in boot.py, which are not known at first
-_SNAPSHOT_BYTES = 64 * 1024  # and for the snapshot
 _NO_SNAPSHOT = struct.pack("<I", 1)  # the number 0
 _CALL = "\n\nif attach_microsoar(0x{:08X}):\n    del attach_microsoar\n"
 
@@ -64,7 +64,7 @@ class InPlace:
         except BoardError as error:
             raise self._unknown(error.cause) from None
         self._vm = Vm(words, root, *self._names(root, TEXT, spare.text_end, 0), early_names=[])
-        needed = len(self._lay_out()) + _BOOT_NAMES_BYTES + _SNAPSHOT_BYTES + _SEAL_BYTES
+        needed = len(self._lay_out()) + RESERVED_BYTES
         if needed > spare.limit - spare.first:
             raise UserError(
                 f"too little spare flash: microsoar needs {needed // 1024} KiB, and this "
