@@ -4,12 +4,13 @@ host_tests/emulated has the same on MicroPython's real stm32 port, which takes a
 """
 
 import base64
+import contextlib
 import hashlib
 import random
 import time
 import zipfile
 from dataclasses import replace
-from itertools import count
+from itertools import count, product
 
 import pytest
 
@@ -231,6 +232,16 @@ def test_nor_does_a_second_cut_in_any_change(identity, files):
         assert not is_cut(board)
         check_installed(board)
     assert change > 40
+
+
+def test_no_two_cuts_in_a_wipe_make_our_own_flash_look_occupied():
+    for changes in product(range(7), repeat=2):
+        spare = SpareFlash.of(board := Board(F4, {}))
+        for change in changes:
+            board.changes_left = change
+            with contextlib.suppress(PowerCut):
+                spare.wipe()
+            assert not spare.is_occupied()
 
 
 def test_what_was_saved_or_written_after_the_cut_is_kept(files, tmp_path):
