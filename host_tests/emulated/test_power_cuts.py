@@ -33,7 +33,7 @@ from support.emulated import images
 from support.installed import parked
 
 NUCLEO = r"NUCLEO_F429ZI-1\.28"
-FEATHER = r"ADAFRUIT_F405_EXPRESS-uart-.*"
+FEATHER = r"ADAFRUIT_F405_EXPRESS-uart-1\.\d+"
 FORMAT_1 = (needs.ROOT / "host_tests/data/format_1.params").read_bytes()
 OWN_MAIN, OWN_BOOT = b"print('mine')\n", b"mine = 1\n"
 OWN = {"notes.txt": b"trim +2\n", "lib/tool.bin": random.Random(1).randbytes(3000)}
@@ -199,7 +199,7 @@ def test_nor_does_a_second_cut_in_the_recovery(new_board, tmp_path):
     try_cuts(new_board, bank_deg)
 
 
-@pytest.mark.parametrize("image", images(FEATHER))
+@pytest.mark.parametrize("image", images(r"ADAFRUIT_F405_EXPRESS-uart-littlefs-.*"))
 def test_littlefs_on_a_flash_chip_needs_no_copy(new_board, tmp_path):
     with new_board.powered():
         new_board.start_up()
