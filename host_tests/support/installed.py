@@ -1,7 +1,6 @@
 """Boards to install on, and an installed board flown in the simulator."""
 
 import contextlib
-from functools import cache
 from pathlib import Path
 
 from microsoar.hal.storage import ParamStore
@@ -12,8 +11,6 @@ from microsoar_tools.sim import OPEN, Gaussian, Mode, Setup, Start, Weather, Wor
 from support.boards import unix_micropython
 
 STAND_INS = Path(__file__).parent / "stand_in"
-
-modules = cache(image.modules)
 
 
 def stand_in(name):
@@ -49,7 +46,7 @@ def parked():
 def installed_board(folder, model="PYBV11"):
     """Unix MicroPython with what an install leaves. It has no kernels, so it flies ArduSoar."""
     with unix_micropython("-X", "heapsize=4M", cwd=folder) as port, connect(port) as board:
-        files = modules(board.identity.target, False) | {
+        files = image.modules(board.identity.target, False) | {
             "boot.py": image.boot_py(b"", catalogue.named(model).watchdog_feed),
             "main.py": image.main_py(catalogue.named(model), 57_600),
         }

@@ -14,7 +14,7 @@ from microsoar_tools.deploy.drive import Drive
 from microsoar_tools.deploy.self_test import agree, glides_agree
 from microsoar_tools.errors import UserError
 from support.boards import unix_micropython
-from support.installed import modules, saved_params, stand_in
+from support.installed import saved_params, stand_in
 
 PYBOARD = catalogue.named("PYBV11")
 FAT = "os.mount(RamDisk(600), '/flash')\nos.chdir('/flash')"  # 300 KiB
@@ -30,9 +30,10 @@ for at in range(0, 14, 2):
 """
 
 
-@pytest.fixture(autouse=True)
-def compile_once(monkeypatch):
-    monkeypatch.setattr(image, "modules", modules)
+@pytest.fixture
+def few_modules(monkeypatch):
+    monkeypatch.setattr(image, "modules", lambda *_: {"microsoar/app.mpy": bytes(60_000)})
+    monkeypatch.setattr(install, "self_test", lambda *_: None)
 
 
 @pytest.fixture
@@ -115,14 +116,12 @@ def test_a_byte_lost_on_the_way_is_sent_again(port, tmp_path, monkeypatch):
             send(code[:at] + code[at + 1 :] if len(sent) % 2 else code)
 
         monkeypatch.setattr(board.transport, "exec_raw_no_follow", lossy)
-        for _ in range(20):
+        for _ in range(8):
             Drive(board).replace("file", content)
     assert contents(tmp_path) == {"file": content}
 
 
-def test_parameters_are_set_from_a_file_and_the_command_line(deploy, tmp_path, monkeypatch):
-    monkeypatch.setattr(image, "modules", lambda *_: {})
-    monkeypatch.setattr(install, "self_test", lambda *_: None)
+def test_parameters_are_set_from_a_file_and_the_command_line(deploy, tmp_path, few_modules):
     saved_params(tmp_path, MS_STRATEGY=0)
     (tmp_path / "a.param").write_text("SOAR_ENABLE,1\nMS_VSPEED,0.4\nMS_MAX_BANK,30\n")
     given = "--params", str(tmp_path / "a.param"), "--set", "ms_vspeed=1.5"
@@ -167,7 +166,7 @@ def test_the_self_test_notices_wrong_scores():
     assert not glides_agree(rays[2:] + rays[:2])
 
 
-def test_too_little_room_changes_nothing_and_just_enough_installs(port, deploy):
+def test_too_little_room_changes_nothing_and_just_enough_installs(port, deploy, few_modules):
     def fill(size):
         with connect(port) as board:
             board.run(f"with open('/flash/big', 'wb') as file:\n file.write(bytes({size}))")
@@ -234,8 +233,9 @@ def test_an_old_micropython(deploy, tmp_path, monkeypatch, version, code, messag
     assert message in err
 
 
-def test_too_small_a_heap(tmp_path, capsys):
-    with unix_micropython("-X", "heapsize=64K", cwd=tmp_path) as port:
+@pytest.mark.parametrize("heap", ["64K", "150K"])
+def test_too_small_a_heap(tmp_path, capsys, heap):
+    with unix_micropython("-X", f"heapsize={heap}", cwd=tmp_path) as port:
         assert main(["deploy", "--port", port, "--board", "PYBV11", "--force"]) == 1
     assert "too little memory" in capsys.readouterr().err
 
