@@ -20,7 +20,7 @@ from microsoar_tools.sim import World
 
 HEAP_BYTES = 95_744  # of a NUCLEO_F429ZI with MicroPython 1.28
 SPARE_HEAP_BYTES = 25_000
-FLASH_BYTES = spare_flash.END - spare_flash.SECTOR_10
+FLASH_BYTES = 3 * spare_flash.SECTOR_BYTES
 SPARE_FLASH_BYTES = 60 * 1024
 
 # The UART's buffer, the filesystem, the table of modules and the hardware's objects. A test on
@@ -62,7 +62,7 @@ def _code_bytes() -> int:
     """With even the names that MicroPython has already."""
     vm = Vm(defaultdict(count().__next__), root=0, rom_pool=0, rom_names=[], early_names=[])
     modules = in_place.with_helpers(image.modules(in_place.TARGET, ulab=False))
-    return len(lay_out(modules, vm, spare_flash.SECTOR_10, text_bytes=0))
+    return len(lay_out(modules, vm, spare_flash.TEXT, text_bytes=0))
 
 
 def measure(strategy: int) -> Budget:
