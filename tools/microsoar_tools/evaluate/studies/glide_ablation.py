@@ -9,6 +9,7 @@ import numpy as np
 
 from microsoar.kernels import glide_layout as at
 from microsoar.plan.glide_weights import WEIGHTS
+from microsoar_tools.evaluate.compare.marks import text
 from microsoar_tools.evaluate.intervals import ratio
 from microsoar_tools.sim.convection import Convection
 from microsoar_tools.train import days
@@ -58,7 +59,7 @@ def main(count: int = 500) -> None:
     for part in PARTS:
         motor_s, over = fly(count, part)
         whole_s = motor_s if whole_s is None else whole_s
-        share = "{value:.0%} ({low:.0%} to {high:.0%})".format(**ratio(motor_s, whole_s))
+        share = text(ratio(motor_s, whole_s), ".0%")
         print(f"| {part} | {share} | {over.mean():.0%} |", flush=True)
 
 

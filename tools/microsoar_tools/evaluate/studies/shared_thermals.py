@@ -15,6 +15,7 @@ from microsoar.kernels import pomdsoar_ulab
 from microsoar.kernels.pomdsoar_ulab import Scorer
 from microsoar_tools.evaluate.compare import encounter
 from microsoar_tools.evaluate.compare.contenders import POMDSOAR, PUBLISHED_SEED
+from microsoar_tools.evaluate.compare.marks import text
 from microsoar_tools.evaluate.intervals import ratio
 
 ENCOUNTERS, REPEATS = 15, 5
@@ -55,7 +56,7 @@ def main() -> None:
                 chosen = [merits(scorer, decision).argmax() for _ in range(REPEATS)]
                 losses[name].append((truth.max() - truth[chosen].mean()) / np.ptp(truth))
         for name, each in losses.items():
-            loss = "{value:.2%} ({low:.2%} to {high:.2%})".format(**ratio(np.array(each)))
+            loss = text(ratio(each), ".2%")
             print(f"{mode}, {len(each)} decisions, {name}: {loss}")
 
 
