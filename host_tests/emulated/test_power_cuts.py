@@ -15,12 +15,15 @@ import sys
 import tarfile
 from collections import Counter
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 import pytest
+import typer
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.hal.journal import JournalStore
+from microsoar.hal.key import file_of
 from microsoar.params import Params
 from microsoar_tools.deploy import image as files
 from microsoar_tools.deploy.connection import connect
@@ -30,13 +33,16 @@ from microsoar_tools.deploy.spare_flash import SpareFlash
 from microsoar_tools.emulate.flight import Rig
 from support import needs
 from support.emulated import images
+from support.frames import pack
 from support.installed import parked
+from support.secret import KEY
 
 NUCLEO = r"NUCLEO_F429ZI-1\.28"
 FEATHER = r"ADAFRUIT_F405_EXPRESS-uart-1\.\d+"
 FORMAT_1 = (needs.ROOT / "host_tests/data/format_1.params").read_bytes()
 OWN_MAIN, OWN_BOOT = b"print('mine')\n", b"mine = 1\n"
 OWN = {"notes.txt": b"trim +2\n", "lib/tool.bin": random.Random(1).randbytes(3000)}
+OWN[files.KEY] = file_of(KEY)
 SPEED = 50
 STRIDE = int(os.environ.get("MICROSOAR_CUTS", 0))
 LITTLEFS = """
@@ -69,7 +75,8 @@ def furnish(board, release, tmp_path):
             return 40
         rig = Rig(board, parked())
         rig.fly(3)
-        rig.world.inject(mavlink.MAVLink_param_set_message(1, 191, b"MS_MAX_BANK", 33, 9))
+        change = mavlink.MAVLink_param_set_message(1, 191, b"MS_MAX_BANK", 33, 9)
+        rig.world.inject(pack(change, 255, 190, signed=True, key=KEY, timestamp=1000))
         assert rig.fly(5, until=lambda: "MS: parameters saved" in rig.texts())
     return 33
 
@@ -219,5 +226,7 @@ def test_where_the_copy_is_on_this_computer_a_cut_loses_nothing(new_board, tmp_p
     for number in drawn(list(range(1, erases + 1))):
         board = new_board.copy_to(tmp_path / "cut")
         assert board.install(cut_at_erase=number) == 1
+        copies = list(Path(typer.get_app_dir("microsoar")).glob("*.zip"))
+        assert {copy.stat().st_mode & 0o777 for copy in copies} <= {0o600}  # they hold the key
         survives(board, bank_deg, to_the_end=number % 8 == 0)
     print(f"Nothing was lost in cuts among {erases} erases")

@@ -12,8 +12,8 @@ from microsoar.compat import const
 from microsoar.link.messages import HEARTBEAT, PARAM_SET
 
 SIGNATURE_BYTES = const(13)
-NO_KEY = "link is signed: deploy with --sign"
-WRONG_KEY = "wrong signing key: deploy with --sign"
+NO_KEY = "link is signed, and no key: see --sign"
+WRONG_KEY = "wrong signing key: see --sign"
 
 _V2 = const(0xFD)
 _SIGNED = const(1)  # of a frame's flags

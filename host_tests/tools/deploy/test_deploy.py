@@ -2,11 +2,13 @@
 
 import random
 import socket
+import traceback
 
 import pytest
 from mpremote.transport import TransportError
 
 from microsoar import kernels, selftest
+from microsoar.hal import key
 from microsoar_tools.cli import main
 from microsoar_tools.deploy import catalogue, image, install, mpy
 from microsoar_tools.deploy.connection import Board, connect
@@ -15,6 +17,7 @@ from microsoar_tools.deploy.self_test import agree, glides_agree
 from microsoar_tools.errors import UserError
 from support.boards import unix_micropython
 from support.installed import saved_params, stand_in
+from support.secret import KEY, PASSPHRASE, reveals, type_in
 
 PYBOARD = catalogue.named("PYBV11")
 FAT = "os.mount(RamDisk(600), '/flash')\nos.chdir('/flash')"  # 300 KiB
@@ -91,6 +94,26 @@ def test_installs_over_an_old_install_and_keeps_what_is_the_users(deploy, tmp_pa
     status, out, _ = deploy("--board", "PYBV11", "--force")
     assert (status, contents(tmp_path)) == (0, first)
     assert "Copying 0 of" in out
+
+
+def test_the_key_is_stored_unseen_kept_by_later_installs_and_removed(deploy, tmp_path, monkeypatch):
+    monkeypatch.setattr(install, "self_test", lambda *_: None)
+    monkeypatch.setattr(image, "modules", lambda *_: {"microsoar/app.mpy": b""})
+    type_in(monkeypatch, PASSPHRASE)
+    path, said = tmp_path / image.KEY, ""
+    for options, kept in (["--sign"], KEY), ([], KEY), (["--no-sign"], None):
+        status, out, err = deploy("--board", "PYBV11", "--force", *options)
+        assert (status, key.load(str(path))) == (0, (kept, ""))
+        holders = [name for name, data in contents(tmp_path).items() if reveals(data)]
+        assert holders == [image.KEY] * bool(kept)
+        said += out + err
+    assert not reveals(said.encode())
+
+
+def test_a_damaged_reply_is_not_quoted(port):
+    with connect(port) as board, pytest.raises(UserError) as raised:
+        board.value(f"print(chr(39) + {KEY.hex()!r})")
+    assert not reveals("".join(traceback.format_exception(raised.value, limit=0)).encode())
 
 
 def test_a_file_is_written_though_the_heap_has_no_gap_for_it(tmp_path):

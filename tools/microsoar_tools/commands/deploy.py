@@ -7,6 +7,7 @@ import typer
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.options import SetOption, assignments, firmware_params
+from microsoar_tools.passphrase import ask_for_key
 
 # ArduPlane's rates that leave room for the telemetry and that an STM32F4 can make.
 _BAUDS = (57_600, 111_100, 115_200, 230_400, 256_000, 460_800, 500_000, 921_600)
@@ -38,9 +39,17 @@ def command(
             "--overwrite-flash", help="Erase other data that lies where the code must go."
         ),
     ] = False,
+    sign: Annotated[
+        bool | None,
+        typer.Option(
+            "--sign/--no-sign",
+            help="Ask for the signing passphrase and store its key, or remove it. Default: as is.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Install the firmware on a MicroPython board, and test it there."""
-    from microsoar_tools.deploy import catalogue, saved_params
+    from microsoar_tools.deploy import catalogue, saved_params, signing_key
     from microsoar_tools.deploy.connection import connect
     from microsoar_tools.deploy.install import install
 
@@ -48,5 +57,8 @@ def command(
         raise UserError(f"--baud {baud}: expected one of {', '.join(map(str, _BAUDS))}")
     model = catalogue.named(board) if board else None
     values = firmware_params((saved_params.read(params) if params else {}) | assignments(settings))
+    key = None
+    if sign is not None:
+        key = ask_for_key(twice=True) if sign else signing_key.NO_KEY
     with connect(port) as connected:
-        install(connected, model, baud, force, typer.echo, values, overwrite_flash)
+        install(connected, model, baud, force, typer.echo, values, overwrite_flash, key)

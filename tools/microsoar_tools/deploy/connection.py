@@ -176,7 +176,10 @@ class Board:
     def value(self, code: str, serve: Server | None = None, patience_s: float = 30) -> Any:
         """Run code, and return the Python literal on the last line that it printed."""
         printed = self.run(code, serve, patience_s) if serve else self.do(code, patience_s)
-        return ast.literal_eval(printed.strip().splitlines()[-1])
+        try:
+            return ast.literal_eval(printed.strip().splitlines()[-1])
+        except SyntaxError:  # whose traceback would show the line, which may hold the signing key
+            raise UserError(f"bytes from {self.port} were lost: run the command again") from None
 
     def _read_section(self, serve: Server | None) -> str:
         serial = self.transport.serial

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import PurePosixPath
 
 from microsoar.hal.journal import LABEL_BYTES, PAGE_BYTES
+from microsoar.hal.key import file_of
 from microsoar_tools.deploy import image
 from microsoar_tools.deploy.catalogue import Model
 from microsoar_tools.deploy.connection import Board, BoardError
@@ -51,6 +52,7 @@ class FileChanges:
         files[DRAFT] = max(main, self._boot, self._users_main, key=len)
         new = {name: len(data) for name, data in files.items()}
         new |= dict.fromkeys(_PARAMS_FILES, _PARAMS_BYTES)
+        new[image.KEY] = len(file_of(bytes(32)))
         new[image.JOURNAL] = _JOURNAL_PAGES[0] * PAGE_BYTES * self._board.identity.is_stm32
         old = {name: size for name, size in self._top.items() if name in new} | self._installed
         if self._users_main:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 
-from microsoar_tools.deploy import catalogue, image, places, saved_params
+from microsoar_tools.deploy import catalogue, image, places, saved_params, signing_key
 from microsoar_tools.deploy.catalogue import Model
 from microsoar_tools.deploy.connection import Board
 from microsoar_tools.deploy.drive import Drive
@@ -27,8 +27,9 @@ def install(
     say: Callable[[str], None],
     params: Mapping[str, float] | None = None,
     overwrite_flash: bool = False,
+    key: bytes | None = None,
 ) -> None:
-    """`params` are saved on the board, beside those that it has."""
+    """`params` are saved on the board, beside those that it has. `key` is for `signing_key`."""
     identity, began_s = board.identity, int(time.time())
     model = model or catalogue.recognised(identity.machine)
     if not (force or model.matches(identity.machine)):
@@ -57,6 +58,7 @@ def install(
         changes.ground(main if in_place else image.main_py(model, changes.baud, False), say)
         changes.clear_out()
         saved_params.settle(drive, params or {}, say)
+        signing_key.settle(drive, key, say)
         changes.copy(say)
         changes.start_journal(say)
     if not isinstance(place, places.Files):

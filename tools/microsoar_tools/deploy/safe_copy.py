@@ -152,6 +152,7 @@ class SafeCopy:
         return self._on_host.with_stem(f"{self._on_host.stem}-{time.time_ns()}")
 
     def _keep_on_host(self, path: Path, archive: bytes) -> None:
+        """It may hold the signing key. A temporary file is readable by its owner alone."""
         self._folder.mkdir(parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
             file.write(archive)
@@ -162,7 +163,7 @@ class SafeCopy:
 
 def _is_users(name: str, data: bytes) -> bool:
     """False for what MicroPython or an install writes by itself."""
-    own = name in (DRAFT, image.PARAMS, image.JOURNAL, "SKIPSD", *_FACTORY_FILES)
+    own = name in (DRAFT, image.PARAMS, image.JOURNAL, image.KEY, "SKIPSD", *_FACTORY_FILES)
     return bool(data.strip(b"\xff")) and not (own or image.is_ours(data) or image.is_factory(data))
 
 
