@@ -22,9 +22,14 @@ RED = 1 << 16 + 14  # the Nucleo's PB14
 SAVE_BENEATH_THE_CACHE = """
 from microsoar.hal import flash, journal
 from microsoar.params import Params
+import os, pyb
 def rewrite():
-    with open("microsoar.params.journal", "r+b") as file:
-        file.write(store.page(0))
+    device, block = pyb.Flash(start=0), bytearray(512)
+    for number in range(device.ioctl(4, 0)):
+        device.readblocks(number, block)
+        if block[:8] == store.page(0):
+            device.writeblocks(number, block)
+    os.sync()
 store, params = journal.JournalStore("microsoar.params", flash.page_writer), Params()
 rewrite()
 store.save(Params({"MS_MAX_BANK": 33}))

@@ -135,7 +135,9 @@ def test_an_install_folds_the_journal_into_the_file(flash, tmp_path, damaged):
 
 @pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
 def test_deploy_takes_a_copy_of_a_boards_own_file(tmp_path, encoding):
-    (tmp_path / "copy").write_text(FORMAT_1.read_text(), encoding, newline="\r\n")
+    (tmp_path / "copy").write_text(
+        FORMAT_1.read_text().replace("\n", " \n"), encoding, newline="\r\n"
+    )
     assert saved_params.read(tmp_path / "copy")["MS_VSPEED"] == 0.55
 
 

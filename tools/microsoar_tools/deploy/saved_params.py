@@ -64,7 +64,8 @@ def _is_boards_own(path: Path) -> bool:
 
 
 def _read_boards_own(path: Path) -> dict[str, float]:
-    header, *lines = unseal(read_text(path).strip().encode() + b"\n") or [""]
+    text = "".join(line.strip() + "\n" for line in read_text(path).strip().splitlines())
+    header, *lines = unseal(text.encode()) or [""]
     if header != "microsoar-params 1":
         cause = "is from a later microsoar" if header else "does not match its checksum"
         raise UserError(f"{path}: this copy of a board's parameters {cause}")
