@@ -1,11 +1,7 @@
-"""The forms that the firmware takes outside the filesystem."""
+"""The ROMFS image, on a real MicroPython. test_budget.py lays the code out for spare flash."""
 
-from collections import defaultdict
-
-from microsoar_tools.deploy import image, in_place, places
+from microsoar_tools.deploy import image, places
 from microsoar_tools.deploy.connection import connect
-from microsoar_tools.deploy.in_place.layout import Vm, lay_out
-from microsoar_tools.deploy.spare_flash import SECTOR_BYTES
 from support.boards import unix_micropython
 
 MOUNT = """
@@ -22,11 +18,3 @@ def test_the_firmware_starts_from_its_romfs_image(tmp_path):
         modules = image.modules(board.identity.target, False)
         (tmp_path / "rom").write_bytes(places.romfs_image(modules))
         assert "needs ulab or a Cortex-M4F" in board.value(MOUNT)[0]
-
-
-def test_every_module_can_be_laid_out_and_fits_the_spare_flash():
-    """With no name found in MicroPython itself, so a board's image is a little smaller."""
-    modules = in_place.with_helpers(image.modules(in_place.TARGET, True))
-    laid_out = lay_out(modules, Vm(defaultdict(int), 0, 0, [], []), 0x080A0004, 0)
-    assert sum(map(len, modules.values())) / 2 < len(laid_out)
-    assert len(laid_out) + in_place.RESERVED_BYTES <= 3 * SECTOR_BYTES

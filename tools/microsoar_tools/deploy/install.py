@@ -52,9 +52,7 @@ def install(
     # Code in the spare flash takes the safe copy's place, so no file may change after it is
     # written. There it is the seal that lets the board fly, and elsewhere it is main.py.
     in_place = place if isinstance(place, InPlace) else None
-    if in_place:
-        in_place.release()
-    with safe_copy.guarding(drive, use_spare=bool(in_place)):
+    with safe_copy.guarding(drive, in_place.release if in_place else None):
         changes.ground(main if in_place else image.main_py(model, changes.baud, False), say)
         changes.clear_out()
         saved_params.settle(drive, params or {}, say)
@@ -67,7 +65,7 @@ def install(
     if in_place:
         in_place.seal()
     else:
-        with safe_copy.guarding(drive, use_spare=False):
+        with safe_copy.guarding(drive):
             drive.replace("main.py", main)
     drive.sync()
 

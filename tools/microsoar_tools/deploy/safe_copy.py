@@ -58,15 +58,26 @@ class SafeCopy:
         self._on_host = self._folder / f"board-{serial.hex()}.zip"
 
     @contextlib.contextmanager
-    def guarding(self, drive: Drive, use_spare: bool) -> Iterator[None]:
-        """The drive may be changed within this block. After an exception, the copy stays."""
-        if not (self._board.identity.is_stm32 and self._board.value(_IS_FRAGILE)):
-            yield
-            return
-        listing = drive.tree(without=(image.PACKAGE, DRAFT))
+    def guarding(
+        self, drive: Drive, free_spare: Callable[[], None] | None = None
+    ) -> Iterator[None]:
+        """The drive may be changed within this block. After an exception, the copy stays.
+
+        `free_spare` is called first, once the files have been read, and lets the copy go there.
+        """
+        fragile = self._board.identity.is_stm32 and self._board.value(_IS_FRAGILE)
+        listing = drive.tree(without=(image.PACKAGE, DRAFT)) if fragile else {}
         archive = _packed({n: None if s is None else drive.read(n) for n, s in listing.items()})
-        spare = self._spare
-        if use_spare and spare and spare.fixed + _HEADER.size + len(archive) <= spare.limit:
+        if free_spare:
+            free_spare()
+        if fragile:
+            self._keep(archive, self._spare if free_spare else None)
+        yield
+        drive.sync()
+        self._discard()
+
+    def _keep(self, archive: bytes, spare: SpareFlash | None) -> None:
+        if spare and spare.fixed + _HEADER.size + len(archive) <= spare.limit:
             spare.wipe()
             header = _HEADER.pack(_MAGIC, len(archive), hashlib.sha256(archive).digest())
             spare.write(spare.fixed + len(header), archive)
@@ -74,9 +85,6 @@ class SafeCopy:
         else:
             self._keep_on_host(self._on_host, archive)
             self._say(f"Until this step ends, the board's files are also in {self._on_host}")
-        yield
-        drive.sync()
-        self._discard()
 
     def recover(self) -> None:
         """If an install was interrupted, make a new filesystem and put the files back."""

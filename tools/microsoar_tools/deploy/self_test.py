@@ -14,6 +14,7 @@ from microsoar_tools.deploy.drive import Drive
 from microsoar_tools.errors import UserError
 
 _PATIENCE_S = 120
+_SCORES = ("scores", "glide_scores")
 _TOLERANCE = 0.1  # of the spread between the best action's score and the worst's
 # The firmware reports these and carries on, and the pilot can choose something else.
 _UNAVAILABLE = ("MemoryError", "ValueError: MS_BACKEND")
@@ -65,21 +66,17 @@ def self_test(
         for name in ("FPU", "ulab")
         if f"{image.PACKAGE}/kernels/pomdsoar_{name.lower()}.mpy" in modules
     }
-    glides = f"{image.PACKAGE}/plan/rollout.mpy" in modules
     for name, back_end in back_ends.items():
         title = f"{name} kernels"
         try:
-            if not agree(run(title, f"scores({back_end})")) or (
-                glides and not glides_agree(run(title, f"glide_scores({back_end})"))
-            ):
+            scores, glides = (run(title, f"{call}({back_end})") for call in _SCORES)
+            if not (agree(scores) and glides_agree(glides)):
                 raise _Failed(title, "their scores differ from this computer's")
             say(f"Self-test: {title} passed")
         except _Failed as failure:
             excuse(failure)
 
     for number, (strategy, _) in enumerate(STRATEGIES):
-        if f"{image.PACKAGE}/plan/{strategy}.mpy" not in modules:
-            continue
         for name, back_end in (back_ends or {"no kernels": kernels.FASTEST}).items():
             title = f"{strategy} with {name}"
             try:
