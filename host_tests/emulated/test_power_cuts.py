@@ -26,6 +26,7 @@ from microsoar.hal.journal import JournalStore
 from microsoar.hal.key import file_of
 from microsoar.params import Params
 from microsoar_tools.deploy import image as files
+from microsoar_tools.deploy.catalogue import STM32F4_FEED
 from microsoar_tools.deploy.connection import connect
 from microsoar_tools.deploy.drive import Drive
 from microsoar_tools.deploy.safe_copy import SafeCopy
@@ -172,7 +173,7 @@ def survives(board, bank_deg, to_the_end, silent=False):
         with connect(board.port) as repl:
             repl.reset()
             spare = SpareFlash.of(repl)
-            SafeCopy(repl, spare, print).recover()
+            SafeCopy(repl, spare, print).recover(STM32F4_FEED)
             assert repl.identity.has_romfs or not spare.is_occupied()
             nothing_is_lost(repl, bank_deg, board.folder)
             assert not (to_the_end and files.PACKAGE in Drive(repl).entries())

@@ -42,7 +42,7 @@ def install(
     modules = image.modules(identity.target, bool(identity.ulab))
     spare = SpareFlash.of(board)
     safe_copy = SafeCopy(board, spare, say)
-    safe_copy.recover()
+    safe_copy.recover(model.watchdog_feed)
     place = places.choose(board, spare, modules, overwrite_flash)
     drive = Drive(board)
     changes = FileChanges(board, drive, model, baud, place.files, place.boot_lines)

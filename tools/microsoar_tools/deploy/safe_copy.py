@@ -86,13 +86,15 @@ class SafeCopy:
             self._keep_on_host(self._on_host, archive)
             self._say(f"Until this step ends, the board's files are also in {self._on_host}")
 
-    def recover(self) -> None:
+    def recover(self, watchdog_feed: tuple[int, int]) -> None:
         """If an install was interrupted, make a new filesystem and put the files back."""
         if not self._board.identity.is_stm32:
             return
         in_flash = self._in_flash()
         if not (in_flash or self._on_host.exists()):
             return
+        # The old firmware may have started the watchdog, and boot.py may not be there to feed it.
+        self._board.do(feeder := image.boot_py(b"", watchdog_feed).decode())
         saved, found = _unpacked(in_flash or self._on_host.read_bytes()), self._readable()
         installed_s = image.time_of(found.get("main.py", b""))
         if not in_flash and installed_s > self._on_host.stat().st_mtime:
@@ -107,12 +109,13 @@ class SafeCopy:
         if strange:
             self._keep_on_host(kept := self._new_name(), _packed(dict(strange)))
             self._say(f"{', '.join(strange)}: new or damaged since then, and now in {kept}")
-        self._restore(saved)
+        self._restore(saved, feeder)
         self._discard()
 
-    def _restore(self, saved: Contents) -> None:
+    def _restore(self, saved: Contents, feeder: str) -> None:
         self._board.do(_UNFORMAT)
         self._board.reset()
+        self._board.do(feeder)
         drive = Drive(self._board)
         for name in drive.entries().keys() - saved.keys():
             drive.remove(name)
