@@ -57,7 +57,7 @@ open("/flash/boot.py", "w").close()
 
 def furnish(board, release, tmp_path):
     """The user's files, then an install, and a parameter that the firmware itself has saved."""
-    with board.powered():
+    with board.powered(prompt_is_usb=1):  # the first release cannot bear a lost byte
         board.start_up()
         board.run_freely(SPEED)
         with connect(board.port) as repl:
