@@ -112,7 +112,8 @@ def test_inside_a_fence_it_keeps_out_of_a_wind_that_auto_could_not_come_back_aga
 @pytest.mark.parametrize("heading_deg", range(0, 360, 30))
 def test_the_room_that_it_keeps_is_enough_for_autos_turn_from_any_heading(rig, heading_deg):
     flight = rig({"MS_FENCE_MARGIN": 0}, course=fenced(Circle(0, 0, 900))).thermal(15)
-    flight.autopilot.mission.target = 150 + 800j
+    mission = flight.autopilot.mission
+    mission.items = (replace(mission.items[0], north_m=150, east_m=800), *mission.items[1:])
     flight.until(lambda: abs(degrees(flight.glider.heading_rad) % 360 - heading_deg) < 1, 15)
     start, strayed = place(flight), []
     kept_m = 900 - abs(start) - flight.app.picture.limits.room_m

@@ -16,8 +16,8 @@ from microsoar_tools.evaluate.campaign.faults import (
 )
 from microsoar_tools.evaluate.campaign.flights import fly
 from microsoar_tools.evaluate.campaign.rules import Judge
-from microsoar_tools.evaluate.scripting import Scripting
 from microsoar_tools.sim import Gaussian, Mode, Weather
+from microsoar_tools.sim.arduplane.scripting import Scripting
 from support.rig import Rig
 
 # Rare meetings of faults: a "fly to here" as the board dies, pitots that are hard to judge or fail

@@ -6,8 +6,8 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from microsoar_tools import script
 from microsoar_tools.cli import main
 from microsoar_tools.evaluate.rig import reposition
-from microsoar_tools.evaluate.scripting import Scripting
 from microsoar_tools.sim import Mode
+from microsoar_tools.sim.arduplane.scripting import Scripting
 from support.rig import LIFT_EVERYWHERE
 
 

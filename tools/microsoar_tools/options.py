@@ -21,6 +21,17 @@ else:
 StrategyOption = Annotated[
     StrategyName | None, typer.Option(help="Thermalling strategy; the same as MS_STRATEGY.")
 ]
+
+
+class GliderName(str, Enum):
+    dlg = "dlg"
+    radian = "radian"
+    f5j = "f5j"
+
+
+GliderOption = Annotated[
+    GliderName | None, typer.Option(help="A glider to test with.", show_default="radian")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter; repeatable."),

@@ -116,7 +116,7 @@ def test_the_command_gives_json_and_a_page(tmp_path, capsys, browser):
         ("--pairs 0 --encounters 0", "nothing to fly"),
         ("--strategy thermal", "needs --autopilot"),
         ("--autopilot /no/such/arduplane", "does not exist"),
-        ("--autopilot /bin/true --pairs 1", "--field and --cross-country only"),
+        ("--autopilot /bin/true --pairs 1", "--cross-country and --errands only"),
         ("--air missing.npz", "missing.npz"),
         ("--cross-country 1 --strategy roaming", "nothing to fly"),
         ("--out flight.tlog", "must end in .html"),

@@ -67,7 +67,7 @@ def test_the_default_flight_climbs_and_logs_both_directions(fly):
         seen[message.get_type(), message.get_srcComponent()] += 1
         entries += getattr(message, "text", "").startswith("MS: thermal:")
     log.close()
-    assert set(seen) == {("STATUSTEXT", 191), ("COMMAND_ACK", 1)}
+    assert set(seen) == {("STATUSTEXT", 191), ("STATUSTEXT", 1), ("COMMAND_ACK", 1)}
     assert entries == len(result["thermals"])
 
 
@@ -101,6 +101,10 @@ def test_an_unsafe_setting_is_flown_as_given_and_its_refusal_shown(capsys, folde
         ("--set NOPE=1", "NOPE"),
         ("--set NAVL1_PERIOD=0", "NAVL1_PERIOD"),
         ("--set SOAR_ALT_MIN=500", "SOAR_ALT_MIN"),
+        ("--mass nan", "--mass must be"),
+        ("--cells 0", "--cells must be"),
+        ("--mass 5 --motor 40", "cannot make 5 kg"),
+        ("--log absent.bin", "absent.bin"),
         ("--params absent.param", "absent.param"),
         ("--fence some.fen", "--mission"),
     ],

@@ -138,8 +138,8 @@ def test_loiters_and_speeds_keep_their_values():
     mission, aircraft = waypoints(*(f"3 {x}" for x in (*rows, "178 1 5 -1 0 0 0 0"))), Aircraft()
     assert load_course(mission, None, aircraft).items[:4] == (
         Item(18, 0, 0, 200, turns=2, radius_m=-60),
-        Item(19, 0, 0, 200, seconds=30),
+        Item(19, 0, 0, 200, seconds=30, radius_m=1),
         Item(178, eas_ms=12),
-        Item(178, eas_ms=-1),
+        Item(178, values=(1, 5, -1, 0)),
     )
-    assert aircraft.notes == ["Mission items not used: 4 (command 178)."]
+    assert not aircraft.notes

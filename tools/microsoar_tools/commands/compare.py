@@ -13,12 +13,20 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.evaluate.compare.contenders import (
     EVERYONE,
     EXPERIMENTS,
+    NO_SOARING,
     PUBLISHED_SEED,
     ROLLOUT,
     Contender,
 )
 from microsoar_tools.files.output import Outputs
-from microsoar_tools.options import ForceOption, SetOption, assignments, firmware_params
+from microsoar_tools.options import (
+    ForceOption,
+    GliderName,
+    GliderOption,
+    SetOption,
+    assignments,
+    firmware_params,
+)
 
 if TYPE_CHECKING:
     from microsoar_tools.evaluate.compare.bench import Plan
@@ -45,8 +53,8 @@ def command(
     air: Annotated[
         list[str] | None,
         typer.Option(
-            help="Only these; repeatable: gaussian, gedeon, allen, ragged, and for the half-hour "
-            "flights convection or FILE.npz."
+            help="Only these; repeatable: gaussian, gedeon, allen, ragged, and for the half hours "
+            "and the errands convection or FILE.npz."
         ),
     ] = None,
     settings: SetOption = None,
@@ -64,15 +72,21 @@ def command(
         int | None, _count("Half-hour flights on a straight course.", _CROSS_COUNTRY)
     ] = None,
     autopilot: Annotated[
-        Path | None, typer.Option(help="Fly the half hours behind this ArduPlane SITL binary.")
+        Path | None,
+        typer.Option(help="Fly the half hours and the errands behind this ArduPlane SITL binary."),
     ] = None,
     force: ForceOption = False,
+    errands: Annotated[
+        int | None, _count("Missions that end, with the board and without it.", 0)
+    ] = None,
+    glider: GliderOption = None,
 ) -> None:
     """Compare the strategies: in convective air, in single thermals, and as the paper did."""
     from rich.console import Console
     from rich.progress import Progress
 
     from microsoar_tools.evaluate.compare import bench, energy_report, report, scores
+    from microsoar_tools.evaluate.compare.errands import table as errand_table
     from microsoar_tools.report.page import titled
     from microsoar_tools.sim.convection import SHIPPED
 
@@ -80,22 +94,23 @@ def command(
     shapes, gridded = _airs(air or [])
     # The options say which experiments are meant; without any, all are.
     drawn = (encounters, pairs) != (None, None) or bool(set(air or ()) & set(shapes))
-    counted = (field, cross_country) != (None, None)
-    convective = counted or bool(gridded or autopilot)
+    counted = (field, cross_country, errands) != (None, None, None)
+    convective = counted or bool(gridded or autopilot or glider)
     usual = [_ENCOUNTERS, _PAIRS] if drawn or not convective else [0, 0]
     usual += [_FIELD, _CROSS_COUNTRY] if (convective or not drawn) and not counted else [0, 0]
-    given = encounters, pairs, field, cross_country
+    usual.append(0)
+    given = encounters, pairs, field, cross_country, errands
     counts = [other if count is None else count for count, other in zip(given, usual, strict=True)]
     wanted = {kind for kind, count in zip(EXPERIMENTS, counts, strict=True) if count}
     contenders = _contenders(strategy, shared, variant, wanted, autopilot)
     plan = bench.Plan(
         contenders, shapes, counts[0], counts[1], seed, backend.value, shared, counts[2], counts[3],
-        gridded or SHIPPED, autopilot,
+        gridded or [SHIPPED], autopilot, counts[4], (glider or GliderName.radian).value,
     )  # fmt: skip
     _check(plan)
     if out.suffix.lower() not in (".html", ".htm"):
         raise UserError(f"{out}: the report's name must end in .html")
-    outputs = Outputs([(out, titled(report.TITLE))], [gridded, autopilot], force)
+    outputs = Outputs([(out, titled(report.TITLE))], [*gridded, autopilot], force)
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
@@ -110,6 +125,8 @@ def command(
             _show(energy_report.incident_table(results))
         if results["cross_country"]:
             _show(energy_report.cross_country_table(results))
+        if results["errands"]:
+            _show(errand_table(results))
         if results["encounters"]:
             _show(report.encounter_table(results))
         if results["flights"]:
@@ -118,16 +135,14 @@ def command(
     outputs.write({out: report.render(results)})
 
 
-def _airs(names: list[str]) -> tuple[list[str], Path | None]:
-    """The shapes of drawn thermals, and the gridded field if one is named."""
+def _airs(names: list[str]) -> tuple[list[str], list[Path]]:
+    """The shapes of drawn thermals, and the gridded fields that are named."""
     from microsoar_tools.evaluate.compare.encounter import TURBULENCE_MS
     from microsoar_tools.sim.sortie.weather import gridded
 
     known = tuple(TURBULENCE_MS)
-    paths = {gridded(name, known).path for name in names if name not in known}
-    if len(paths) > 1:
-        raise UserError("--air names two gridded fields; give one")
-    return [name for name in known if name in names] or list(known), next(iter(paths), None)
+    paths = dict.fromkeys(gridded(name, known).path for name in names if name not in known)
+    return [name for name in known if name in names] or list(known), list(paths)
 
 
 def _check(plan: "Plan") -> None:
@@ -135,8 +150,9 @@ def _check(plan: "Plan") -> None:
 
     if not plan.jobs:
         raise UserError("nothing to fly: every count is 0, or those strategies do not fly that")
-    if plan.autopilot and (plan.encounters or plan.pairs):
-        raise UserError("--autopilot flies --field and --cross-country only")
+    for option, given in (("--autopilot", plan.autopilot), ("--glider", plan.glider != "radian")):
+        if given and (plan.encounters or plan.pairs):
+            raise UserError(f"{option} flies --field, --cross-country and --errands only")
     if plan.autopilot:
         check_binary(plan.autopilot)
 
@@ -153,7 +169,8 @@ def _contenders(names: list[str] | None, settings: dict[str, float], variants: l
         for name, each in EVERYONE.items()
         if wanted & set(each.flies) and (autopilot or not each.needs_arduplane)
     ]
-    chosen = [each.changed(settings) for name, each in EVERYONE.items() if name in (names or usual)]
+    names = [*(names or usual), *[NO_SOARING.name] * ("errands" in wanted)]
+    chosen = [each.changed(settings) for name, each in EVERYONE.items() if name in names]
     for text in dict.fromkeys(variants or ()):
         changed = ROLLOUT.changed({**settings, **assignments([text])})
         chosen.append(replace(changed, name=f"rollout {text}", title=f"Rollout, {text}"))

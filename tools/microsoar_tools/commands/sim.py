@@ -4,7 +4,7 @@ import json
 import textwrap
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -13,6 +13,7 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import Outputs
 from microsoar_tools.options import (
     ForceOption,
+    GliderOption,
     SetOption,
     StrategyName,
     StrategyOption,
@@ -22,6 +23,7 @@ from microsoar_tools.options import (
 
 if TYPE_CHECKING:
     from microsoar_tools.sim import Runner
+    from microsoar_tools.sim.outcome import Judge
     from microsoar_tools.sim.sortie.recorder import Recorder
 
 _DEFAULT_S = 20 * 60
@@ -51,6 +53,10 @@ class CourseName(str, Enum):
     valley = "valley"
 
 
+def _figure(meaning: str) -> Any:
+    return Option(help=meaning, rich_help_panel="The aircraft, in place of what its files say")
+
+
 def command(
     seed: Annotated[int, Option(help="The same seed gives the same air.")] = 1,
     minutes: Annotated[float | None, Option(help="Longest flight.", show_default="20")] = None,
@@ -66,8 +72,13 @@ def command(
         ),
     ] = None,
     day: Annotated[DayName | None, Option(help="Of drawn thermals.", show_default="good")] = None,
-    wind: Annotated[float | None, Option(help="Wind, m/s.", show_default="3; calm 0")] = None,
-    wind_from: Annotated[float, Option(help="Where the wind comes from, degrees.")] = 270,
+    wind: Annotated[
+        float | None, Option(help="Wind, m/s.", show_default="3; calm 0; a day's own")
+    ] = None,
+    wind_from: Annotated[
+        float | None,
+        Option(help="Where the wind comes from, degrees.", show_default="270; a day's by the seed"),
+    ] = None,
     course: Annotated[
         CourseName | None, Option(help="One of the paper's sites.", show_default="valley")
     ] = None,
@@ -88,25 +99,48 @@ def command(
         Path | None, Option(help="Fly behind this ArduPlane SITL binary, not our model of it.")
     ] = None,
     force: ForceOption = False,
+    board: Annotated[
+        bool, Option(help="Without it, ArduPlane flies the same flight alone.")
+    ] = True,
+    script: Annotated[
+        bool | None,
+        Option(
+            help="Run the resume script on the autopilot.", show_default="unless SCR_ENABLE is 0"
+        ),
+    ] = None,
+    glider: GliderOption = None,
+    flight_log: Annotated[
+        Path | None, Option("--log", help="A flight in which to measure the motor and the battery.")
+    ] = None,
+    mass: Annotated[float | None, _figure("Flying mass, kg.")] = None,
+    motor: Annotated[float | None, _figure("The motor's draw at full throttle, W.")] = None,
+    battery: Annotated[float | None, _figure("The battery's capacity, mAh.")] = None,
+    cells: Annotated[int | None, _figure("Its LiPo cells in series.")] = None,
+    avionics: Annotated[float | None, _figure("All that is drawn in a glide, W.")] = None,
 ) -> None:
     """Fly a simulated mission, and write a .tlog and an HTML report."""
     from microsoar_tools.report.flight import render
     from microsoar_tools.report.page import titled
-    from microsoar_tools.sim import COURSES, Runner, Setup
+    from microsoar_tools.sim import COURSES, GLIDERS, Runner, Setup
+    from microsoar_tools.sim.outcome import Judge
     from microsoar_tools.sim.sitl import open_world
     from microsoar_tools.sim.sortie import recorder, site, summary, weather
-    from microsoar_tools.sim.sortie.aircraft import Aircraft, load_aircraft
+    from microsoar_tools.sim.sortie.aircraft import choose_aircraft
+    from microsoar_tools.sim.sortie.power import Power
 
     limit_s = _limit_s(minutes, duration)
     air = air or (AirName.ragged if day else AirName.convection)
     air = air.value if isinstance(air, AirName) else air
-    sky, forecast = weather.choose(air, day and day.value, wind, wind_from, vigour)
+    sky, forecast = weather.choose(air, day and day.value, wind, wind_from, vigour, seed)
     if mission and course:
         raise UserError("--mission and --course both name a course; give one")
     if fence and not mission:
         raise UserError("--fence needs --mission, which says where home is")
     layers, changes = params or [], assignments(settings)
-    aircraft = load_aircraft(*layers, settings=changes) if layers else Aircraft()
+    kit = GLIDERS[glider.value] if glider else None
+    power = Power(mass, motor, battery, cells, avionics)
+    aircraft = choose_aircraft(kit, layers, changes, power, flight_log)
+    aircraft.notes += weather.notes(sky)
     route = (
         site.load_course(mission, fence, aircraft)
         if mission
@@ -117,26 +151,28 @@ def command(
     route = site.with_band(route, aircraft)
     values = firmware_params(aircraft.firmware, strategy)
 
+    if script and not aircraft.autopilot.get("SCR_ENABLE", 1):
+        aircraft.correct("SCR_ENABLE", 1, "--script was given")
     setup = Setup(
         seed, sky, route, site.launch(route), aircraft.airframe, params=aircraft.autopilot,
-        resume_after_breach=True, keep_frames=True,
+        resume_after_breach=True, keep_frames=True, script=board if script is None else script,
     )  # fmt: skip
     with open_world(setup, autopilot) as world:
         site.run_motor_up(world, aircraft)
-        runner = Runner(world, lambda uart: App(uart, values))
+        runner = Runner(world, (lambda uart: App(uart, values)) if board else None)
         app = runner.companion
-        if app.fault():
+        if app and app.fault():
             raise UserError(app.fault())
         gridded = sky.convection.path if sky.convection else None
-        inputs = [*layers, mission, fence, gridded, autopilot]
+        inputs = [*layers, mission, fence, gridded, autopilot, flight_log]
         report, log = _outputs(out)
         outputs = Outputs([(report, titled(_TITLE)), (log, recorder.OWN_TLOG)], inputs, force)
-        watcher = recorder.Recorder(world, app)
-        _fly(runner, watcher, limit_s)
+        watcher, judge = recorder.Recorder(world, app), Judge(world)
+        _fly(runner, watcher, judge, limit_s)
 
-    flown_by = list(StrategyName)[int(app.params["MS_STRATEGY"])].value
+    flown_by = list(StrategyName)[int(app.params["MS_STRATEGY"])].value if app else "no board"
     unused = [f"Parameters not used: {', '.join(aircraft.unused)}."] if aircraft.unused else []
-    flown = " + ".join(path.name for path in layers) or "Radian Pro"
+    flown = " + ".join(path.name for path in layers) or (kit or GLIDERS["radian"]).title
     record = watcher.record(
         f"{_TITLE}: {route.name if mission else route.name.title()}",
         f"{flown} · {flown_by} · {forecast} · seed {seed}"
@@ -145,7 +181,7 @@ def command(
     )
     outputs.write({report: render(record), log: recorder.tlog(world)})
 
-    result = summary.summarise(world, record, app.errors)
+    result = summary.summarise(world, record, judge.outcome(), app.errors if app else 0)
     if as_json:
         chosen = {"seed": seed, "strategy": flown_by, "params": values}
         files = {
@@ -186,16 +222,20 @@ def _outputs(out: Path) -> tuple[Path, Path]:
     return out.with_suffix(".html"), out.with_suffix(".tlog")
 
 
-def _fly(runner: "Runner", watcher: "Recorder", limit_s: float) -> None:
+def _fly(runner: "Runner", watcher: "Recorder", judge: "Judge", limit_s: float) -> None:
     from rich.console import Console
     from rich.progress import Progress
+
+    def tick() -> None:
+        watcher.tick()
+        judge.tick()
 
     world, console = runner.world, Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task("Flying", total=limit_s)
         while world.time_s < limit_s and not world.ended:
-            runner.run(min(world.time_s + 5, limit_s), stop=watcher.tick)
-            state = "Thermalling" if runner.companion.supervisor.thermalling else "Cruising"
+            runner.run(min(world.time_s + 5, limit_s), stop=tick)
+            state = "Thermalling" if watcher.thermalling else "Cruising"
             progress.update(
                 task,
                 completed=world.time_s,

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.app import App
-from microsoar_tools.evaluate.scripting import Scripting
 from microsoar_tools.sim import FIELD, Gaussian, Mode, Runner, Setup, Start, Weather, World
+from microsoar_tools.sim.arduplane.scripting import Scripting
 from microsoar_tools.sim.link import Uart
 
 THERMAL = Gaussian(150, 0, 3, 50)  # on the first leg, and met after 13 s

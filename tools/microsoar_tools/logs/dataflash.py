@@ -49,6 +49,7 @@ _TABLES = {
     "XKF2": _WIND,
     "NKF2": _WIND,
     "MODE": {"mode": "ModeNum", "mode_reason": "Rsn"},
+    "BAT": {"battery_v": "Volt", "battery_a": "Curr"},
 }
 _EVENTS = {"MSG": {"text": "Message"}, "PARM": {"name": "Name", "value": "Value"}}
 
@@ -167,7 +168,7 @@ def layout_of(name: str, types: str, columns: list[str], scaled: bool) -> Layout
         return None
     rank = list(_TABLES).index(name) if name in _TABLES else 0
     kind = f"{rank:02} {' '.join(fields)}"
-    instance = find("C I")
+    instance = find("C I Inst Instance")
     used = [index for channel, (index, _) in fields.items() if channel not in ("text", "name")]
     numbers = tuple(index for index in (*used, at, instance) if index is not None)
     return Layout(

@@ -27,6 +27,8 @@ CHANNELS = {
     "throttle_pct": (-100, 100, np.inf),
     "wind_north_ms": (-60, 60, 10),  # the way the air moves
     "wind_east_ms": (-60, 60, 10),
+    "battery_v": (0, 65, np.inf),
+    "battery_a": (0, 330, np.inf),
     "mode": (0, 255, np.inf),
     "mode_reason": (0, 255, np.inf),
 }

@@ -44,9 +44,10 @@ def _command(m: Any) -> tuple[float, ...]:
     return (degrees(atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))),)
 
 
-def _pitot(m: Any) -> tuple[float, ...]:
+def _status(m: Any) -> tuple[float, ...]:
     working = m.onboard_control_sensors_present & m.onboard_control_sensors_health
-    return (bool(working & mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE),)
+    pitot = bool(working & mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE)
+    return pitot, m.voltage_battery / 1e3, m.current_battery / 100
 
 
 _PLACE = ("latitude_deg", "longitude_deg", "altitude_m", "height_m")
@@ -55,7 +56,7 @@ _TABLES: dict[str, tuple[tuple[str, ...], Any, bool]] = {
     "ATTITUDE": (("bank_deg", "heading_deg"), _attitude, True),
     "GLOBAL_POSITION_INT": ((*_PLACE, "north_ms", "east_ms", "down_ms"), _position, True),
     "VFR_HUD": (("eas_ms", "throttle_pct"), lambda m: (m.airspeed, min(m.throttle, 100)), False),
-    "SYS_STATUS": (("pitot",), _pitot, False),
+    "SYS_STATUS": (("pitot", "battery_v", "battery_a"), _status, False),
     "WIND": (("wind_north_ms", "wind_east_ms"), _wind, False),
     "NAV_CONTROLLER_OUTPUT": (("demand_deg",), lambda m: (m.nav_roll,), False),
     "HEARTBEAT": (("mode",), lambda m: (m.custom_mode,), False),

@@ -11,14 +11,15 @@ from microsoar_tools.sim.course import COURSES, FIELD, OPEN, VALLEY, Course, Ite
 from microsoar_tools.sim.fence import Circle, Fence, Polygon
 from microsoar_tools.sim.geo import Home
 from microsoar_tools.sim.glider import Airframe, Start
+from microsoar_tools.sim.gliders import GLIDERS
 from microsoar_tools.sim.runner import Runner
 from microsoar_tools.sim.sensors import SensorErrors
 from microsoar_tools.sim.thermals import SHAPES, Allen, Gaussian, Gedeon, Ragged, Thermal
 from microsoar_tools.sim.world import Setup, World
 
 __all__ = [
-    "COURSES", "FIELD", "OPEN", "SHAPES", "VALLEY", "Air", "Airframe", "Allen", "Circle",
-    "Convection", "Course", "Fence", "Field", "Gaussian", "Gedeon", "Home", "Item", "Mode",
-    "Polygon", "Ragged", "Runner",
-    "SensorErrors", "Setup", "Start", "Thermal", "Weather", "World",
+    "COURSES", "FIELD", "GLIDERS", "OPEN", "SHAPES", "VALLEY", "Air", "Airframe", "Allen",
+    "Circle", "Convection", "Course", "Fence", "Field", "Gaussian", "Gedeon", "Home", "Item",
+    "Mode", "Polygon", "Ragged", "Runner", "SensorErrors", "Setup", "Start", "Thermal", "Weather",
+    "World",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microsoar_tools.sim.convection import Convection, Flow
+from microsoar_tools.sim.convection import Convection, Flow, flows
 from microsoar_tools.sim.noise import Stream, generator
 from microsoar_tools.sim.thermals import ARRAY, REFERENCE_HEIGHT_M, SHAPES, Thermal
 
@@ -85,7 +85,11 @@ class Air:
         self.wind_north_ms = -weather.wind_ms * math.cos(source)
         self.wind_east_ms = -weather.wind_ms * math.sin(source)
         self.sink_ms = weather.sink_ms + (balancing_sink_ms(weather.field) if weather.field else 0)
-        self._flow = weather.convection and Flow(weather.convection, seed)
+        downwind = -complex(math.cos(source), math.sin(source))
+        self._flow: Flow | None = None
+        self._steady: Flow | None = None
+        if weather.convection:
+            self._flow, self._steady = flows(weather.convection, seed, downwind)
         self._wind = complex(self.wind_north_ms, self.wind_east_ms)
         self._births = lru_cache(maxsize=512)(self._draw_births)
         self._nearby: list[tuple[Thermal, float]] = []
@@ -99,14 +103,17 @@ class Air:
         if self._flow:
             place = complex(north_m, east_m) - self._wind * time_s
             total += self._flow.lift(place, height_m, time_s)
+        if self._steady:
+            total += self._steady.lift(complex(north_m, east_m), height_m, 0.0)
         return total
 
     def wind(self, north_m: float, east_m: float, height_m: float, time_s: float) -> complex:
         """North + i east: the mean wind and the convection's own flow, without turbulence."""
         if not self._flow:
             return self._wind
-        place = complex(north_m, east_m) - self._wind * time_s
-        return self._wind + self._flow.gust(place, height_m, time_s)
+        place = complex(north_m, east_m)
+        wind = self._wind + self._flow.gust(place - self._wind * time_s, height_m, time_s)
+        return wind + self._steady.gust(place, height_m, 0.0) if self._steady else wind
 
     def lifts(self, north_m: ArrayLike, east_m: ArrayLike, height_m: ArrayLike,
               time_s: ArrayLike) -> np.ndarray:  # fmt: skip
@@ -125,8 +132,10 @@ class Air:
         if self.weather.field:
             total = np.where(total > _KNEE_MS, _bounded(total), total)
         if self._flow:
-            place = np.asarray(north_m) + 1j * np.asarray(east_m) - self._wind * time
-            total += self._flow.lifts(place, height, time)
+            place = np.asarray(north_m) + 1j * np.asarray(east_m)
+            total += self._flow.lifts(place - self._wind * time, height, time)
+            if self._steady:
+                total += self._steady.lifts(place, height, 0.0)
         return total
 
     def centre(self, thermal: Thermal, height_m: float, time_s: float) -> tuple[float, float]:

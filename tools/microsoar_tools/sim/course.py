@@ -11,12 +11,31 @@ WAYPOINT = mavlink.MAV_CMD_NAV_WAYPOINT
 LOITER = mavlink.MAV_CMD_NAV_LOITER_UNLIM
 LOITER_TURNS = mavlink.MAV_CMD_NAV_LOITER_TURNS
 LOITER_TIME = mavlink.MAV_CMD_NAV_LOITER_TIME
+LOITER_TO_HEIGHT = mavlink.MAV_CMD_NAV_LOITER_TO_ALT
+CARRY_ON_TO_HEIGHT = mavlink.MAV_CMD_NAV_CONTINUE_AND_CHANGE_ALT
 RETURN = mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH
 LAND = mavlink.MAV_CMD_NAV_LAND
 TAKEOFF = mavlink.MAV_CMD_NAV_TAKEOFF
 JUMP = mavlink.MAV_CMD_DO_JUMP
+JUMP_TO_TAG = mavlink.MAV_CMD_DO_JUMP_TAG
+TAG = mavlink.MAV_CMD_JUMP_TAG
 LAND_START = mavlink.MAV_CMD_DO_LAND_START
 CHANGE_SPEED = mavlink.MAV_CMD_DO_CHANGE_SPEED
+DELAY = mavlink.MAV_CMD_CONDITION_DELAY
+WITHIN_DISTANCE = mavlink.MAV_CMD_CONDITION_DISTANCE
+AUX_FUNCTION = mavlink.MAV_CMD_DO_AUX_FUNCTION
+REPEAT_DISTANCE = mavlink.MAV_CMD_DO_SET_RESUME_REPEAT_DIST
+SWITCH_FENCE = mavlink.MAV_CMD_DO_FENCE_ENABLE
+SET_SERVO = mavlink.MAV_CMD_DO_SET_SERVO
+PICTURE = mavlink.MAV_CMD_DO_DIGICAM_CONTROL
+PICTURES_BY_DISTANCE = mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST
+PICTURES_BY_TIME = mavlink.MAV_CMD_IMAGE_START_CAPTURE
+STOP_PICTURES = mavlink.MAV_CMD_IMAGE_STOP_CAPTURE
+
+CIRCLED = frozenset((LOITER, LOITER_TIME, LOITER_TURNS, LOITER_TO_HEIGHT))
+PLACED = CIRCLED | {WAYPOINT, TAKEOFF, LAND}
+JUMPS = frozenset((JUMP, JUMP_TO_TAG))
+CAMERA = frozenset((PICTURE, PICTURES_BY_DISTANCE, PICTURES_BY_TIME, STOP_PICTURES))
 
 _ABOVE_CUTOFF_M = 400.0  # AP_Soaring's climb aims at the waypoint, and must get past the cut-off
 
@@ -27,20 +46,52 @@ class Item:
     north_m: float = 0.0
     east_m: float = 0.0
     height_m: float = 0.0
-    jump_to: int = 0  # items count from 1, as home is 0
+    jump_to: int = 0  # a tag, or an item; items count from 1, as home is 0
     repeats: int = -1  # for ever
     seconds: float = 0.0  # of LOITER_TIME
     turns: float = 0.0  # of LOITER_TURNS
-    radius_m: float = 0.0  # of LOITER and LOITER_TURNS; 0 for WP_LOITER_RAD, negative anticlockwise
+    # Of a loiter, negative anticlockwise, or within which a waypoint is reached. 0 is the usual.
+    radius_m: float = 0.0
     eas_ms: float = -2.0  # of CHANGE_SPEED; -2 restores AIRSPEED_CRUISE
+    pass_by_m: float = 0.0  # how far beyond a waypoint it flies
+    here: bool = False  # it has no position, and so takes the aircraft's
+    values: tuple[float, ...] = ()  # MAVLink's first parameters, for what the fields above omit
 
     @property
-    def parameters(self) -> tuple[float, float, float]:
-        """The first three, as MAVLink carries them."""
-        if self.command == JUMP:
-            return self.jump_to, self.repeats, 0
+    def navigates(self) -> bool:
+        return self.command <= mavlink.MAV_CMD_NAV_LAST
+
+    @property
+    def place(self) -> complex:
+        return complex(self.north_m, self.east_m)
+
+    @property
+    def has_place(self) -> bool:
+        if self.command == LAND_START:
+            return bool(self.place)
+        return self.command in PLACED and not self.here
+
+    @property
+    def parameters(self) -> tuple[float, ...]:
+        """The first six, as MAVLink carries them for an item with no place."""
+        known = self.values or self._named_values()
+        return (*known, *[0] * (6 - len(known)))
+
+    def fields(self, home: Home) -> tuple[float, ...]:
+        """The seven of a MISSION_ITEM_INT."""
+        *first, x, y = self.parameters
+        where = home.to_e7(self.north_m, self.east_m) if self.has_place else (int(x), int(y))
+        return (*first, *where, self.height_m)
+
+    def _named_values(self) -> tuple[float, ...]:
+        if self.command in JUMPS:
+            return self.jump_to, self.repeats
         if self.command == CHANGE_SPEED:
             return 0, self.eas_ms, -1
+        if self.command == WAYPOINT:
+            return 0, self.radius_m, self.pass_by_m
+        if self.command == LOITER_TO_HEIGHT:
+            return 0, self.radius_m
         return self.seconds or self.turns, 0, self.radius_m
 
 

@@ -1,14 +1,19 @@
 """The aircraft: a point mass with roll dynamics, a motor and a battery."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import cos, radians, sin, sqrt, tan
 
 from microsoar_tools.sim.air import Air
+from microsoar_tools.sim.battery import Pack
 from microsoar_tools.sim.clock import SLOW_S, SLOW_TICKS, TICK_S
 from microsoar_tools.sim.noise import dryden
 from microsoar_tools.sim.polar import Polar, QuadraticPolar
 
 GRAVITY = 9.80665
+MOST_LIFT = 1.27  # coefficient; at 1.2 kg and 6.5 m/s it gives the Radian Pro's 0.36 m2
+# What full flap and fully open airbrakes add to the coefficients. Estimates, for every airframe.
+FLAP_LIFT, FLAP_DRAG, AIRBRAKE_DRAG = 0.4, 0.04, 0.08
 _STEEPEST_RAD = radians(80)
 _SLOWEST_MS = 3.0
 _STALL_DIVE_MS = 4.0
@@ -30,7 +35,13 @@ class Airframe:
     motor_w: float = 150.0  # electrical, at full throttle
     propulsion_efficiency: float = 0.4
     avionics_w: float = 3.5
-    battery_wh: float = 11.5  # 80% of three cells of 1,300 mAh
+    battery_wh: float = 11.5  # all that it delivers: 80% of three cells of 1,300 mAh, at 3.7 V
+    cells: int = 3
+    cell_ohm_ah: float = 0.015  # a cell's resistance times its capacity
+
+    @cached_property
+    def pack(self) -> Pack:
+        return Pack(self.battery_wh, self.cells, self.cell_ohm_ah)
 
     @property
     def motor_climb_ms(self) -> float:
@@ -77,6 +88,7 @@ class Glider:
         self.motor_s = self.motor_wh = 0.0
         # The controls.
         self.throttle = 0.0
+        self.flap = self.airbrake = 0.0  # from 0 to 1
         self.path_demand_ms = self.path_ms
         self.aileron_effect = 1.0  # a fault: 0 is a broken linkage
 
@@ -115,6 +127,10 @@ class Glider:
         eas_ms, load = self.tas_ms / self.tas_per_eas, 1 / cos(self.bank_rad)
         self.sink_ms = airframe.polar.sink_ms(eas_ms, load) * self.tas_per_eas
         stall_ms = airframe.stall_eas_ms * sqrt(load)
+        if self.flap or self.airbrake:
+            drag = FLAP_DRAG * self.flap**2 + AIRBRAKE_DRAG * self.airbrake
+            self.sink_ms += self.tas_ms * drag / MOST_LIFT * (eas_ms / airframe.stall_eas_ms) ** 2
+            stall_ms /= sqrt(1 + FLAP_LIFT * self.flap / MOST_LIFT)
         if self.stalled:
             self.stalled = eas_ms < _STALL_RECOVERY * stall_ms
             self.sink_ms *= _STALL_DRAG

@@ -23,6 +23,7 @@ class Stream(IntEnum):
     LINK = 5
     CONVECTION = 6
     ROLL = 7
+    WIND = 8
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:

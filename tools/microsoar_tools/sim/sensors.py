@@ -34,6 +34,7 @@ class SensorErrors:
     polar_cd0_scale: float = 1.0  # SOAR_POLAR_CD0 and _B against the best fit to the true polar
     polar_b_scale: float = 1.0
     prop_wash_ms: float = 0.0  # what full throttle adds to a pitot behind the propeller
+    dead_pitot: int = 0  # 1 or 2 is a sensor that never answers
 
 
 def _noise_rows(seed: int, scale: float) -> Iterator[list[float]]:
@@ -47,12 +48,14 @@ def _noise_rows(seed: int, scale: float) -> Iterator[list[float]]:
 class Sensors:
     def __init__(self, glider: Glider, errors: SensorErrors, seed: int) -> None:
         # Faults, which may be set at any time.
-        self.airspeed_healthy = True
+        self.airspeed_healthy = errors.dead_pitot != 1
+        self.second_healthy = errors.dead_pitot != 2  # the other faults strike only the first
         self.ekf_healthy = True
         self.pitot_scale = errors.pitot_scale
         self.pitot_stuck_ms: float | None = None  # a blocked tube; the sensor's noise goes on
         self.pitot_frozen_ms: float | None = None  # the same number again and again
 
+        self.pitot: int | None = 0  # the one that the autopilot reads, if any is healthy
         self.pitot_fused = True  # the autopilot's EKF learns the wind from it
         self._glider = glider
         self._errors = errors
@@ -80,7 +83,7 @@ class Sensors:
             wash_ms, self._wash_ms - self._errors.prop_wash_ms * SLOW_S / _SPIN_DOWN_S
         )
         if self.pitot_fused:  # a reading that is too high passes for a head wind
-            false_ms = (self._pitot_ms() * glider.tas_per_eas - self._tas_ms) * gain
+            false_ms = (self._pitot_ms(self.pitot) * glider.tas_per_eas - self._tas_ms) * gain
             self._wind_north_ms -= false_ms * cos(glider.heading_rad)
             self._wind_east_ms -= false_ms * sin(glider.heading_rad)
 
@@ -108,10 +111,12 @@ class Sensors:
 
     def eas_ms(self) -> float:
         """From the pitot or, once that has failed, from ground speed and the wind estimate."""
-        if not self.airspeed_healthy:
-            return self.synthetic_eas_ms()
-        noise_ms = self._noise[10] if self.pitot_frozen_ms is None else 0.0
-        return max(0.0, self._pitot_ms() + noise_ms)
+        return self.synthetic_eas_ms() if self.pitot is None else self.reading_ms(self.pitot)
+
+    def reading_ms(self, pitot: int) -> float:
+        """Of the first pitot, 0, or the second."""
+        noise_ms = self._noise[10] if pitot or self.pitot_frozen_ms is None else 0.0
+        return max(0.0, self._pitot_ms(pitot) + noise_ms)
 
     def synthetic_eas_ms(self) -> float:
         """From the velocity over the ground and the wind estimate."""
@@ -123,7 +128,9 @@ class Sensors:
         """How much more the pitot reads than the EKF expects."""
         return (self.eas_ms() - self.synthetic_eas_ms()) * self._glider.tas_per_eas
 
-    def _pitot_ms(self) -> float:
+    def _pitot_ms(self, pitot: int | None) -> float:
+        if pitot:
+            return self._tas_ms / self._glider.tas_per_eas
         if self.pitot_frozen_ms is not None:
             return self.pitot_frozen_ms
         if self.pitot_stuck_ms is not None:

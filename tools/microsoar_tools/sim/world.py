@@ -1,25 +1,25 @@
 """The air, the glider, its autopilot and the serial line, advanced together."""
 
-import heapq
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from microsoar_tools.sim.air import Air, Weather
+from microsoar_tools.sim.air import Weather
 from microsoar_tools.sim.arduplane.autopilot import Autopilot
 from microsoar_tools.sim.arduplane.commands import Commands
 from microsoar_tools.sim.arduplane.modes import Mode
 from microsoar_tools.sim.arduplane.params import Parameters
+from microsoar_tools.sim.arduplane.scripting import Scripting
 from microsoar_tools.sim.arduplane.telemetry import Telemetry
+from microsoar_tools.sim.arduplane.transfers import Transfers
 from microsoar_tools.sim.clock import SLOW_TICKS, TICK_MS
-from microsoar_tools.sim.course import FIELD, LAND, Course
+from microsoar_tools.sim.course import CAMERA, FIELD, LAND, TAKEOFF, Course
 from microsoar_tools.sim.glider import Airframe, Glider, Start
-from microsoar_tools.sim.link import Link
-from microsoar_tools.sim.polar import fit_drag_polar
+from microsoar_tools.sim.polar import DragPolar, fit_drag_polar
 from microsoar_tools.sim.sensors import SensorErrors, Sensors
+from microsoar_tools.sim.stage import STATION, Stage
 
 _FLOOR_BELOW_BAND_M = 20.0
 _CEILING_ABOVE_BAND_M = 140.0
@@ -44,41 +44,43 @@ class Setup:
     resume_after_breach: bool = False  # the pilot selects AUTO once back inside the fence
     keep_sent: bool = True  # fill World.sent
     keep_frames: bool = False  # fill World.frames
+    script: bool = False  # our Lua script is on the autopilot's card
 
 
 def autopilot_params(setup: Setup) -> Parameters:
     """The defaults, fitted to the course and the airframe, then the set-up's own values."""
     floor_m, cutoff_m, ceiling_m = setup.course.band_m
-    polar = fit_drag_polar(setup.airframe.polar)
+    items, polar = setup.course.items, setup.airframe.polar
+    if not isinstance(polar, DragPolar):
+        polar = fit_drag_polar(polar)
+    # ArduPlane lifts the floor only for the last leg of a landing, so it must clear the others.
+    lows_m = [i.height_m / 2 for i in items if i.has_place and i.command not in (TAKEOFF, LAND)]
     fitted = {
         "SOAR_ALT_MIN": floor_m,
         "SOAR_ALT_CUTOFF": cutoff_m,
         "SOAR_ALT_MAX": ceiling_m,
-        "FENCE_ALT_MIN": max(floor_m - _FLOOR_BELOW_BAND_M, floor_m / 3),
+        "FENCE_ALT_MIN": min(
+            [max(floor_m - _FLOOR_BELOW_BAND_M, floor_m / 3), *filter(None, lows_m)]
+        ),
         "FENCE_ALT_MAX": ceiling_m + _CEILING_ABOVE_BAND_M,
         "SOAR_POLAR_CD0": polar.cd0 * setup.errors.polar_cd0_scale,
         "SOAR_POLAR_B": polar.b * setup.errors.polar_b_scale,
         "SOAR_POLAR_K": polar.k,
         "SYSID_THISMAV": setup.system_id,
+        "BATT_CAPACITY": round(setup.airframe.pack.capacity_mah),
+        "CAM1_TYPE": int(any(item.command in CAMERA for item in items)),
+        "SCR_ENABLE": int(setup.script),
     }
     return Parameters({**fitted, **setup.params}, setup.release)
 
 
-class World:
+class World(Stage):
     """Give a companion `uart`, and call `step` for every 20 ms until `ended` names a reason."""
 
     def __init__(self, setup: Setup | None = None) -> None:
-        self.setup = setup = setup or Setup()
-        self.ticks = 0
-        self.time_s = 0.0
-        self.ended: str | None = None  # "battery", "landed" or "ground"
-        self.sent: list[tuple[float, Any]] = []  # the companion's messages, as they arrive
-        self.frames: list[tuple[float, bytes]] = []  # both directions
-        self.modes: list[tuple[float, Mode, str]] = []  # each change, and what caused it
-
+        super().__init__(setup := setup or Setup())
         params = autopilot_params(setup)
-        self.air = Air(setup.weather, setup.seed)
-        self.glider = Glider(
+        self.glider: Glider = Glider(
             setup.airframe,
             self.air,
             setup.start,
@@ -87,26 +89,25 @@ class World:
         )
         self.sensors = Sensors(self.glider, setup.errors, setup.seed)
         self.autopilot = Autopilot(params, setup.course, self.glider, self.sensors, setup.boot_ms)
-        self.link = Link(setup.baud, setup.buffer_bytes, setup.seed)
-        self.uart = self.link.uart
-        self.telemetry = Telemetry(self.autopilot, self.link, self._send_down)
-        self._commands = Commands(self.autopilot, self.telemetry)
+        self.telemetry = telemetry = Telemetry(self.autopilot, self.link, self._send_down)
+        self.script: Scripting | None = None
+        self._transfers = Transfers(self.autopilot, telemetry)
+        self._companion = Commands(self.autopilot, telemetry, telemetry.send, "command")
+        self._companion.handlers |= self._transfers.handlers
+        self._operator = Commands(self.autopilot, telemetry, self.answers.append, "operator")
+        self._operator.handlers["PARAM_SET"] = self._transfers.handlers["PARAM_SET"]
         self._parser = mavlink.MAVLink(None)
         self._parser.robust_parsing = True
-        self._events: list[tuple[float, int, Callable[[], object]]] = []
-        self._order = count()
         self._booting = False
-        self.autopilot.on_mode = self._mode_changed
-        self.autopilot.on_breach = lambda: self.telemetry.report(
-            mavlink.MAVLINK_MSG_ID_FENCE_STATUS
-        )
-        self.autopilot.on_parameter = self.set_param
+        self._connect(self.autopilot)
         self.autopilot.set_mode(Mode.AUTO, "start")
+        if setup.script and params["SCR_ENABLE"]:
+            Scripting(self)
 
     def step(self) -> None:
         glider, autopilot, sensors = self.glider, self.autopilot, self.sensors
-        while self._events and self._events[0][0] <= self.time_s:
-            heapq.heappop(self._events)[2]()
+        if self._events:
+            self._run_events()
         if not self.ticks % SLOW_TICKS:
             sensors.slow_step()
             autopilot.slow_step()
@@ -121,13 +122,20 @@ class World:
         if arrived := self.link.step():
             self._receive(arrived)
 
-    def at(self, time_s: float, action: Callable[[], object]) -> None:
-        """Call `action` when the flight reaches this time."""
-        heapq.heappush(self._events, (time_s, next(self._order), action))
+    def tell(self, message: Any) -> None:
+        """Only what has no addressee, such as a heartbeat, is forwarded to the companion."""
+        frame = message.pack(mavlink.MAVLink(None, *STATION))
+        if self._booting:
+            return
+        if self.script:
+            self.script.hear(message)
+        if not hasattr(message, "target_system") and message.get_type() != "ADSB_VEHICLE":
+            self._send_down(frame)
+        self._operator.handle(mavlink.MAVLink(None).decode(bytearray(frame)))
 
     def set_param(self, name: str, value: float | None) -> None:
         """Change an autopilot parameter from the ground station."""
-        self._commands.set_parameter(name, value)
+        self._transfers.set_parameter(name, value)
 
     def inject(self, message: Any, system_id: int = 255, component_id: int = 190) -> None:
         """Forward another sender's pymavlink message, or raw bytes, to the companion."""
@@ -147,6 +155,24 @@ class World:
         self.autopilot.set_mode(Mode.INITIALISING, "reboot")
         self.autopilot.restart_clock()
         self.at(self.time_s + silent_s, wake)
+
+    def _connect(self, plane: Autopilot) -> None:
+        telemetry = self.telemetry
+
+        def say(text: str, is_warning: bool) -> None:
+            self._show(text)
+            telemetry.say(text, is_warning)
+
+        def photographed() -> None:
+            self._photographed()
+            telemetry.report(mavlink.MAVLINK_MSG_ID_CAMERA_FEEDBACK)
+
+        plane.on_mode, plane.on_parameter, plane.on_text = self._mode_changed, self.set_param, say
+        plane.on_breach = lambda: telemetry.report(mavlink.MAVLINK_MSG_ID_FENCE_STATUS)
+        plane.camera.on_picture = photographed
+        plane.mission.on_done = lambda number: telemetry.announce(
+            mavlink.MAVLink_mission_item_reached_message(number)
+        )
 
     def _watch(self) -> None:
         autopilot = self.autopilot
@@ -178,4 +204,8 @@ class World:
             if self.setup.keep_frames:
                 self.frames.append((self.time_s, bytes(message.get_msgbuf())))
             if not self._booting:
-                self._commands.handle(message)
+                if message.get_type() == "STATUSTEXT":
+                    self._show(message.text)
+                if self.script:
+                    self.script.hear(message)
+                self._companion.handle(message)

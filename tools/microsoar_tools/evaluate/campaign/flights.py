@@ -18,7 +18,6 @@ from microsoar_tools.evaluate.campaign.faults import (
 )
 from microsoar_tools.evaluate.campaign.pilot import Pilot
 from microsoar_tools.evaluate.rig import Rig
-from microsoar_tools.evaluate.scripting import Scripting
 from microsoar_tools.sim import (
     FIELD,
     Circle,
@@ -32,6 +31,7 @@ from microsoar_tools.sim import (
     Start,
     Weather,
 )
+from microsoar_tools.sim.arduplane.scripting import Scripting
 from microsoar_tools.sim.fence import ring
 
 FLIGHT_S = 120

@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from microsoar_tools.errors import UserError
-from microsoar_tools.evaluate.compare import encounter, half_hour, mission
-from microsoar_tools.evaluate.compare.contenders import Contender
+from microsoar_tools.evaluate.compare import encounter, errands, half_hour, mission
+from microsoar_tools.evaluate.compare.contenders import EXPERIMENTS, Contender
 from microsoar_tools.sim.convection import SHIPPED
+from microsoar_tools.sim.gliders import GLIDERS
+from microsoar_tools.sim.world import Setup
 
 # Each encounter owns this many seeds, and uses the first whose thermal trips the trigger.
 _SEEDS_AN_ENCOUNTER = 1000
@@ -31,8 +33,10 @@ class Plan:
     settings: Mapping[str, float] = field(default_factory=dict)  # for the oracle too
     at_the_field: int = 0  # half-hour flights
     cross_country: int = 0
-    gridded: Path = SHIPPED  # their air
+    gridded: Sequence[Path] = (SHIPPED,)  # their airs, which take turns
     autopilot: Path | None = None  # and ArduPlane's SITL binary, in place of our model of it
+    errands: int = 0  # missions that end, in the same airs
+    glider: str = "radian"  # of the half hours and the errands
 
     @property
     def jobs(self) -> int:
@@ -47,14 +51,14 @@ class _Job:
     kind: str  # a key of the rows
     seed: int
     air: str = ""
-    contender: Contender | None = None  # the half-hour flights are a job each
+    contender: Contender | None = None  # the half hours and the errands are a job each
     vspeed_ms: float | None = None
 
 
 def run(plan: Plan, processes: int, advance: Callable[[], object]) -> dict[str, list[Any]]:
     """A row for each encounter and for each set of flights, in the order of their seeds."""
     jobs = _jobs(plan)
-    rows: dict[str, list[Any]] = {"encounters": [], "flights": [], "field": [], "cross_country": []}
+    rows: dict[str, list[Any]] = {kind: [] for kind in EXPERIMENTS}
     with _mapper(processes) as mapper:
         for job, result in zip(jobs, mapper(_do, [plan] * len(jobs), jobs), strict=True):
             _file(plan, rows[job.kind], job, result)
@@ -78,6 +82,11 @@ def _jobs(plan: Plan) -> list[_Job]:
         for each in plan.entered("cross_country")
         for vspeed_ms in each.curve_ms or (None,)
     ]
+    jobs += [
+        _Job("errands", seed, contender=each)
+        for seed in seeds(plan.errands)
+        for each in plan.entered("errands")
+    ]
     return jobs + [
         _Job("encounters", seed, air)
         for air in plan.airs
@@ -86,19 +95,29 @@ def _jobs(plan: Plan) -> list[_Job]:
     ]
 
 
+def _setup(plan: Plan, job: _Job) -> Setup:
+    kit = GLIDERS[plan.glider]
+    if job.kind == "errands":
+        return errands.draw(job.seed, plan.gridded, kit)
+    return _HALF_HOURS[job.kind](job.seed, plan.gridded[job.seed % len(plan.gridded)], kit)
+
+
 def _file(plan: Plan, rows: list[Any], job: _Job, result: dict[str, Any]) -> None:
     if job.contender is None:
         rows.append(result)
         return
     if not rows or rows[-1]["seed"] != job.seed:
-        weather = _HALF_HOURS[job.kind](job.seed, plan.gridded).weather
+        setup = _setup(plan, job)
+        weather = setup.weather
         assert weather.convection
         rows.append({
             "seed": job.seed, "wind_ms": weather.wind_ms, "wind_from_deg": weather.wind_from_deg,
-            "vigour": weather.convection.vigour, "flights": {},
+            "vigour": weather.convection.vigour, "air": weather.convection.path.name, "flights": {},
         })  # fmt: skip
+        if job.kind == "errands":
+            rows[-1] |= {"mission": setup.course.name, "climb_wh": errands.climb_wh(setup)}
     flights, name = rows[-1]["flights"], job.contender.name
-    if job.kind == "field":
+    if job.kind != "cross_country":
         flights[name] = result
     else:
         flights.setdefault(name, []).append({"vspeed_ms": job.vspeed_ms, **result})
@@ -122,8 +141,10 @@ def _do(plan: Plan, job: _Job) -> dict[str, Any]:
         return _meet(plan, job.air, job.seed) if job.air else _fly(plan, job.seed)
     if job.vspeed_ms is not None:
         contender = contender.changed({"MS_VSPEED": job.vspeed_ms})
-    setup = _HALF_HOURS[job.kind](job.seed, plan.gridded)
+    setup = _setup(plan, job)
     try:
+        if job.kind == "errands":
+            return errands.fly(setup, contender, plan.backend, plan.autopilot)
         return asdict(half_hour.fly(setup, contender, plan.backend, plan.autopilot))
     except UserError as error:
         setting = "" if job.vspeed_ms is None else f" at MS_VSPEED {job.vspeed_ms:g}"

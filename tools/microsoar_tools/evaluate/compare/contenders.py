@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-EXPERIMENTS = ("encounters", "flights", "field", "cross_country")
-_HALF_HOURS = EXPERIMENTS[2:]
+EXPERIMENTS = ("encounters", "flights", "field", "cross_country", "errands")
+_HALF_HOURS = EXPERIMENTS[2:4]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ PUBLISHED_SEED = 2_000_000
 
 _CURVE_MS = (0.7, 1.2, 1.6, 2.0)
 
-NO_SOARING = Contender("no-soaring", "No soaring", {}, fitted=False, flies=_HALF_HOURS)
+NO_SOARING = Contender("no-soaring", "No soaring", {}, fitted=False, flies=EXPERIMENTS[2:])
 THERMAL = Contender(
     "thermal-defaults",
     "THERMAL mode's defaults",
@@ -42,7 +42,7 @@ THERMAL = Contender(
     {"SOAR_VSPEED": 0.7},
     fitted=False,
     needs_arduplane=True,
-    flies=_HALF_HOURS,
+    flies=EXPERIMENTS[2:],
 )
 THERMAL_TUNED = replace(
     THERMAL,

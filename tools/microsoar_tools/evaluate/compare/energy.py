@@ -12,7 +12,7 @@ from microsoar_tools.evaluate.compare.contenders import (
     THERMAL_TUNED,
     TUNED,
 )
-from microsoar_tools.evaluate.compare.half_hour import VIGOURS, WINDS_MS
+from microsoar_tools.evaluate.compare.half_hour import VIGOURS
 from microsoar_tools.evaluate.intervals import Figure, estimate, ratio
 
 OVER_M = 5.0  # a flight that goes further than this over the ceiling is counted
@@ -33,7 +33,7 @@ def field_scores(rows: list[Any]) -> dict[str, Any]:
         name: {
             "motor_wh": ratio(motor_wh[name]),
             "by_vigour": by("vigour", VIGOURS, name),
-            "by_wind": by("wind_ms", WINDS_MS, name),
+            "by_wind": by("wind_ms", sorted({row["wind_ms"] for row in rows}), name),
             "share_of": {
                 rival: ratio(motor_wh[name], motor_wh[rival])
                 for rival in _RIVALS

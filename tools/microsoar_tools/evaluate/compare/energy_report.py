@@ -6,7 +6,6 @@ import plotly.graph_objects as go
 
 from microsoar_tools.evaluate.compare.contenders import NO_SOARING, THERMAL, THERMAL_TUNED
 from microsoar_tools.evaluate.compare.energy import OVER_M
-from microsoar_tools.evaluate.compare.half_hour import STRAIGHT_WIND_MS
 from microsoar_tools.evaluate.compare.marks import colour, error_bars, text, title
 from microsoar_tools.report.page import Card, Table, plain
 
@@ -83,8 +82,10 @@ def cards(results: dict[str, Any]) -> list[Card]:
         found.append(Card("The field", caption, _by_wind(results), field_table(results)))
         found.append(Card("Limits kept", table=incident_table(results)))
     if straight := results["cross_country"]:
+        winds_ms = sorted({row["wind_ms"] for row in results["rows"]["cross_country"]})
+        winds = ", ".join(f"{each:g}" for each in winds_ms)
         caption = (
-            f"Half an hour on a straight course in {STRAIGHT_WIND_MS:g} m/s of wind, "
+            f"Half an hour on a straight course in {winds} m/s of wind, "
             f"{straight['count']} flights a point. Lower and further right is better."
         )
         found.append(Card("Cross-country", caption, _curves(results), cross_country_table(results)))

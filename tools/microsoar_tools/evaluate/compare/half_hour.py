@@ -14,11 +14,11 @@ from microsoar_tools.evaluate.compare.pace import paced_app
 from microsoar_tools.sim.air import Weather
 from microsoar_tools.sim.convection import Convection
 from microsoar_tools.sim.course import FIELD, Course, circuit
-from microsoar_tools.sim.glider import Airframe
+from microsoar_tools.sim.gliders import RADIAN, Kit
 from microsoar_tools.sim.link import Uart
 from microsoar_tools.sim.runner import Runner
 from microsoar_tools.sim.sitl import open_world
-from microsoar_tools.sim.sortie.weather import SMALL_EDDIES_MS
+from microsoar_tools.sim.sortie.weather import SMALL_EDDIES_MS, of_day
 from microsoar_tools.sim.world import Setup, World
 
 FLIGHT_S = 1800.0
@@ -27,7 +27,7 @@ VIGOURS = (1.0, 0.7)
 STRAIGHT = Course("straight", circuit(((50_000, 0), (0, 0))), (50, 120, 240))
 STRAIGHT_WIND_MS = 3.0
 
-_AIRFRAME = Airframe(battery_wh=100.0)  # so that no flight ends early
+_LASTS_HOURS = 2 / 3  # at full throttle, so that no flight ends early
 _STREAM = 101
 
 
@@ -41,29 +41,39 @@ class Flown:
     ended: str  # "time", or "ground"
 
 
-def field(seed: int, air: Path) -> Setup:
+def field(seed: int, air: Path, kit: Kit = RADIAN) -> Setup:
     """Eight seeds in a row cover every wind and vigour."""
     vigour, wind_ms = VIGOURS[seed // len(WINDS_MS) % len(VIGOURS)], WINDS_MS[seed % len(WINDS_MS)]
-    return _setup(seed, FIELD, Convection(air, vigour), wind_ms, None)
+    return _tireless(kit).flying(gridded_setup(seed, FIELD, Convection(air, vigour), wind_ms, None))
 
 
-def cross_country(seed: int, air: Path) -> Setup:
+def cross_country(seed: int, air: Path, kit: Kit = RADIAN) -> Setup:
     """Four seeds in a row have the wind on the nose, the tail and each side."""
-    return _setup(seed, STRAIGHT, Convection(air), STRAIGHT_WIND_MS, 90.0 * (seed % 4))
+    setup = gridded_setup(seed, STRAIGHT, Convection(air), STRAIGHT_WIND_MS, 90.0 * (seed % 4))
+    return _tireless(kit).flying(setup)
 
 
-def _setup(
+def gridded_setup(
     seed: int, course: Course, convection: Convection, wind_ms: float, from_deg: float | None
 ) -> Setup:
+    """A day keeps the speed of its own wind."""
     rng = np.random.default_rng([seed, _STREAM])
     drawn_deg = rng.uniform(0, 360)
+    day = of_day(convection, seed)
     weather = Weather(
-        wind_ms, drawn_deg if from_deg is None else from_deg, SMALL_EDDIES_MS, convection=convection
+        day.wind_ms if day else wind_ms,
+        drawn_deg if from_deg is None else from_deg,
+        SMALL_EDDIES_MS,
+        convection=convection,
     )
-    return Setup(
-        seed, weather, course, airframe=_AIRFRAME, errors=random_errors(rng),
-        resume_after_breach=True, keep_sent=False,
-    )  # fmt: skip
+    errors = random_errors(rng)
+    return Setup(seed, weather, course, errors=errors, resume_after_breach=True, keep_sent=False)
+
+
+def _tireless(kit: Kit) -> Kit:
+    return replace(
+        kit, airframe=replace(kit.airframe, battery_wh=kit.airframe.motor_w * _LASTS_HOURS)
+    )
 
 
 def fly(setup: Setup, contender: Contender, backend: str = "fpu", autopilot: Path | None = None,

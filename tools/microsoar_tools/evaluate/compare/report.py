@@ -4,7 +4,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from microsoar_tools.evaluate.compare import energy_report
+from microsoar_tools.evaluate.compare import energy_report, errands
 from microsoar_tools.evaluate.compare.contenders import STOCK
 from microsoar_tools.evaluate.compare.encounter import SCORED_S
 from microsoar_tools.evaluate.compare.marks import colour, error_bars, text, title
@@ -70,6 +70,9 @@ def render(results: dict[str, Any]) -> str:
 
     if field := results["field"]:
         tile(field["scores"], "motor_wh", ".1f", "Wh of motor at the field")
+    if results["errands"]:
+        caption = "Each mission was flown with the board and without it, in the same air."
+        cards.append(Card("Errands", caption, table=errands.table(results)))
     if airs := results["encounters"]:
         for air, met in airs.items():
             tile(met["scores"], "share", ".0%", f"of the oracle, {air}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from microsoar_tools.evaluate.compare import errands
 from microsoar_tools.evaluate.compare.bench import Plan
 from microsoar_tools.evaluate.compare.contenders import EXPERIMENTS, STOCK, TUNED
 from microsoar_tools.evaluate.compare.energy import cross_country_scores, field_scores
@@ -28,7 +29,8 @@ def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
         "first_seed": plan.first_seed,
         "backend": plan.backend,
         "autopilot": plan.autopilot and str(plan.autopilot),
-        "air": plan.gridded.name,
+        "air": ", ".join(path.name for path in plan.gridded),
+        "glider": plan.glider,
         "contenders": {
             each.name: {
                 "title": each.title,
@@ -43,6 +45,7 @@ def summarise(plan: Plan, rows: dict[str, list[Any]]) -> dict[str, Any]:
         "cross_country": (
             cross_country_scores(rows["cross_country"]) if rows.get("cross_country") else {}
         ),
+        "errands": errands.scores(rows["errands"]) if rows.get("errands") else {},
         "paper": PAPER,
         "rows": rows,
     }

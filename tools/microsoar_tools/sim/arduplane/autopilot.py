@@ -1,30 +1,33 @@
 """Flight modes: what the autopilot asks of the aircraft, and when it changes its mind."""
 
-from cmath import rect
 from collections.abc import Callable
-from math import radians, sin
+from math import sin
 
-from microsoar_tools.sim.arduplane import radio
 from microsoar_tools.sim.arduplane.airspeed import Airspeed
+from microsoar_tools.sim.arduplane.avoidance import Avoidance
+from microsoar_tools.sim.arduplane.breaches import BreachWatch
+from microsoar_tools.sim.arduplane.camera import Camera
 from microsoar_tools.sim.arduplane.control import Energy, RollLoop, clamp
+from microsoar_tools.sim.arduplane.failsafes import BatteryWatch, StationWatch
 from microsoar_tools.sim.arduplane.geofence import Geofence
-from microsoar_tools.sim.arduplane.mission import CIRCLED, Mission
+from microsoar_tools.sim.arduplane.guided import Guided
+from microsoar_tools.sim.arduplane.loiter import ON_THE_CIRCLE
+from microsoar_tools.sim.arduplane.mission import Mission
 from microsoar_tools.sim.arduplane.modes import HAND_FLOWN, SOARED, STEERED, Mode
-from microsoar_tools.sim.arduplane.navigation import follow_circle, follow_leg
+from microsoar_tools.sim.arduplane.navigation import circle_radius_m
 from microsoar_tools.sim.arduplane.params import Parameters
+from microsoar_tools.sim.arduplane.soaring import Soaring
+from microsoar_tools.sim.arduplane.speed import Speed
+from microsoar_tools.sim.arduplane.steering import Steering
+from microsoar_tools.sim.arduplane.surfaces import Surfaces
 from microsoar_tools.sim.clock import SLOW_S, TICK_MS
-from microsoar_tools.sim.course import LAND, LOITER_TIME, RETURN, TAKEOFF, Course
+from microsoar_tools.sim.course import RETURN, TAKEOFF, Course
 from microsoar_tools.sim.glider import GRAVITY, Glider
-from microsoar_tools.sim.polar import DragPolar
 from microsoar_tools.sim.sensors import Sensors
 
-_APPROACH_RAD = radians(5)
-_FENCE_PERIOD_MS = 300
-_MANUAL_RECOVERY_MS = 10_000
-_LOCK_MODE = 1  # in FENCE_OPTIONS
-_FENCE_GUIDED = (6, 7)
-_DEFAULT_SPEED = -2
-_LOCK_COURSE_MS = 500
+_LAND_FROM_HOME, _LAND_AT_ONCE = 1, 2  # of RTL_AUTOLAND
+_AT_RETURN_HEIGHT_M = 10.0
+_SOARING, _NO_PITOTS = 88, 106  # auxiliary functions
 _PAST_CUTOFF_M = 10.0
 
 
@@ -37,17 +40,15 @@ class Autopilot:
         self.glider = glider
         self.sensors = sensors
         self.home = course.home
-        self.mission = Mission(course.items)
-        self.geofence = Geofence(params, course.fence)
-        self.airspeed = Airspeed(params, sensors)
         self.now_ms = boot_ms
         self.on_mode: Callable[[Mode, str], None] = lambda mode, cause: None
         self.on_breach: Callable[[], None] = lambda: None
         self.on_parameter: Callable[[str, float], object] = params.change
+        self.on_text: Callable[[str, bool], None] = lambda text, is_warning: None
 
         # These may be set at any time.
         self.armed = True
-        self.in_failsafe = False
+        self.in_failsafe = False  # the radio's
         self.radio_lost = False  # shows in SYS_STATUS before any failsafe acts
         self.rc_us = [1500, 1500, 1000, 1500] + [1000] * 12  # channel 1 is first
         self.pilot_bank_rad = 0.0  # flown in MANUAL and FBWA
@@ -55,28 +56,50 @@ class Autopilot:
 
         self.mode = Mode.INITIALISING
         self.mode_cause = "start"
-        self.gliding = False  # AP_Soaring holds the throttle shut
         self.target = 0j
         self.target_height_m = 0.0
+        self.height_demand_m = 0.0  # on the way to the target's
         self.loiter_radius_m = 0.0  # negative for anticlockwise; 0 for WP_LOITER_RAD
         self.wanted_eas_ms = 0.0  # from DO_CHANGE_SPEED; 0 for the default
         self.bank_demand_rad = 0.0  # after the limits
-        self.netto_ms = 0.0
+        self.aileron = 0.0
+        self.mission = Mission(course.items, self)
+        self.geofence = Geofence(params, course.fence)
+        self.airspeed = Airspeed(params, sensors)
+        self.soaring = Soaring(self)
+        self.speed = Speed(self)
+        self.guided = Guided(params)
+        self.surfaces = Surfaces(self)
+        self.camera = Camera(self)
+        self.battery = BatteryWatch(self)
+        self.station = StationWatch(self)
+        self.avoidance = Avoidance(self)
         self.energy = Energy(params, glider)
         self._roll = RollLoop(params)
         self._eas_ms = sensors.eas_ms()
-        self._forced: dict[str, tuple[float, int]] = {}  # axis -> value, and when it came
-        self._next_fence_ms = self._recovery_until_ms = 0
-        self._breach_unanswered = False
-        self._switched_on = True  # the soaring switch, if there is one, is not low
-        self._stick_ms = 0  # when CRUISE was entered, or last steered
-        self._course: tuple[complex, complex] | None = None  # two points on CRUISE's line
+        self._breaches = BreachWatch(self)
+        self._steering = Steering(self)
+        self._sought_landing = False  # this RTL has
+        self._landing_next = False  # whatever MIS_RESTART says
         self._slope: tuple[complex, float] | None = None  # where GUIDED's descent began, how high
         self._roll.schedule(self._eas_ms, glider.tas_per_eas)
 
     @property
-    def soaring(self) -> bool:
-        return bool(self.params["SOAR_ENABLE"]) and self._switched_on and not self.mission.landing
+    def radius_m(self) -> float:
+        """Of the circle that it flies round its target; negative for anticlockwise."""
+        params = self.params
+        radius_m = self.loiter_radius_m or params["WP_LOITER_RAD"]
+        if self.mode == Mode.AUTO:
+            radius_m = self.mission.radius_m
+        elif self.mode == Mode.RTL:
+            radius_m = params["RTL_RADIUS"] or radius_m
+        return circle_radius_m(params, radius_m, self.energy.eas_demand_ms, self.glider.tas_per_eas)
+
+    def say(self, text: str) -> None:
+        self.on_text(text, False)
+
+    def warn(self, text: str) -> None:
+        self.on_text(text, True)
 
     def flying_item(self, command: int) -> bool:
         return self.mode == Mode.AUTO and self.mission.item.command == command
@@ -85,24 +108,20 @@ class Autopilot:
         """False if it is refused, as it is during the return from a breach."""
         if mode == self.mode:
             return True
-        locked = int(self.params["FENCE_OPTIONS"]) & _LOCK_MODE
-        if self.geofence.breaches and cause != "reboot":
-            if locked and self.mode_cause == "fence":
-                return False
-            if cause != "fence":
-                self._recovery_until_ms = self.now_ms + _MANUAL_RECOVERY_MS
-                self._breach_unanswered = True
+        if not self._breaches.permit_mode(cause):
+            return False
+        if self.mode == Mode.AUTO:
+            self.mission.stop()
         self.mode, self.mode_cause = Mode(mode), cause
-        self._forced.clear()
-        self._slope = None
-        self.wanted_eas_ms = self.loiter_radius_m = 0.0
+        self.guided, self._steering = Guided(self.params), Steering(self)
+        self.speed.forget()
+        self._slope, self.loiter_radius_m, self._sought_landing = None, 0.0, False
         north_m, east_m, self.target_height_m = self.sensors.position()
         self.target = complex(north_m, east_m)
-        self.gliding = mode in SOARED
-        self._stick_ms, self._course = self.now_ms, None
+        self.soaring.gliding = mode in SOARED
         if mode == Mode.AUTO:
-            self.mission.resume(self.target, bool(self.params["MIS_RESTART"]))
-            self.target, self.target_height_m = self.mission.target, self.mission.item.height_m
+            self.mission.resume(self.params["MIS_RESTART"] == 1 and not self._landing_next)
+            self.target, self.target_height_m = self.mission.target, self.mission.height_m
         elif mode == Mode.RTL:
             self.target = 0j
             if self.params["RTL_ALTITUDE"] >= 0:  # otherwise at the present height
@@ -111,7 +130,7 @@ class Autopilot:
         return True
 
     def failsafe(self, mode: Mode = Mode.RTL) -> None:
-        """The radio or the battery fails. Clear `in_failsafe` to end it."""
+        """The radio fails. Clear `in_failsafe` to end it."""
         self.in_failsafe = True
         self.set_mode(mode, "failsafe")
 
@@ -122,193 +141,142 @@ class Autopilot:
         self._slope = (complex(north_m, east_m), from_m - height_m) if sloped else None
         self.target, self.target_height_m = target, height_m
 
-    def change_speed(self, eas_ms: float) -> bool:
-        """It holds until the next mode change, and is ignored while AP_Soaring glides."""
-        if eas_ms == _DEFAULT_SPEED:
-            self.wanted_eas_ms = 0.0
-        elif self.params["AIRSPEED_MIN"] <= eas_ms <= self.params["AIRSPEED_MAX"]:
-            self.wanted_eas_ms = eas_ms
-        else:
+    def change_height(self, height_m: float) -> None:
+        """Of the target, until the next one."""
+        self.target_height_m, self._slope = height_m, None
+        if self.mode == Mode.AUTO:
+            self.mission.height_m = height_m
+
+    def land(self, cause: str) -> bool:
+        """Fly the mission's nearest landing sequence; False if there is none."""
+        if not self.mission.land():
+            self.warn("Unable to start landing sequence")
             return False
-        return True
+        self.say("Landing sequence start")
+        self._landing_next = True
+        landing = self.set_mode(Mode.AUTO, cause)
+        self._landing_next = False
+        return landing
+
+    def aux_function(self, function: float, position: float) -> bool:
+        """As a switch would: 0 is low and 2 is high. False for a function that is not modelled."""
+        if function == _SOARING and position in (0, 1, 2):
+            self.soaring.wanted = int(position)
+        elif function == _NO_PITOTS and position != 1:
+            self.airspeed.forbidden = position == 2
+        return function in (_SOARING, _NO_PITOTS)
 
     def restart_clock(self) -> None:
-        self.now_ms = self._next_fence_ms = self._recovery_until_ms = 0
+        self.now_ms = 0
+        self._breaches.restart_clock()
 
     def force(self, axis: str, value: float) -> None:
         """Take "roll" or "pitch" (rad) or "throttle" (0 to 1) from GUIDED, for a short lease."""
-        self._forced[axis] = value, self.now_ms
+        self.guided.force(axis, value, self.now_ms)
         if axis == "roll":
             self._demand_bank(value)
 
     def forced(self, axis: str) -> float | None:
-        if axis not in self._forced:
-            return None
-        value, since_ms = self._forced[axis]
-        return value if self.now_ms - since_ms < 1000 * self.params["GUIDED_TIMEOUT"] else None
+        return self.guided.forced(axis, self.now_ms)
 
     def step(self) -> float:
         """One tick; returns the aileron."""
         self.now_ms += TICK_MS
         bank_rad, rate_rads = self.sensors.roll()
-        return self._roll.aileron(self.bank_demand_rad - bank_rad, rate_rads)
+        self.aileron = self._roll.aileron(self.bank_demand_rad - bank_rad, rate_rads)
+        return self.aileron
 
     def slow_step(self) -> None:
         sensors, glider = self.sensors, self.glider
         position = north_m, east_m, height_m = sensors.position()
         north_ms, east_ms, climb_ms = sensors.velocity()
         if (use := self.airspeed.update(self.now_ms, glider.throttle)) is not None:
-            self.on_parameter("ARSPD_USE", use)
+            self.on_parameter(*use)
         speeding_ms2 = 0.2 * (self.airspeed.eas_ms() - self._eas_ms) / SLOW_S
         self._eas_ms += speeding_ms2 * SLOW_S
-        self._update_netto(climb_ms + self._eas_ms * speeding_ms2 / GRAVITY)
-        if self.now_ms >= self._next_fence_ms:
-            self._next_fence_ms = self.now_ms + _FENCE_PERIOD_MS
-            self._check_fence(position)
+        self.soaring.update_netto(climb_ms + self._eas_ms * speeding_ms2 / GRAVITY, self._eas_ms)
+        self._breaches.update(position)
 
         self._roll.schedule(self._eas_ms, glider.tas_per_eas)
         place, velocity = complex(north_m, east_m), complex(north_ms, east_ms)
+        self.battery.update()
+        self.station.update()
+        self.avoidance.update(place, velocity, height_m)
         if self.mode == Mode.AUTO:
-            self._run_mission(place, velocity, height_m)
-        self._cycle_motor(height_m)
-        self._demand_bank(self._steer(place, velocity))
-        self._manage_energy(height_m - self._slope_m(place))
+            self._run_mission(place)
+        elif self.mode == Mode.RTL and not self._sought_landing:
+            self._seek_landing(place, height_m)
+        self.soaring.update(height_m)
+        self.camera.update(place)
+        self._demand_bank(self._steering.bank_rad(place, velocity))
+        self._manage_energy(place, height_m)
+        self.surfaces.update()
 
     def _demand_bank(self, bank_rad: float) -> None:
         if self.mode not in HAND_FLOWN and self.mode not in STEERED and self.params["STICK_MIXING"]:
-            bank_rad += self._stick_rad()
+            bank_rad += self._steering.stick_rad()
         self.bank_demand_rad = clamp(bank_rad, -self._roll.limit_rad, self._roll.limit_rad)
 
-    def _stick_rad(self) -> float:
-        return radio.roll_stick(self.params, self.rc_us) * radians(self.params["ROLL_LIMIT_DEG"])
-
-    def _radius_m(self) -> float:
-        item, usual_m = self.mission.item, self.params["WP_LOITER_RAD"]
-        if self.mode != Mode.AUTO:
-            return self.loiter_radius_m or usual_m
-        return (item.command != LOITER_TIME and item.radius_m) or usual_m
-
-    def _run_mission(self, place: complex, velocity: complex, height_m: float) -> None:
-        mission, params = self.mission, self.params
-        if mission.item.command in CIRCLED:
-            mission.circle(place, velocity, self._radius_m(), self.now_ms / 1000)
-        else:
-            mission.advance(place, height_m, params["WP_RADIUS"])
-        while mission.speeds_ms:
-            self.change_speed(mission.speeds_ms.pop(0))
-        self.target, self.target_height_m = mission.target, mission.item.height_m
-        if mission.item.command == RETURN:
+    def _run_mission(self, place: complex) -> None:
+        mission = self.mission
+        mission.update(place)
+        self.target, self.target_height_m = mission.target, mission.height_m
+        if mission.complete:
+            self.set_mode(Mode.RTL, "end of the mission")
+            self.say("Mission complete, changing mode to RTL")
+        elif mission.item.command == RETURN:
             self.set_mode(Mode.RTL, "mission")
-        elif mission.item.command == LAND:
-            leg = (mission.target - mission.leg_start) or 1
-            to_go_m = ((mission.target - place) / leg).real * abs(leg)
-            lag_m = params["TECS_TIME_CONST"] * self.glider.tas_ms
-            self.target_height_m = min(height_m, (to_go_m - lag_m) * sin(_APPROACH_RAD))
 
-    def _cycle_motor(self, height_m: float) -> None:
-        params, was_on = self.params, self._switched_on
-        self._switched_on = radio.soaring_allowed(params, self.rc_us)
-        if not self.soaring or self.mode not in SOARED:
-            self.gliding = False
-            return
-        if self.gliding or not was_on:
-            self.gliding = height_m >= params["SOAR_ALT_MIN"]
-        else:
-            self.gliding = height_m > params["SOAR_ALT_CUTOFF"]
-        if self.mode in STEERED:
-            climb_to_m = params["SOAR_ALT_CUTOFF"] + _PAST_CUTOFF_M
-            self.target_height_m = height_m if self.gliding else climb_to_m
-
-    def _steer(self, place: complex, velocity: complex) -> float:
-        params, mode = self.params, self.mode
-        if (bank_rad := self.forced("roll")) is not None:
-            return bank_rad
-        if mode in HAND_FLOWN:
-            return self.pilot_bank_rad
-        if mode == Mode.CIRCLE:
-            return radians(params["ROLL_LIMIT_DEG"]) / 3
-        if self.flying_item(TAKEOFF):
-            return 0.0
-        nose = rect(1, self.sensors.yaw_rad())
-        if mode in STEERED:
-            return self._cruise(place, velocity, nose)
-        if mode == Mode.AUTO and self.mission.item.command not in CIRCLED:
-            return follow_leg(params, place, velocity, nose, self.mission.leg_start, self.target)
-        return follow_circle(params, place, velocity, nose, self.target, self._radius_m())
-
-    def _cruise(self, place: complex, velocity: complex, nose: complex) -> float:
-        """The stick's bank, until CRUISE locks the course that it finds with the stick centred."""
-        bank_rad = self._stick_rad()
-        if bank_rad or self.mode == Mode.FBWB:
-            self._stick_ms, self._course = self.now_ms, None
-        elif not self._course and self.now_ms - self._stick_ms > _LOCK_COURSE_MS:
-            self._course = place, place + velocity
-        if not self._course:
-            return bank_rad
-        start, end = self._course
-        self.target = place + 1000 * (end - start) / (abs(end - start) or 1)
-        return follow_leg(self.params, place, velocity, nose, start, end)
+    def _seek_landing(self, place: complex, height_m: float) -> None:
+        when = self.params["RTL_AUTOLAND"]
+        if when == _LAND_AT_ONCE or (
+            when == _LAND_FROM_HOME
+            and abs(place - self.target) < ON_THE_CIRCLE * abs(self.radius_m)
+            and abs(height_m - self.target_height_m) < _AT_RETURN_HEIGHT_M
+        ):
+            self._sought_landing = not self.land("automatic landing")
 
     def _slope_m(self, place: complex) -> float:
         """How far above the target's height TECS is aiming."""
-        if not self._slope or abs(place - self.target) < abs(self._radius_m()):
+        if not self._slope or abs(place - self.target) < abs(self.radius_m):
             return 0.0
         start, drop_m = self._slope
         return drop_m * clamp(((place - self.target) / (start - self.target or 1)).real, 0, 1)
 
-    def _manage_energy(self, height_m: float) -> None:
-        params = self.params
-        eas_ms = self.wanted_eas_ms or params["AIRSPEED_CRUISE"]
-        below_m: float | None = self.target_height_m - height_m
+    def _aim_height(self, place: complex, height_m: float) -> float:
+        if self.mode in STEERED and self.soaring.active:
+            climb_to_m = self.params["SOAR_ALT_CUTOFF"] + _PAST_CUTOFF_M
+            self.target_height_m = height_m if self.soaring.gliding else climb_to_m
+        if self.soaring.gliding:
+            return height_m
+        if self.mission.approach:
+            return self.mission.approach.height_m
+        ordered_m = self.guided.height_m(height_m)
+        return self.target_height_m + self._slope_m(place) if ordered_m is None else ordered_m
+
+    def _manage_energy(self, place: complex, height_m: float) -> None:
+        params, approach = self.params, self.mission.approach
+        self.height_demand_m = self._aim_height(place, height_m)
+        below_m: float | None = self.height_demand_m - height_m
         throttle = self.forced("throttle") if params["TRIM_THROTTLE"] > 1 else None
         if self.mode in HAND_FLOWN:
             below_m, throttle = None, self.pilot_throttle
         elif self.flying_item(TAKEOFF):
             below_m, throttle = None, 1.0
-        elif self.gliding:
+        elif self.soaring.gliding:
             below_m = None
-            eas_ms = max(params["SOAR_CRSE_ARSPD"], 0) or params["AIRSPEED_CRUISE"]
-        stick, fastest_ms = radio.throttle_stick(params, self.rc_us), params["AIRSPEED_MAX"]
-        if self.mode in STEERED:
-            eas_ms = params["AIRSPEED_MIN"] + stick * (fastest_ms - params["AIRSPEED_MIN"])
-        elif stick > 0.5 and params["THROTTLE_NUDGE"]:
-            eas_ms += (2 * stick - 1) * (fastest_ms - params["AIRSPEED_CRUISE"])
+        elif approach:
+            below_m = approach.climb_asked_ms(self.glider) * params["TECS_TIME_CONST"]
+            throttle = 0.0 if approach.flaring else None
+        self.energy.speed_weight = approach.speed_weight if approach else None
+        self.energy.may_reverse = self.surfaces.may_reverse()
         # A pilot, or a take-off's fixed pitch, needs no sensor to keep flying.
         by_pitch = self.mode in HAND_FLOWN or self.flying_item(TAKEOFF)
         has_airspeed = bool(self.airspeed.trusted or params["TECS_SYNAIRSPEED"] or by_pitch)
         self.energy.update(
-            self._eas_ms, eas_ms, self.bank_demand_rad, below_m, throttle, has_airspeed
+            self._eas_ms, self.speed.update(), self.bank_demand_rad, below_m, throttle, has_airspeed
         )
         if (pitch_rad := self.forced("pitch")) is not None:
             self.energy.pitch(self.glider.tas_ms * sin(pitch_rad))
         if not self.armed:
             self.glider.throttle = 0.0
-
-    def _update_netto(self, energy_climb_ms: float) -> None:
-        params = self.params
-        polar = DragPolar(
-            params["SOAR_POLAR_CD0"], params["SOAR_POLAR_B"], params["SOAR_POLAR_K"] or 1
-        )
-        load = 1 / max(1 - self.glider.bank_rad**2 / 2, 0.1)
-        netto_ms = energy_climb_ms + polar.sink_ms(max(self._eas_ms, 3), load)
-        self.netto_ms += (netto_ms - self.netto_ms) / 2
-
-    def _check_fence(self, position: tuple[float, float, float]) -> None:
-        geofence, params = self.geofence, self.params
-        if geofence.check(position, self.flying_item(LAND), self.now_ms):
-            self._breach_unanswered = True
-            self.on_breach()
-        # A mode change during a breach buys the pilot some time to recover.
-        if (
-            not (self._breach_unanswered and geofence.breaches)
-            or self.now_ms < self._recovery_until_ms
-        ):
-            return
-        self._breach_unanswered = False
-        action = params["FENCE_ACTION"]
-        if self.armed and action and self.mode_cause != "fence":
-            # Already in GUIDED, actions 6 and 7 only move the target: a forced bank still wins.
-            self.set_mode(Mode.GUIDED if action in _FENCE_GUIDED else Mode.RTL, "fence")
-            if action in _FENCE_GUIDED:
-                self.target = complex(*geofence.fence.return_point or (0, 0))
-                self.target_height_m = params["FENCE_RET_ALT"] or params["RTL_ALTITUDE"]

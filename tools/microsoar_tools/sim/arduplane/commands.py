@@ -1,73 +1,88 @@
-"""What the autopilot does with the messages that it receives."""
+"""What the autopilot does with the orders that it receives, from the companion or the operator."""
 
+from cmath import rect
 from collections.abc import Callable
-from math import asin, atan2, isfinite
-from typing import Any
+from math import asin, atan2, isfinite, radians
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.sim.arduplane.autopilot import Autopilot
 from microsoar_tools.sim.arduplane.control import clamp
-from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_MS
-from microsoar_tools.sim.arduplane.modes import Mode
+from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_MS, terrain_at
+from microsoar_tools.sim.arduplane.modes import LED, Mode
 from microsoar_tools.sim.arduplane.telemetry import Telemetry
-from microsoar_tools.sim.course import WAYPOINT, Item
+from microsoar_tools.sim.arduplane.transfers import Received, sender
 
 ACCEPTED, DENIED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_DENIED
 FAILED, UNSUPPORTED = mavlink.MAV_RESULT_FAILED, mavlink.MAV_RESULT_UNSUPPORTED
 
 _FASTEST_INTERVAL_MS = 25  # 80% of the loop rate
-_RELATIVE_FRAMES = (
+_ABOVE_SEA = (mavlink.MAV_FRAME_GLOBAL, mavlink.MAV_FRAME_GLOBAL_INT)
+_ABOVE_HOME = (  # or above the terrain, since that is flat
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT,
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
+    mavlink.MAV_FRAME_GLOBAL_TERRAIN_ALT,
+    mavlink.MAV_FRAME_GLOBAL_TERRAIN_ALT_INT,
 )
-_ABSOLUTE_FRAMES = (mavlink.MAV_FRAME_GLOBAL, mavlink.MAV_FRAME_GLOBAL_INT)
-_MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
+_FLY_TO, _NEW_HEIGHT = 2, 3  # of a mission item's `current`
 _GCS_BLOCK_BITS = {
     Mode.MANUAL: 0, Mode.CIRCLE: 1, Mode.FBWA: 5, Mode.FBWB: 6, Mode.CRUISE: 7, Mode.AUTO: 9,
-    Mode.LOITER: 10, Mode.GUIDED: 13,
+    Mode.LOITER: 10, Mode.AVOID_ADSB: 12, Mode.GUIDED: 13,
 }  # fmt: skip
-
-Received = Any  # pymavlink's messages have no common typed fields
-Three = tuple[float, float, float]
 
 
 class Commands:
-    def __init__(self, plane: Autopilot, telemetry: Telemetry) -> None:
+    """Those of one port. `answer` sends on it, and its changes of mode are put down to `cause`."""
+
+    def __init__(self, plane: Autopilot, telemetry: Telemetry, answer: Callable[[Received], None],
+                 cause: str) -> None:  # fmt: skip
         self._plane = plane
         self._telemetry = telemetry
-        self._handlers: dict[str, Callable[[Received], None]] = {
+        self._answer = answer
+        self._cause = cause
+        self.handlers: dict[str, Callable[[Received], None]] = {
+            "HEARTBEAT": self._heartbeat,
+            "ADSB_VEHICLE": plane.avoidance.hear,
+            "TERRAIN_CHECK": self._check_terrain,
             "SET_ATTITUDE_TARGET": self._attitude_target,
+            "SET_POSITION_TARGET_LOCAL_NED": self._height_by_offset,
+            "SET_POSITION_TARGET_GLOBAL_INT": self._height_by_target,
+            "MISSION_ITEM_INT": self._guided_item,
             "COMMAND_LONG": self._command,
             "COMMAND_INT": self._command,
-            "PARAM_REQUEST_READ": self._read_parameter,
-            "PARAM_SET": self._write_parameter,
-            "MISSION_REQUEST_LIST": self._count_items,
-            "MISSION_REQUEST_INT": self._send_item,
-            "MISSION_REQUEST": self._send_item,
         }
         self._commands: dict[int, Callable[[Received], int]] = {
             mavlink.MAV_CMD_DO_SET_MODE: self._set_mode,
+            mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: self._return,
+            mavlink.MAV_CMD_DO_LAND_START: self._land,
+            mavlink.MAV_CMD_DO_SET_MISSION_CURRENT: self._set_current,
             mavlink.MAV_CMD_DO_REPOSITION: self._reposition,
+            mavlink.MAV_CMD_DO_CHANGE_ALTITUDE: self._change_height,
             mavlink.MAV_CMD_DO_CHANGE_SPEED: self._change_speed,
+            mavlink.MAV_CMD_DO_AUX_FUNCTION: self._aux_function,
+            mavlink.MAV_CMD_GUIDED_CHANGE_SPEED: self._guided_speed,
+            mavlink.MAV_CMD_GUIDED_CHANGE_ALTITUDE: self._guided_height,
+            mavlink.MAV_CMD_GUIDED_CHANGE_HEADING: self._guided_heading,
             mavlink.MAV_CMD_SET_MESSAGE_INTERVAL: self._set_interval,
             mavlink.MAV_CMD_REQUEST_MESSAGE: self._request_message,
         }
 
     def handle(self, message: Received) -> None:
-        handler, ours = self._handlers.get(message.get_type()), self._telemetry.system_id
+        handler, ours = self.handlers.get(message.get_type()), self._telemetry.system_id
         if (
             handler
-            and message.target_system in (0, ours)
-            and message.target_component in (0, mavlink.MAV_COMP_ID_AUTOPILOT1)
-            and _sender(message) != (ours, mavlink.MAV_COMP_ID_AUTOPILOT1)
+            and getattr(message, "target_system", 0) in (0, ours)
+            and getattr(message, "target_component", 0) in (0, mavlink.MAV_COMP_ID_AUTOPILOT1)
+            and sender(message) != (ours, mavlink.MAV_COMP_ID_AUTOPILOT1)
         ):
             handler(message)
 
-    def set_parameter(self, name: str, value: float | None) -> None:
-        """Change it and tell every link, as a ground station's PARAM_SET does."""
-        params = self._plane.params
-        self._telemetry.send_parameter(params.shown_name(params.change(name, value)))
+    def _heartbeat(self, message: Received) -> None:
+        if message.get_srcSystem() == self._plane.params["SYSID_MYGCS"]:
+            self._plane.station.heard_ms = self._plane.now_ms
+
+    def _check_terrain(self, message: Received) -> None:
+        self._answer(terrain_at(self._plane, message.lat, message.lon))
 
     def _attitude_target(self, message: Received) -> None:
         plane = self._plane
@@ -84,12 +99,41 @@ class Commands:
         if used & mavlink.ATTITUDE_TARGET_TYPEMASK_THROTTLE_IGNORE:
             plane.force("throttle", message.thrust)
 
+    def _above_home_m(self, frame: float, altitude_m: float) -> float | None:
+        if frame not in _ABOVE_HOME + _ABOVE_SEA or not isfinite(altitude_m):
+            return None
+        return altitude_m - self._plane.home.altitude_m * (frame in _ABOVE_SEA)
+
+    def _height_by_offset(self, message: Received) -> None:
+        plane = self._plane
+        offset = message.coordinate_frame == mavlink.MAV_FRAME_LOCAL_OFFSET_NED
+        if plane.mode == Mode.GUIDED and offset and isfinite(message.z):
+            plane.change_height(plane.target_height_m - message.z)
+            plane.say(f"Change alt to {plane.target_height_m:.1f}")
+
+    def _height_by_target(self, message: Received) -> None:
+        height_m = self._above_home_m(message.coordinate_frame, message.alt)
+        masked = message.type_mask & ~mavlink.POSITION_TARGET_TYPEMASK_Z_IGNORE
+        if self._plane.mode == Mode.GUIDED and masked and height_m is not None:
+            self._plane.change_height(height_m)
+
+    def _guided_item(self, message: Received) -> None:
+        plane, result = self._plane, mavlink.MAV_MISSION_ACCEPTED
+        height_m = self._above_home_m(message.frame, message.z)
+        if height_m is not None and message.current == _NEW_HEIGHT:
+            plane.change_height(height_m)
+        elif height_m is not None and message.current == _FLY_TO and plane.mode == Mode.GUIDED:
+            plane.reposition(complex(*plane.home.to_metres(message.x, message.y)), height_m)
+        else:
+            result = mavlink.MAV_MISSION_ERROR
+        self._answer(mavlink.MAVLink_mission_ack_message(*sender(message), result))
+
     def _command(self, message: Received) -> None:
         result = UNSUPPORTED
         if command := self._commands.get(message.command):
             result = command(message) if isfinite(message.param1 + message.param2) else DENIED
-        self._telemetry.send(
-            mavlink.MAVLink_command_ack_message(message.command, result, 0, 0, *_sender(message))
+        self._answer(
+            mavlink.MAVLink_command_ack_message(message.command, result, 0, 0, *sender(message))
         )
 
     def _set_mode(self, message: Received) -> int:
@@ -99,26 +143,40 @@ class Commands:
         mode, plane = Mode(int(message.param2)), self._plane
         if int(plane.params["FLTMODE_GCSBLOCK"]) >> _GCS_BLOCK_BITS.get(mode, 31) & 1:
             return FAILED
-        return ACCEPTED if plane.set_mode(mode, "command") else FAILED
+        return ACCEPTED if plane.set_mode(mode, self._cause) else FAILED
+
+    def _return(self, _: Received) -> int:
+        """It reports success even when the mode is refused."""
+        self._plane.set_mode(Mode.RTL, self._cause)
+        return ACCEPTED
+
+    def _land(self, _: Received) -> int:
+        return ACCEPTED if self._plane.land(self._cause) else FAILED
+
+    def _set_current(self, message: Received) -> int:
+        mission = self._plane.mission
+        if not 0 <= message.param1 <= len(mission.items):
+            return FAILED
+        mission.go_to(max(int(message.param1), 1))
+        return ACCEPTED
 
     def _reposition(self, message: Received) -> int:
         plane = self._plane
         if message.get_type() != "COMMAND_INT":
             return mavlink.MAV_RESULT_COMMAND_INT_ONLY
+        height_m = self._above_home_m(message.frame, message.z)
         if (
-            message.frame not in _RELATIVE_FRAMES + _ABSOLUTE_FRAMES
-            or not isfinite(message.z)
+            height_m is None
             or not (message.x or message.y)
             or abs(message.x) > 90e7
             or abs(message.y) > 180e7
         ):
             return DENIED
         north_m, east_m = plane.home.to_metres(message.x, message.y)
-        height_m = message.z - plane.home.altitude_m * (message.frame in _ABSOLUTE_FRAMES)
         if plane.params.release >= "4.6" and plane.geofence.outside(north_m, east_m, height_m):
             return DENIED
         if int(message.param2) & mavlink.MAV_DO_REPOSITION_FLAGS_CHANGE_MODE:
-            plane.set_mode(Mode.GUIDED, "command")
+            plane.set_mode(Mode.GUIDED, self._cause)
         if plane.mode != Mode.GUIDED:
             return FAILED
         plane.reposition(complex(north_m, east_m), height_m)
@@ -126,15 +184,48 @@ class Commands:
             plane.loiter_radius_m = -message.param3 if abs(message.param4) > 0 else message.param3
         return ACCEPTED
 
+    def _change_height(self, message: Received) -> int:
+        if (height_m := self._above_home_m(message.param2, message.param1)) is None:
+            return DENIED
+        self._plane.change_height(height_m)
+        return ACCEPTED
+
     def _change_speed(self, message: Received) -> int:
-        plane, params = self._plane, self._plane.params
-        if plane.mode not in (Mode.GUIDED, Mode.AUTO):
+        plane = self._plane
+        if plane.mode != Mode.AUTO and plane.mode not in LED:
             return FAILED
-        if message.param1 == 0 and plane.change_speed(message.param2):
-            return ACCEPTED
-        if not 0 < message.param3 <= 100:
+        changed = plane.speed.change(message.param1, message.param2, message.param3)
+        return ACCEPTED if changed else FAILED
+
+    def _aux_function(self, message: Received) -> int:
+        if message.param2 > 2:
+            return DENIED
+        return ACCEPTED if self._plane.aux_function(message.param1, message.param2) else FAILED
+
+    def _guided_speed(self, message: Received) -> int:
+        plane, of_air = self._plane, message.param1 == mavlink.SPEED_TYPE_AIRSPEED
+        if plane.mode != Mode.GUIDED:
             return FAILED
-        params["TRIM_THROTTLE"] = message.param3
+        return ACCEPTED if of_air and plane.speed.order(message.param2, message.param3) else DENIED
+
+    def _guided_height(self, message: Received) -> int:
+        if self._plane.mode != Mode.GUIDED:
+            return FAILED
+        if message.get_type() != "COMMAND_INT" or message.z in (0, -1):
+            return DENIED
+        if (height_m := self._above_home_m(message.frame, message.z)) is None:
+            return DENIED
+        self._plane.guided.order_height(height_m, message.param3)
+        return ACCEPTED
+
+    def _guided_heading(self, message: Received) -> int:
+        if self._plane.mode != Mode.GUIDED:
+            return FAILED
+        if message.param1 not in (0, 1) or not 0 <= message.param2 < 360:
+            return DENIED
+        over_ground = message.param1 == mavlink.HEADING_TYPE_COURSE_OVER_GROUND
+        direction = rect(1, radians(message.param2))
+        self._plane.guided.order_heading(direction, over_ground, message.param3)
         return ACCEPTED
 
     def _set_interval(self, message: Received) -> int:
@@ -155,64 +246,3 @@ class Commands:
             return FAILED
         self._telemetry.report(int(message.param1))
         return ACCEPTED
-
-    def _read_parameter(self, message: Received) -> None:
-        name = message.param_id
-        if message.param_index != -1:
-            name = dict(enumerate(self._plane.params.shown())).get(message.param_index)
-        self._telemetry.send_parameter(name)
-
-    def _write_parameter(self, message: Received) -> None:
-        if message.param_id in self._plane.params.shown() and isfinite(message.param_value):
-            self.set_parameter(message.param_id, message.param_value)
-
-    def _listed(self, mission_type: int) -> list[tuple[int, Three, Three]]:
-        """Each item's command, its first three parameters, and its north, east and height."""
-        if mission_type == _FENCE:
-            points = self._plane.geofence.items
-            return [(kind, (size, 0, 0), (north, east, 0)) for kind, size, north, east in points]
-        items = self._plane.mission.items if mission_type == _MISSION else ()
-        return [
-            (item.command, item.parameters, (item.north_m, item.east_m, item.height_m))
-            for item in ((Item(WAYPOINT), *items) if items else ())  # home comes first
-        ]
-
-    def _refused(self, message: Received) -> bool:
-        """MAVLink 1 has no way to say which list an item is from."""
-        kind, telemetry = message.mission_type, self._telemetry
-        if kind == _MISSION or not telemetry.mavlink_1:
-            return False
-        telemetry.warn("Need mavlink2 for item transfer")
-        refusal = mavlink.MAV_MISSION_UNSUPPORTED
-        telemetry.send(mavlink.MAVLink_mission_ack_message(*_sender(message), refusal, kind))
-        return True
-
-    def _count_items(self, message: Received) -> None:
-        if self._refused(message):
-            return
-        kind = message.mission_type
-        self._telemetry.send(
-            mavlink.MAVLink_mission_count_message(*_sender(message), len(self._listed(kind)), kind)
-        )
-
-    def _send_item(self, message: Received) -> None:
-        if self._refused(message):
-            return
-        kind, sender = message.mission_type, _sender(message)
-        items = self._listed(kind)
-        if message.seq >= len(items):
-            refusal = mavlink.MAV_MISSION_INVALID_SEQUENCE
-            self._telemetry.send(mavlink.MAVLink_mission_ack_message(*sender, refusal, kind))
-            return
-        command, parameters, (north_m, east_m, height_m) = items[message.seq]
-        frame = _ABSOLUTE_FRAMES[0] if kind == _FENCE else _RELATIVE_FRAMES[0]
-        self._telemetry.send(
-            mavlink.MAVLink_mission_item_int_message(
-                *sender, message.seq, frame, command, 0, 0, *parameters, 0,
-                *self._plane.home.to_e7(north_m, east_m), height_m, kind,
-            )
-        )  # fmt: skip
-
-
-def _sender(message: Received) -> tuple[int, int]:
-    return message.get_srcSystem(), message.get_srcComponent()

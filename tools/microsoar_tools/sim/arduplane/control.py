@@ -68,6 +68,9 @@ class Energy:
         self._params = params
         self._glider = glider
         self.eas_demand_ms = params["AIRSPEED_CRUISE"]
+        self.throttle = 0.0  # negative to open the airbrakes; the motor does not reverse
+        self.may_reverse = False
+        self.speed_weight: float | None = None  # in place of TECS_SPDWEIGHT, on an approach
         self._trim_ms: float | None = None  # the pitch integrator, as a rate of climb
 
     def update(self, eas_ms: float, wanted_eas_ms: float, bank_rad: float, below_m: float | None,
@@ -100,7 +103,7 @@ class Energy:
             wanted_eas_ms, self._slowest_ms(bank_rad), params["AIRSPEED_MAX"]
         )
 
-        weight = params["TECS_SPDWEIGHT"]
+        weight = params["TECS_SPDWEIGHT"] if self.speed_weight is None else self.speed_weight
         if not has_airspeed:  # pitch then holds height, even in a glide
             weight = 0.0
         elif below_m is None or (flat_out and forced_throttle is None):
@@ -118,9 +121,12 @@ class Energy:
             self._hold_speed(fast_m)
 
         throttle = throttle if forced_throttle is None else forced_throttle
-        throttle = clamp(throttle, max(params["THR_MIN"], 0) / 100, params["THR_MAX"] / 100)
+        least = params["THR_MIN"] if self.may_reverse else max(params["THR_MIN"], 0)
+        throttle = clamp(throttle, least / 100, params["THR_MAX"] / 100)
         slew = params["THR_SLEWRATE"] / 100 * SLOW_S or 1.0
-        glider.throttle = clamp(throttle, glider.throttle - slew, glider.throttle + slew)
+        before = glider.throttle or min(self.throttle, 0.0)
+        self.throttle = clamp(throttle, before - slew, before + slew)
+        glider.throttle = max(self.throttle, 0.0)
 
     def pitch(self, path_ms: float) -> None:
         """Ask for this climb through the air, within the pitch limits."""

@@ -11,11 +11,14 @@ from microsoar_tools.sim.fence import Circle, Fence
 CEILING, HOME_CIRCLE, AREAS, FLOOR = 1, 2, 4, 8
 _UNION = 2  # in FENCE_OPTIONS
 
+FencePoint = tuple[int, float, float, float]  # command, param1, north, east
+
 
 class Geofence:
     def __init__(self, params: Parameters, fence: Fence) -> None:
         self._params = params
         self._floor_armed = False
+        self.switched: int | None = None  # by a mission item: 0 off, 1 on, 2 on but for the floor
         self.breaches = 0
         self.breach_count = 0
         self.breach_ms = 0
@@ -24,7 +27,7 @@ class Geofence:
     def load(self, fence: Fence) -> None:
         """As an upload from a ground station does."""
         self.fence = fence
-        self.items: list[tuple[int, float, float, float]] = []  # command, param1, north, east
+        self.items: list[FencePoint] = []
         if fence.return_point:
             self.items.append((mavlink.MAV_CMD_NAV_FENCE_RETURN_POINT, 0, *fence.return_point))
         for zone in fence.zones:
@@ -39,6 +42,8 @@ class Geofence:
 
     @property
     def enabled(self) -> bool:
+        if self.switched in (0, 1):
+            return bool(self.switched)
         return bool(self._params["FENCE_ENABLE"] or self._params["FENCE_AUTOENABLE"])
 
     def outside(self, north_m: float, east_m: float, height_m: float) -> int:
@@ -59,7 +64,7 @@ class Geofence:
         above_m = position[2] - self._params["FENCE_ALT_MIN"]
         self._floor_armed |= above_m > self._params["FENCE_MARGIN"]
         breaches = self.outside(*position)
-        if landing or not self._floor_armed:
+        if landing or not self._floor_armed or self.switched == 2:
             breaches &= ~FLOOR
         new = breaches & ~self.breaches
         if new:

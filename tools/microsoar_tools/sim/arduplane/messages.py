@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from microsoar_tools.sim.arduplane import geofence
+from microsoar_tools.sim.arduplane import failsafes, geofence
 from microsoar_tools.sim.arduplane.autopilot import Autopilot
 from microsoar_tools.sim.arduplane.modes import HAND_FLOWN, Mode
 
@@ -26,6 +26,12 @@ _PITOT = mavlink.MAV_SYS_STATUS_SENSOR_DIFFERENTIAL_PRESSURE
 _EKF_WELL = 831  # attitude, velocities, and positions both present and predicted
 _EKF_LOST = 167  # attitude, velocities and height, holding a constant position
 _POSITION_ONLY = 0xFDF8
+_UNKNOWN_I16, _NO_CELL_MV = 0x7FFF, 0xFFFF
+_CHARGE_STATES = {
+    failsafes.WELL: mavlink.MAV_BATTERY_CHARGE_STATE_OK,
+    failsafes.LOW: mavlink.MAV_BATTERY_CHARGE_STATE_LOW,
+    failsafes.CRITICAL: mavlink.MAV_BATTERY_CHARGE_STATE_CRITICAL,
+}
 
 
 def heartbeat(plane: Autopilot) -> Message:
@@ -38,7 +44,7 @@ def heartbeat(plane: Autopilot) -> Message:
     if plane.armed:
         flags |= mavlink.MAV_MODE_FLAG_SAFETY_ARMED
         status = mavlink.MAV_STATE_ACTIVE
-    if plane.in_failsafe:
+    if plane.in_failsafe or plane.battery.level or plane.station.lost or plane.avoidance.acting:
         status = mavlink.MAV_STATE_CRITICAL
     return mavlink.MAVLink_heartbeat_message(
         int(plane.params["Q_MAV_TYPE"]) or mavlink.MAV_TYPE_FIXED_WING,
@@ -77,8 +83,9 @@ def vfr_hud(plane: Autopilot) -> Message:
     north_ms, east_ms, up_ms = sensors.velocity()
     return mavlink.MAVLink_vfr_hud_message(
         sensors.eas_ms(), hypot(north_ms, east_ms), int(degrees(sensors.yaw_rad())) % 360,
-        int(plane.glider.throttle * 100), plane.home.altitude_m + sensors.position()[2],
-        plane.netto_ms if plane.soaring else up_ms,
+        int((plane.glider.throttle or -min(plane.energy.throttle, 0)) * 100),  # it drops the sign
+        plane.home.altitude_m + sensors.position()[2],
+        plane.soaring.netto_ms if plane.soaring.active else up_ms,
     )  # fmt: skip
 
 
@@ -90,20 +97,77 @@ def wind(plane: Autopilot) -> Message:
 
 
 def sys_status(plane: Autopilot) -> Message:
-    params, sensors, glider = plane.params, plane.sensors, plane.glider
+    sensors, pitots, battery = plane.sensors, plane.airspeed, plane.battery
     common = _ALWAYS_WELL | mavlink.MAV_SYS_STATUS_AHRS
-    present = common | mavlink.MAV_SYS_STATUS_GEOFENCE | _PITOT * bool(params["ARSPD_TYPE"])
+    present = common | mavlink.MAV_SYS_STATUS_GEOFENCE | _PITOT * pitots.fitted(pitots.primary)
+    present ^= mavlink.MAV_SYS_STATUS_SENSOR_BATTERY * (not battery.fitted)
     enabled = common | mavlink.MAV_SYS_STATUS_GEOFENCE * plane.geofence.enabled
     enabled |= _PITOT * plane.airspeed.in_use
     healthy = _ALWAYS_WELL | mavlink.MAV_SYS_STATUS_AHRS * sensors.ekf_healthy
     healthy ^= mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER * plane.radio_lost
-    healthy |= _PITOT * sensors.airspeed_healthy
+    healthy ^= mavlink.MAV_SYS_STATUS_SENSOR_BATTERY * bool(battery.level)
+    healthy |= _PITOT * all(pitots.healthy(n) for n in (0, 1) if pitots.fitted(n))
     healthy |= mavlink.MAV_SYS_STATUS_GEOFENCE * (not plane.geofence.breaches)
-    charge = min(max(glider.battery_wh / glider.airframe.battery_wh, 0), 1)
-    volts = 3 * (3.4 + 0.8 * charge) - 0.004 * glider.power_w
+    reading = battery.read()
     return mavlink.MAVLink_sys_status_message(
-        present, enabled & present, healthy & present, 250, int(volts * 1000),
-        int(glider.power_w / volts * 100), round(charge * 100), 0, 0, 0, 0, 0, 0,
+        present, enabled & present, healthy & present, 250,
+        _millivolts(reading.volts) * battery.fitted,
+        _centiamps(reading.amps) if battery.has_current else -1, battery.remaining_pct(reading),
+        0, 0, 0, 0, 0, 0,
+    )  # fmt: skip
+
+
+def battery_status(plane: Autopilot) -> Message | None:
+    """With no monitor of single cells, the first holds the whole voltage."""
+    battery, glider = plane.battery, plane.glider
+    if not battery.fitted:
+        return None
+    reading = battery.read()
+    used_hj = 36 * (glider.airframe.battery_wh - glider.battery_wh)
+    counted = _centiamps(reading.amps), int(reading.used_mah), int(used_hj)
+    return mavlink.MAVLink_battery_status_message(
+        0, 0, 0, _UNKNOWN_I16, [_millivolts(reading.volts), *[_NO_CELL_MV] * 9],
+        *(counted if battery.has_current else (-1, -1, -1)), battery.remaining_pct(reading), 0,
+        _CHARGE_STATES[battery.level],
+    )  # fmt: skip
+
+
+def airspeed(plane: Autopilot) -> Message | None:
+    """Each message gives one pitot, in turn."""
+    pitots = plane.airspeed
+    if (pitot := pitots.next_to_report()) is None:
+        return None
+    healthy, used = pitots.healthy(pitot), pitots.trusted and pitot == pitots.primary
+    eas_ms = plane.sensors.reading_ms(pitot) * healthy
+    flags = mavlink.AIRSPEED_SENSOR_UNHEALTHY * (not healthy) | mavlink.AIRSPEED_SENSOR_USING * used
+    return mavlink.MAVLink_airspeed_message(pitot, eas_ms, _UNKNOWN_I16, eas_ms**2 / 2, flags)
+
+
+def servo_output_raw(plane: Autopilot) -> Message:
+    pulses_us = plane.surfaces.pulses_us()
+    return mavlink.MAVLink_servo_output_raw_message(plane.now_ms * 1000 % 2**32, 0, *pulses_us)
+
+
+def terrain_report(plane: Autopilot) -> Message:
+    return terrain_at(plane, *plane.home.to_e7(*plane.sensors.position()[:2]))
+
+
+def terrain_at(plane: Autopilot, latitude_e7: int, longitude_e7: int) -> Message:
+    """The ground is flat, at the height of home. A spacing of 0 says that nothing is known."""
+    known = bool(plane.params["TERRAIN_ENABLE"])
+    return mavlink.MAVLink_terrain_report_message(
+        latitude_e7, longitude_e7, int(plane.params["TERRAIN_SPACING"]) * known,
+        plane.home.altitude_m * known, plane.sensors.position()[2] * known, 0, 0,
+    )  # fmt: skip
+
+
+def camera_feedback(plane: Autopilot) -> Message:
+    north_m, east_m, height_m = plane.sensors.position()
+    return mavlink.MAVLink_camera_feedback_message(
+        plane.now_ms * 1000, 0, 0, plane.camera.pictures % 2**16,
+        *plane.home.to_e7(north_m, east_m), plane.home.altitude_m + height_m, height_m,
+        degrees(plane.sensors.roll()[0]), degrees(plane.sensors.pitch_rad()),
+        degrees(plane.sensors.yaw_rad()), 0, 0,
     )  # fmt: skip
 
 
@@ -156,7 +220,7 @@ def nav_controller_output(plane: Autopilot) -> Message | None:
     bearing_deg = round(degrees(phase(to_target)))
     return mavlink.MAVLink_nav_controller_output_message(
         degrees(plane.bank_demand_rad), degrees(sensors.pitch_rad()), bearing_deg, bearing_deg,
-        min(round(abs(to_target)), 0xFFFF), plane.target_height_m - height_m,
+        min(round(abs(to_target)), 0xFFFF), plane.height_demand_m - height_m,
         (plane.energy.eas_demand_ms - plane.airspeed.eas_ms()) * 100, 0,
     )  # fmt: skip
 
@@ -188,6 +252,14 @@ def autopilot_version(plane: Autopilot) -> Message:
     )
 
 
+def _millivolts(volts: float) -> int:
+    return min(int(volts * 1000), _NO_CELL_MV - 1)
+
+
+def _centiamps(amps: float) -> int:
+    return min(int(amps * 100), _UNKNOWN_I16)
+
+
 def _boot_ms(plane: Autopilot) -> int:
     return plane.now_ms & 0xFFFFFFFF
 
@@ -196,7 +268,10 @@ _STREAMED = (
     heartbeat, attitude, global_position_int, vfr_hud, wind, sys_status, ekf_status_report,
     rc_channels, position_target_global_int, mission_current, nav_controller_output, fence_status,
 )  # fmt: skip
-_ON_REQUEST = (extended_sys_state, home_position, autopilot_version)
+_ON_REQUEST = (
+    extended_sys_state, home_position, autopilot_version, battery_status, airspeed,
+    servo_output_raw, terrain_report, camera_feedback,
+)  # fmt: skip
 
 
 def _message_id(builder: Callable[..., object]) -> int:

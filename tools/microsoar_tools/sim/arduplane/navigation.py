@@ -1,7 +1,7 @@
 """L1 guidance. Places and velocities are complex: north + 1j * east, so angles turn clockwise."""
 
 from cmath import phase
-from math import asin, atan, pi, sin, tau
+from math import asin, atan, copysign, pi, radians, sin, tan, tau
 
 from microsoar_tools.sim.arduplane.params import Parameters
 from microsoar_tools.sim.glider import GRAVITY
@@ -30,6 +30,17 @@ def follow_leg(params: Parameters, place: complex, velocity: complex, nose: comp
     right_m = ((place - start) / leg).imag
     error_rad = phase(leg / velocity) - asin(min(max(right_m / ahead_m, -0.7071), 0.7071))
     return atan(_capture(params, speed_ms, error_rad) / GRAVITY)
+
+
+def circle_radius_m(
+    params: Parameters, radius_m: float, eas_ms: float, tas_per_eas: float
+) -> float:
+    """In thin air ArduPlane widens a circle, so that it takes the bank that it would at the sea."""
+    if bank_deg := params["NAVL1_LIM_BANK"]:
+        tightest_m = eas_ms**2 / (GRAVITY * tan(radians(bank_deg)))
+        if tightest_m <= abs(radius_m):
+            return copysign(max(tightest_m * tas_per_eas**2, abs(radius_m)), radius_m)
+    return radius_m * tas_per_eas**2
 
 
 def follow_circle(params: Parameters, place: complex, velocity: complex, nose: complex,

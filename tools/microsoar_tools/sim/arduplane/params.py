@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 
 # A correct set-up for microsoar on the paper's Radian Pro, in ArduPlane 4.6's names. The roll gains
-# are the paper's, converted from 3.8. World fills in the band, the fence's heights and the polar.
+# are the paper's, converted from 3.8. World fills in the band, the fence's heights, the polar and
+# the battery's capacity.
 DEFAULTS: dict[str, float] = {
     "AIRSPEED_CRUISE": 9, "AIRSPEED_MIN": 7.5, "AIRSPEED_MAX": 14, "AIRSPEED_STALL": 0,
     "ARSPD_TYPE": 1, "ARSPD_USE": 1, "ARSPD_OPTIONS": 11, "ARSPD_WIND_GATE": 5,
+    "ARSPD2_TYPE": 0, "ARSPD2_USE": 0, "ARSPD_PRIMARY": 0, "MIN_GROUNDSPEED": 0,
     "STALL_PREVENTION": 1, "SCALING_SPEED": 15,
     "ROLL_LIMIT_DEG": 60, "RLL2SRV_TCONST": 0.45, "RLL2SRV_RMAX": 75,
     "RLL_RATE_FF": 0.2777, "RLL_RATE_P": 0.05825, "RLL_RATE_I": 0.03015, "RLL_RATE_D": 0,
@@ -19,6 +21,16 @@ DEFAULTS: dict[str, float] = {
     "RTL_ALTITUDE": 100, "MIS_RESTART": 0, "FLIGHT_OPTIONS": 0, "FLTMODE_GCSBLOCK": 0,
     "STICK_MIXING": 1, "FS_GCS_ENABL": 0, "FS_SHORT_ACTN": 0, "FS_LONG_ACTN": 1,
     "BATT_MONITOR": 4, "BATT_CAPACITY": 1300, "BATT_FS_LOW_ACT": 1, "BATT_FS_CRT_ACT": 1,
+    "BATT_LOW_VOLT": 0, "BATT_CRT_VOLT": 0, "BATT_LOW_MAH": 0, "BATT_CRT_MAH": 0,
+    "BATT_LOW_TIMER": 10, "BATT_FS_VOLTSRC": 0, "FS_SHORT_TIMEOUT": 1.5, "FS_LONG_TIMEOUT": 5,
+    "RTL_AUTOLAND": 0, "RTL_RADIUS": 0, "NAVL1_LIM_BANK": 0, "LEVEL_ROLL_LIMIT": 5,
+    "LAND_FLARE_ALT": 3, "LAND_FLARE_SEC": 2, "LAND_FLAP_PERCNT": 0, "TECS_LAND_ARSPD": -1,
+    "TECS_LAND_SPDWGT": -1, "TECS_LAND_SINK": 0.25, "USE_REV_THRUST": 2,
+    "FLAP_1_SPEED": 0, "FLAP_1_PERCNT": 0, "FLAP_2_SPEED": 0, "FLAP_2_PERCNT": 0,
+    "FLAP_SLEWRATE": 75, "CAM1_TYPE": 0, "CAM1_TRIGG_DIST": 0, "CAM_AUTO_ONLY": 0,
+    "CAM_MAX_ROLL": 0, "TERRAIN_ENABLE": 0, "TERRAIN_SPACING": 100, "TERRAIN_FOLLOW": 0,
+    "ADSB_TYPE": 0, "AVD_ENABLE": 0, "AVD_F_ACTION": 1, "AVD_F_RCVRY": 3, "AVD_F_TIME": 30,
+    "AVD_F_DIST_XY": 300, "AVD_F_DIST_Z": 100,
     "SOAR_ENABLE": 1, "SOAR_VSPEED": 10, "SOAR_CRSE_ARSPD": 0, "SOAR_THML_ARSPD": 0,
     "SOAR_ALT_MIN": 50, "SOAR_ALT_CUTOFF": 110, "SOAR_ALT_MAX": 160,
     "SOAR_POLAR_CD0": 0.027, "SOAR_POLAR_B": 0.031, "SOAR_POLAR_K": 40.1,
@@ -37,6 +49,12 @@ DEFAULTS: dict[str, float] = {
         for channel in range(1, 17)
         for name, value in (("OPTION", 0), ("REVERSED", 0), ("TRIM", 1500))
     },
+    **{
+        f"SERVO{channel}_{name}": value
+        for channel, function in enumerate((4, 19, 70, 21, *[0] * 12), 1)
+        for name, value in (("FUNCTION", function), ("MIN", 1000), ("MAX", 2000))
+    },
+    "SERVO3_TRIM": 1000,  # with THR_MIN below 0, this is what stops the motor
 }  # fmt: skip
 _FROM_4_7 = dict.fromkeys(("GUIDED_TIMEOUT", "FENCE_ALT_MIN_TP", "FENCE_ALT_MAX_TP"), (None, 1.0))
 
@@ -49,6 +67,7 @@ _RENAMED: dict[str, dict[str, tuple[str | None, float]]] = {
         "AIRSPEED_MAX": ("ARSPD_FBW_MAX", 1),
         "PTCH_LIM_MAX_DEG": ("LIM_PITCH_MAX", 100),
         "PTCH_LIM_MIN_DEG": ("LIM_PITCH_MIN", 100),
+        "MIN_GROUNDSPEED": ("MIN_GNDSPD_CM", 100),
         "RTL_ALTITUDE": ("ALT_HOLD_RTL", 100),
         "AIRSPEED_STALL": (None, 1),
         **_FROM_4_7,

@@ -22,12 +22,11 @@ def throttle_stick(params: Parameters, rc_us: list[int]) -> float:
     return clamp((rc_us[int(params["RCMAP_THROTTLE"]) - 1] - 1000) / 1000, 0, 1)
 
 
-def soaring_allowed(params: Parameters, rc_us: list[int]) -> bool:
-    """Low ends the glide cycle. The middle keeps it, and bars only THERMAL mode."""
+def soaring_switch(params: Parameters, rc_us: list[int]) -> int | None:
+    """0 for low, 1 for the middle and 2 for high, if there is such a switch."""
     for channel, name in enumerate(_OPTIONS, 1):
         if params[name] == _SOARING:
+            position = (rc_us[channel - 1] >= 1200) + (rc_us[channel - 1] > 1800)
             may_reverse = int(params["RC_OPTIONS"]) & _ALLOW_REVERSED_SWITCH
-            if may_reverse and params[f"RC{channel}_REVERSED"]:
-                return rc_us[channel - 1] <= 1800
-            return rc_us[channel - 1] >= 1200
-    return True
+            return 2 - position if may_reverse and params[f"RC{channel}_REVERSED"] else position
+    return None

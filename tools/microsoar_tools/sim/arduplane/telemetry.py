@@ -14,7 +14,9 @@ def _version_1(message: Message, codec: mavlink.MAVLink) -> bytes:
     """The frame without the message's extension fields."""
     from pymavlink.dialects.v10 import ardupilotmega as old
 
-    kind = old.mavlink_map[message.id]
+    if message.get_msgId() not in old.mavlink_map:
+        return b""
+    kind = old.mavlink_map[message.get_msgId()]
     fields = (getattr(message, f"_{name}_raw", getattr(message, name)) for name in kind.fieldnames)
     return kind(*fields).pack(codec)
 
@@ -32,6 +34,7 @@ class Telemetry:
         self._link = link
         self._send = send
         self._codec = mavlink.MAVLink(None, self.system_id, mavlink.MAV_COMP_ID_AUTOPILOT1)
+        self._waiting: list[Message] = []  # texts and the like, which go behind the streams
         self._latest: dict[int, Message | None] = {}
         self.reset()
 
@@ -65,6 +68,17 @@ class Telemetry:
                 if self._link.has_room():
                     self.report(message_id)
         self.next_ms = min(due.values(), default=inf)
+        while self._waiting:
+            self.send(self._waiting.pop(0))
+
+    def announce(self, message: Message) -> None:
+        """Send it at the end of this tick."""
+        self._waiting.append(message)
+        self.next_ms = self._plane.now_ms
+
+    def say(self, text: str, is_warning: bool) -> None:
+        severity = mavlink.MAV_SEVERITY_WARNING if is_warning else mavlink.MAV_SEVERITY_INFO
+        self.announce(mavlink.MAVLink_statustext_message(severity, text.encode()[:50]))
 
     def report(self, message_id: int) -> None:
         if message_id in self.stopped:

@@ -4,16 +4,18 @@ from bisect import bisect_right
 from cmath import rect
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from math import floor, tau
+from math import floor, isqrt, tau
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microsoar_tools.sim.convection.grid import SHIPPED, Grid, read_grid
+from microsoar_tools.sim.convection.grid import MOST_BYTES, SHIPPED, Grid, read_grid
+from microsoar_tools.sim.convection.refine import refined
 from microsoar_tools.sim.noise import Stream, generator
 
 _FADE_S = 120.0
+_FINE_CELL_M, _MOST_REFINED = 10.0, 4
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,16 @@ def _looped(path: Path, *_version: int) -> Grid:
     grid = read_grid(path)
     count = min(round(_FADE_S / grid.step_s), len(grid.up) // 3)
     up, north, east = (_fade(speeds, count) for speeds in (grid.up, grid.north, grid.east))
-    return replace(grid, up=up, north=north, east=east)
+    grid = replace(grid, up=up, north=north, east=east)
+    if not grid.day:
+        return grid
+    return replace(_sharpened(grid), day=replace(grid.day, steady=_sharpened(grid.day.steady)))
+
+
+def _sharpened(grid: Grid) -> Grid:
+    wanted = round(grid.size_m / max(grid.up.shape[2:]) / _FINE_CELL_M)
+    factor = min(wanted, _MOST_REFINED, isqrt(MOST_BYTES // grid.up.nbytes))
+    return replace(grid, up=refined(grid.up, factor)) if factor > 1 else grid
 
 
 def _fade(frames: np.ndarray, count: int) -> np.ndarray:
@@ -53,18 +64,36 @@ def _fade(frames: np.ndarray, count: int) -> np.ndarray:
     return frames[:period]
 
 
-class Flow:
-    """Places are north + i east, in the air that moves with the mean wind."""
+def flows(convection: Convection, seed: int, downwind: complex) -> tuple["Flow", "Flow | None"]:
+    """The part that the wind carries and, of a day, the part that stays over the ground.
 
-    def __init__(self, convection: Convection, seed: int) -> None:
-        self._grid = grid = convection.grid()
-        north, east, start, turn, mirror = generator(seed, Stream.CONVECTION).random(5).tolist()
-        self._offset = complex(north, east)  # in sides of the square
+    A day is turned so that its own wind blows `downwind`, and mirrored only across that.
+    """
+    grid = convection.grid()
+    north, east, start, turned, mirror = generator(seed, Stream.CONVECTION).random(5).tolist()
+    offset, mirrored = complex(north, east), mirror < 0.5
+    if not grid.day:
+        return Flow(grid, convection.vigour, offset, start, rect(1, tau * turned), mirrored), None
+    turn = (-1j if mirrored else 1j) / downwind
+    blown = 1j * grid.day.wind_ms * start * len(grid.up) * grid.step_s / grid.size_m
+    return (
+        Flow(grid, convection.vigour, offset - blown, start, turn, mirrored),
+        Flow(grid.day.steady, convection.vigour, offset, 0.0, turn, mirrored),
+    )
+
+
+class Flow:
+    """Places are north + i east, in the frame in which the grid stands still."""
+
+    def __init__(self, grid: Grid, vigour: float, offset: complex, start: float, turn: complex,
+                 mirrored: bool) -> None:  # fmt: skip
+        self._grid = grid
+        self._offset = offset  # in sides of the square
         self._start = start * len(grid.up)  # in frames
-        self._turn = rect(1, tau * turn)
-        self._mirrored = mirror < 0.5
-        self._frames_per_s = convection.vigour / grid.step_s
-        self._unit_ms = convection.vigour * grid.unit_ms
+        self._turn = turn
+        self._mirrored = mirrored
+        self._frames_per_s = vigour / grid.step_s
+        self._unit_ms = vigour * grid.unit_ms
         self._up, self._north, self._east = (
             (memoryview(speeds.reshape(-1).data), speeds.shape[2], speeds.shape[3])
             for speeds in (grid.up, grid.north, grid.east)
@@ -103,12 +132,14 @@ class Flow:
         return (turned.conjugate() if self._mirrored else turned) + self._offset
 
     def _slabs(self, height_m: float, time_s: float) -> tuple[tuple[int, float], ...]:
-        """The four horizontal slices around this height and time, each with its weight."""
+        """The horizontal slices around this height and time, each with its weight."""
         heights_m, frames = self._grid.height_m, len(self._grid.up)
         levels = len(heights_m)
         above = bisect_right(heights_m, height_m)
         low, high = max(above - 1, 0), min(above, levels - 1)
         up = (height_m - heights_m[low]) / (heights_m[high] - heights_m[low]) if high > low else 0
+        if frames == 1:
+            return (low, 1 - up), (high, up)
         frame, late = divmod(self._start + time_s * self._frames_per_s, 1)
         before, after = int(frame) % frames * levels, (int(frame) + 1) % frames * levels
         return (

@@ -3,7 +3,7 @@
 import math
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tokenize import TokenError
 
@@ -16,6 +16,10 @@ MOST_BYTES = 512 * 2**20  # of all the arrays, unpacked
 
 _SPEEDS = ("up", "north", "east")
 _KEYS = (*_SPEEDS, "unit_ms", "size_m", "height_m", "time_s")
+# A day also has a wind of its own, to the east, and a part of the flow that stays over the ground.
+_STEADY = tuple(f"steady_{key}" for key in _SPEEDS)
+_DAY_KEYS = (*_STEADY, "wind_ms")
+_STRONGEST_WIND_MS = 25.0
 _FASTEST_MS = 30.0
 _SIZE_M = (100.0, 100_000.0)
 _HEADER_READERS = {
@@ -40,6 +44,14 @@ class Grid:
     size_m: float
     height_m: tuple[float, ...]
     step_s: float
+    day: "Day | None" = None
+
+
+@dataclass(frozen=True)
+class Day:
+    wind_ms: float  # to the east. It carries the grid's own speeds along
+    steady: Grid  # of one frame, which stays over the ground and is added to them
+    has_hills: bool
 
 
 def read_grid(path: Path) -> Grid:
@@ -61,11 +73,15 @@ def read_grid(path: Path) -> Grid:
 
 
 def _unpack(archive: zipfile.ZipFile) -> dict[str, np.ndarray]:
-    if missing := [key for key in _KEYS if f"{key}.npy" not in archive.namelist()]:
+    held = {name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")}
+    keys: tuple[str, ...] = _KEYS
+    if held & set(_STEADY):
+        keys += _DAY_KEYS + ("ground_m",) * ("ground_m" in held)
+    if missing := [key for key in keys if key not in held]:
         raise UserError(f"not a field of air: it lacks {', '.join(missing)}")
     # The headers come first, since a small file can claim a huge array.
     total_bytes = 0
-    for key in _KEYS:
+    for key in keys:
         with archive.open(f"{key}.npy") as member:
             major, _ = np.lib.format.read_magic(member)
             shape, _, kind = _HEADER_READERS[min(max(major, 1), 2)](member)
@@ -75,7 +91,7 @@ def _unpack(archive: zipfile.ZipFile) -> dict[str, np.ndarray]:
     if total_bytes > MOST_BYTES:
         raise UserError(f"unpacks to {total_bytes >> 20} MB; the limit is {MOST_BYTES >> 20} MB")
     arrays = {}
-    for key in _KEYS:
+    for key in keys:
         with archive.open(f"{key}.npy") as member:
             arrays[key] = np.lib.format.read_array(member, allow_pickle=False)
             member.read(1)  # the checksum is tested at the end
@@ -92,9 +108,19 @@ def _checked(arrays: dict[str, np.ndarray]) -> Grid:
     steps_s = np.diff(time_s) if len(time_s) > 1 else np.ones(1)
     if np.ptp(steps_s) > 0.01 * steps_s.mean():
         raise UserError("time_s must be evenly spaced")
-    speeds = [_speeds(arrays, key, (len(time_s), len(height_m)), unit_ms) for key in _SPEEDS]
-    up, north, east = speeds
-    return Grid(up, north, east, unit_ms, size_m, tuple(height_m.tolist()), float(steps_s.mean()))
+    shape = {"time_s": len(time_s), "height_m": len(height_m)}
+    up, north, east = (_speeds(arrays, key, shape, unit_ms) for key in _SPEEDS)
+    grid = Grid(up, north, east, unit_ms, size_m, tuple(height_m.tolist()), float(steps_s.mean()))
+    return replace(grid, day=_day(arrays, grid)) if "wind_ms" in arrays else grid
+
+
+def _day(arrays: dict[str, np.ndarray], grid: Grid) -> Day:
+    if arrays["wind_ms"].size != 1 or not 0 <= arrays["wind_ms"].item() <= _STRONGEST_WIND_MS:
+        raise UserError(f"wind_ms must be one number from 0 to {_STRONGEST_WIND_MS:g}")
+    shape = {"height_m": len(grid.height_m)}
+    up, north, east = (_speeds(arrays, key, shape, grid.unit_ms)[None] for key in _STEADY)
+    steady = replace(grid, up=up, north=north, east=east)
+    return Day(float(arrays["wind_ms"].item()), steady, bool(np.any(arrays.get("ground_m", 0))))
 
 
 def _number(arrays: dict[str, np.ndarray], key: str) -> float:
@@ -111,13 +137,14 @@ def _axis(arrays: dict[str, np.ndarray], key: str) -> np.ndarray:
 
 
 def _speeds(
-    arrays: dict[str, np.ndarray], key: str, leading: tuple[int, int], unit_ms: float
+    arrays: dict[str, np.ndarray], key: str, leading: dict[str, int], unit_ms: float
 ) -> np.ndarray:
     values = arrays[key]
-    if values.ndim != 4 or values.shape[:2] != leading or not values.size:
+    if values.shape[:-2] != tuple(leading.values()) or not values.size:
+        sizes = ", ".join(map(str, leading.values()))
         raise UserError(
-            f"{key} has shape {values.shape}; time_s and height_m need "
-            f"({leading[0]}, {leading[1]}, north, east)"
+            f"{key} has shape {values.shape}; by {' and '.join(leading)} it must be "
+            f"({sizes}, north, east)"
         )
     fastest_ms = max(abs(float(values.max())), abs(float(values.min()))) * unit_ms
     if not math.isfinite(fastest_ms):

@@ -12,7 +12,7 @@ from microsoar_tools.sim.clock import SLOW_S
 from microsoar_tools.sim.geo import Home
 from microsoar_tools.sim.glider import GRAVITY, Airframe, Start, true_over_indicated
 from microsoar_tools.sim.noise import dryden, rolling_gusts
-from microsoar_tools.sim.sitl.aerodynamics import SPAN_M, model_xml, trim_angle_rad
+from microsoar_tools.sim.sitl.aerodynamics import model_xml, trim_angle_rad, wing_span_m
 
 FRAME_S = 0.01
 THROW_S = 1.0
@@ -37,7 +37,7 @@ _OUTPUTS = (
 _INPUTS = (
     "fcs/aileron-cmd-norm", "fcs/elevator-cmd-norm", "fcs/rudder-cmd-norm",
     "atmosphere/wind-north-fps", "atmosphere/wind-east-fps", "atmosphere/wind-down-fps",
-    "air/slope-rad_sec", "external_reactions/motor/magnitude",
+    "air/slope-rad_sec", "external_reactions/motor/magnitude", "air/flap-norm", "air/airbrake-norm",
 )  # fmt: skip
 
 
@@ -55,6 +55,7 @@ class SixDof:
         self.rates_rads = (0.0, 0.0, 0.0)
         self.tas_per_eas = true_over_indicated(home.altitude_m)
         self.lift_ms = self.throttle = self.motor_s = self.motor_wh = 0.0
+        self.flap = self.airbrake = 0.0  # from 0 to 1
         self.stalled = False
         self.stalls = 0
         self.battery_wh = airframe.battery_wh
@@ -62,6 +63,7 @@ class SixDof:
         self._accelerate(0j, 0.0)
 
         self._home = home
+        self._span_m = wing_span_m(airframe)
         self._cruise_ms = cruise_ms
         self._model = _load(folder, model_xml(airframe, cruise_ms))
         node = self._model.get_property_manager().get_node
@@ -69,7 +71,7 @@ class SixDof:
         self._setters = [node(name).set_double_value for name in _INPUTS]
         self._angle_rad = node("aero/alpha-rad").get_double_value
         self._gusts = dryden(air.seed, air.weather.turbulence_ms)
-        self._rolls = rolling_gusts(air.seed, air.weather.turbulence_ms, SPAN_M)
+        self._rolls = rolling_gusts(air.seed, air.weather.turbulence_ms, self._span_m)
         self._surfaces = (0.0, 0.0, 0.0)
         self._frames = 0
         self._flow = self._sample_air(0.0)
@@ -124,7 +126,7 @@ class SixDof:
         )  # fmt: skip
         inputs = (
             roll, pitch, yaw, north / _FOOT_M, east / _FOOT_M, -up / _FOOT_M, slope,
-            useful_w / max(self.tas_ms, _STATIC_THRUST_MS) / _POUND_N,
+            useful_w / max(self.tas_ms, _STATIC_THRUST_MS) / _POUND_N, self.flap, self.airbrake,
         )  # fmt: skip
         for setter, value in zip(self._setters, inputs, strict=True):
             setter(value)
@@ -160,13 +162,13 @@ class SixDof:
     def _sample_air(self, time_s: float) -> tuple[float, float, float, float]:
         """North, east and up, and how much faster it rises for each metre to the right."""
         air, height_m = self.air, self.height_m
-        tip = rect(SPAN_M / 2 * cos(self.bank_rad), self.heading_rad + pi / 2)
+        tip = rect(self._span_m / 2 * cos(self.bank_rad), self.heading_rad + pi / 2)
         right_ms = air.lift(self.north_m + tip.real, self.east_m + tip.imag, height_m, time_s)
         left_ms = air.lift(self.north_m - tip.real, self.east_m - tip.imag, height_m, time_s)
         self.lift_ms = (right_ms + left_ms) / 2
         wind = air.wind(self.north_m, self.east_m, height_m, time_s)
         north_ms, east_ms, up_ms = next(self._gusts)
-        slope = (right_ms - left_ms) / SPAN_M * cos(self.bank_rad) + next(self._rolls)
+        slope = (right_ms - left_ms) / self._span_m * cos(self.bank_rad) + next(self._rolls)
         return wind.real + north_ms, wind.imag + east_ms, self.lift_ms + up_ms, slope
 
     def _accelerate(self, level_ms2: complex, up_ms2: float) -> None:

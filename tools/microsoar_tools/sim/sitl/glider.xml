@@ -1,6 +1,6 @@
 <?xml version="1.0"?>
 {# A Jinja template. Drag, wing loading and roll come from the Airframe; the other derivatives are
-   estimates for a two-metre polyhedral glider. #}
+   estimates for a polyhedral glider. #}
 {% macro term(name, arm, coefficient, inputs) %}
 <function name="aero/{{ name }}"><product>
   <p>aero/qbar-area</p>{% if arm %}<p>metrics/{{ arm }}-ft</p>{% endif %}<v>{{ coefficient }}</v>
@@ -23,8 +23,8 @@
   </metrics>
   <mass_balance>
     <ixx unit="KG*M2">{{ roll_inertia }}</ixx>
-    <iyy unit="KG*M2">{{ 0.075 * mass_kg }}</iyy>
-    <izz unit="KG*M2">{{ roll_inertia + 0.06 * mass_kg }}</izz>
+    <iyy unit="KG*M2">{{ 0.075 * inertia }}</iyy>
+    <izz unit="KG*M2">{{ roll_inertia + 0.06 * inertia }}</izz>
     <emptywt unit="KG">{{ mass_kg }}</emptywt>
     {{ centre("CG") }}
   </mass_balance>
@@ -37,11 +37,16 @@
   </external_reactions>
   <aerodynamics>
     <property>air/slope-rad_sec</property>
+    <property>air/flap-norm</property>
+    <property>air/airbrake-norm</property>
     <axis name="LIFT">
       {% call term("lift", "", 1, []) %}{{ table("aero/alpha-rad", lift_curve) }}{% endcall %}
+      {{ term("lift-flap", "", flap_lift, ["air/flap-norm"]) }}
     </axis>
     <axis name="DRAG">
       {% call term("drag", "", 1, []) %}{{ table("aero/alpha-rad", drag_curve) }}{% endcall %}
+      {{ term("drag-flap", "", flap_drag, ["air/flap-norm", "air/flap-norm"]) }}
+      {{ term("drag-airbrake", "", airbrake_drag, ["air/airbrake-norm"]) }}
       {{ term("drag-slip", "", 0.15, ["aero/beta-rad", "aero/beta-rad"]) }}
     </axis>
     <axis name="SIDE">

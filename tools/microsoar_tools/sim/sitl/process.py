@@ -18,7 +18,7 @@ from microsoar_tools.sim.sitl import launcher
 PATIENCE_S = 60.0  # of the host's time, for one answer
 
 _POLL_S = 0.25
-_SERVOS = struct.Struct("<HHI4H")
+_SERVOS = struct.Struct("<HHI16H")
 _MAGIC = (18458, 29569)
 _START_TIME = "1577880000"  # fixed, like all else that SITL could take from the host
 _CAUSE = re.compile(r"^(?:ERROR|PANIC): .*", re.MULTILINE)

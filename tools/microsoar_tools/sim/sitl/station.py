@@ -1,6 +1,5 @@
 """The pilot and the ground station: all that is known of SITL, and done to it, over MAVLink."""
 
-from collections.abc import Sequence
 from math import cos, radians, sin
 from typing import Any
 
@@ -8,31 +7,28 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.sim.arduplane.geofence import Geofence
 from microsoar_tools.sim.arduplane.params import Parameters
+from microsoar_tools.sim.arduplane.transfers import FENCE, fence_item, mission_item
 from microsoar_tools.sim.course import Course
+from microsoar_tools.sim.stage import STATION
 
-_MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
 _STREAMS = ("FENCE_STATUS", "WIND", "MISSION_CURRENT", "EKF_STATUS_REPORT")
 _STREAM_US = 500_000
-
-# The command, three parameters, north, east and height.
-Row = tuple[int, float, float, float, float, float, float]
+_TERRAIN_BLOCKS, _POINTS_A_BLOCK = 56, 16
 
 
 class Station:
     """What it sends waits in `outgoing`. `latest` has the autopilot's last message of each type."""
 
-    def __init__(self, params: Parameters, course: Course, mission: Sequence[Row]) -> None:
+    def __init__(self, params: Parameters, course: Course) -> None:
         self.params = params
         self.geofence = Geofence(params, course.fence)
         self.rc_us = [1500, 1500, 1000, 1500] + [1000] * 8  # channel 1 is first
         self.latest: dict[str, Any] = {}
         self.outgoing = bytearray()
-        self.mav = mavlink.MAVLink(self, 255, mavlink.MAV_COMP_ID_MISSIONPLANNER)
+        self.mav = mavlink.MAVLink(self, *STATION)
         self.mav.robust_parsing = True
-        self._home = course.home
+        self._course = course
         self._system = int(params["SYSID_THISMAV"])
-        fence = [(kind, size, 0, 0, *point, 0) for kind, size, *point in self.geofence.items]
-        self._lists: dict[int, Sequence[Any]] = {_MISSION: mission, _FENCE: fence}
 
     def write(self, frame: bytes) -> None:
         self.outgoing += frame
@@ -72,7 +68,8 @@ class Station:
     def upload(self, kind: int) -> None:
         """Offer the mission or the fence. A MISSION_ACK ends it."""
         self.latest.pop("MISSION_ACK", None)
-        self.mav.mission_count_send(self._system, 1, len(self._lists[kind]), kind)
+        count = len(self.geofence.items) if kind == FENCE else len(self._course.items) + 1
+        self.mav.mission_count_send(self._system, 1, count, kind)
 
     def receive(self, data: bytes) -> list[Any]:
         """Returns the messages, the companion's among them."""
@@ -84,17 +81,26 @@ class Station:
             self.latest[kind] = message
             if kind in ("MISSION_REQUEST", "MISSION_REQUEST_INT"):
                 self._send_item(message.mission_type, message.seq)
+            elif kind == "TERRAIN_REQUEST":
+                self._send_terrain(message)
             elif kind == "FENCE_STATUS":
                 self.geofence.breaches = message.breach_status
                 self.geofence.breach_count = message.breach_count
         return messages
 
     def _send_item(self, kind: int, number: int) -> None:
-        command, *parameters, north_m, east_m, height_m = self._lists[kind][number]
-        frame = (
-            mavlink.MAV_FRAME_GLOBAL if kind == _FENCE else mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT
+        to, course = (self._system, 1), self._course
+        self.mav.send(
+            fence_item(to, self.geofence.items, number, course.home)
+            if kind == FENCE
+            else mission_item(to, course.items, number, course.home)
         )
-        self.mav.mission_item_int_send(
-            self._system, 1, number, frame, command, 0, 1, *parameters, 0,
-            *self._home.to_e7(north_m, east_m), height_m, kind,
-        )  # fmt: skip
+
+    def _send_terrain(self, request: Any) -> None:
+        """Flat, at the height of home."""
+        heights_m = [round(self._course.home.altitude_m)] * _POINTS_A_BLOCK
+        for block in range(_TERRAIN_BLOCKS):
+            if request.mask >> block & 1:
+                self.mav.terrain_data_send(
+                    request.lat, request.lon, request.grid_spacing, block, heights_m
+                )

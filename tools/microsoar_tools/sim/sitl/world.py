@@ -1,13 +1,8 @@
 """The air, the glider, real ArduPlane and the serial line, advanced together."""
 
-import heapq
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 from enum import IntEnum
-from importlib.resources import as_file, files
-from itertools import count
-from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,32 +10,20 @@ from typing import Any
 from pymavlink import mavutil
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from microsoar_tools.files.params import read_params
-from microsoar_tools.sim.air import Air
+from microsoar_tools import script
 from microsoar_tools.sim.arduplane.modes import Mode
+from microsoar_tools.sim.arduplane.surfaces import AIRBRAKE, FLAP, channel_of
 from microsoar_tools.sim.clock import SLOW_TICKS, TICK_MS, TICK_S
-from microsoar_tools.sim.course import LAND, WAYPOINT, Item
-from microsoar_tools.sim.link import Link
+from microsoar_tools.sim.course import LAND
 from microsoar_tools.sim.sitl.airframe import FRAME_S, THROW_S, SixDof
+from microsoar_tools.sim.sitl.defaults import defaults
 from microsoar_tools.sim.sitl.process import Process
 from microsoar_tools.sim.sitl.station import Station
+from microsoar_tools.sim.stage import STATION, Stage
 from microsoar_tools.sim.world import Setup, autopilot_params
 
-TUNE = files(__package__) / "radian_pro.parm"
 PlaneMode = IntEnum("PlaneMode", {name: n for n, name in mavutil.mode_mapping_apm.items()})  # type: ignore[misc]
 
-# What a simulated aircraft needs beyond its tune. Nothing here changes how ArduPlane flies.
-_BENCH = {
-    "SIM_RATE_HZ": 1 / FRAME_S, "SCHED_LOOP_RATE": 1 / TICK_S, "SIM_TERRAIN": 0,
-    "TERRAIN_ENABLE": 0, "LOG_BACKEND_TYPE": 0, "ARSPD_TYPE": 100, "FLTMODE_CH": 0,
-    "ARMING_CHECK": 0, "ARMING_SKIPCHK": -1, "BATT_FS_LOW_ACT": 0, "BATT_FS_CRT_ACT": 0,
-    "SIM_FLOAT_EXCEPT": 0,  # SITL alone traps these, and ArduPlane's speed to fly can raise one
-    **{f"SERVO{n}_{end}": us for n in range(1, 5) for end, us in (("MIN", 1000), ("MAX", 2000))},
-    **{f"RC{n}_{end}": us for n in range(1, 9) for end, us in (("MIN", 1000), ("MAX", 2000))},
-    **{f"{port}_{group}": 0 for port in ("SR0", "MAV1") for group in (
-        "RAW_SENS", "EXT_STAT", "RC_CHAN", "RAW_CTRL", "POSITION", "EXTRA1", "EXTRA2", "EXTRA3",
-    )},
-}  # fmt: skip
 _STATE = (
     b'\n{"timestamp":%.4f,"imu":{"gyro":[%f,%f,%f],"accel_body":[%f,%f,%f]},'
     b'"position":[%f,%f,%f],"attitude":[%f,%f,%f],"velocity":[%f,%f,%f],"airspeed":%f,%s}\n'
@@ -52,7 +35,7 @@ _NAVIGATING = mavlink.ESTIMATOR_POS_HORIZ_ABS
 _GROUND_M = -0.5  # the throw starts from the ground itself
 
 
-class SitlWorld(ExitStack):
+class SitlWorld(Stage, ExitStack):
     """Stands in for World, from a hand launch at home. Close it, or use `with`.
 
     `autopilot` and `sensors` are the ground station's view. A `folder` keeps SITL's files: put
@@ -60,35 +43,22 @@ class SitlWorld(ExitStack):
     """
 
     def __init__(self, setup: Setup, binary: Path, folder: Path | None = None) -> None:
-        super().__init__()
-        self.setup = setup
-        self.ticks = 0
-        self.time_s = 0.0
-        self.ended: str | None = None
-        self.sent: list[tuple[float, Any]] = []
-        self.frames: list[tuple[float, bytes]] = []
-        self.modes: list[tuple[float, Any, str]] = []
-        self.texts: list[tuple[float, str]] = []  # as the ground station shows them
-        self.air = Air(setup.weather, setup.seed)
-        self.link = Link(setup.baud, setup.buffer_bytes, setup.seed)
-        self.uart = self.link.uart
-
+        Stage.__init__(self, setup)
+        ExitStack.__init__(self)
         params, course = autopilot_params(setup), setup.course
-        mission = [
-            (item.command, *item.parameters, item.north_m, item.east_m, item.height_m)
-            for item in (Item(WAYPOINT), *course.items)  # home comes first
-        ]
-        self.autopilot = self.sensors = Station(params, course, mission)
+        self.autopilot = self.sensors = Station(params, course)
+        self._flap, self._airbrake = channel_of(params, FLAP), channel_of(params, AIRBRAKE)
         self._parsers = mavlink.MAVLink(None), mavlink.MAVLink(None)
         for parser in self._parsers:
             parser.robust_parsing = True
-        self._events: list[tuple[float, int, Callable[[], object]]] = []
-        self._order = count()
         self._frame = 0
         self._slow_fields = b""
         try:
             folder = folder or Path(self.enter_context(TemporaryDirectory(prefix="microsoar-")))
-            self.glider = SixDof(
+            if setup.script:
+                (folder / "scripts").mkdir(exist_ok=True)
+                (folder / "scripts" / script.NAME).write_text(script.source(), "utf-8")
+            self.glider: SixDof = SixDof(
                 setup.airframe,
                 self.air,
                 setup.start,
@@ -96,17 +66,17 @@ class SitlWorld(ExitStack):
                 course.home,
                 folder,
             )
-            self._sitl = self.enter_context(Process(binary, folder, course.home, _defaults(setup)))
+            self._sitl = self.enter_context(Process(binary, folder, course.home, defaults(setup)))
             self._prepare()
         except BaseException:
             self.close()
             raise
 
     def step(self) -> None:
-        while self._events and self._events[0][0] <= self.time_s:
-            heapq.heappop(self._events)[2]()
+        self._run_events()
+        self.glider.flap, self.glider.airbrake = map(self._opened, (self._flap, self._airbrake))
         for _ in range(_FRAMES):
-            aileron, elevator, throttle, rudder = self._sitl.servos_us
+            aileron, elevator, throttle, rudder = self._sitl.servos_us[:4]
             self.glider.fly(
                 (aileron - 1500) / 500, (elevator - 1500) / 500,
                 max(throttle - 1000, 0) / 1000, (rudder - 1500) / 500,
@@ -119,13 +89,18 @@ class SitlWorld(ExitStack):
         if not self.ticks % SLOW_TICKS:
             self._watch()
 
-    def at(self, time_s: float, action: Callable[[], object]) -> None:
-        """Call `action` when the flight reaches this time."""
-        heapq.heappush(self._events, (time_s, next(self._order), action))
+    def tell(self, message: Any) -> None:
+        self.autopilot.mav.send(message)
 
     def set_param(self, name: str, value: float) -> None:
         """Change an autopilot parameter from the ground station."""
         self.autopilot.set_param(name, value)
+
+    def _opened(self, channel: int) -> float:
+        if not channel:
+            return 0.0
+        low_us, high_us = (self.autopilot.params[f"SERVO{channel}_{end}"] for end in ("MIN", "MAX"))
+        return max(self._sitl.servos_us[channel - 1] - low_us, 0) / (high_us - low_us)
 
     def _prepare(self) -> None:
         """Boot on the ground, load the course, arm in AUTO and throw."""
@@ -154,6 +129,7 @@ class SitlWorld(ExitStack):
             self._advance()
         self._sitl.telem.exchange(None)
         self.modes[:], self.texts[:] = [(0.0, PlaneMode(Mode.AUTO), "start")], []
+        self.answers.clear()
 
     def _until(self, done: Callable[[], object], otherwise: str) -> None:
         while not done():
@@ -176,7 +152,10 @@ class SitlWorld(ExitStack):
 
     def _refresh(self) -> None:
         channels = ",".join(f'"rc_{n}":{us}' for n, us in enumerate(self.autopilot.rc_us, 1))
-        self._slow_fields = f'"rc":{{{channels}}}'.encode()
+        glider = self.glider
+        reading = glider.airframe.pack.read(glider.battery_wh, glider.power_w)
+        battery = f'"voltage":{reading.volts:.3f},"current":{reading.amps:.3f}'
+        self._slow_fields = f'"rc":{{{channels}}},"battery":{{{battery}}}'.encode()
 
     def _carry(self) -> None:
         """The TELEM cable."""
@@ -200,9 +179,14 @@ class SitlWorld(ExitStack):
         data, station.outgoing = self._sitl.ground.exchange(station.outgoing), bytearray()
         if not data:
             return
-        self.texts += [
-            (self.time_s, m.text) for m in station.receive(data) if m.get_type() == "STATUSTEXT"
-        ]
+        for message in station.receive(data):
+            kind = message.get_type()
+            if kind == "STATUSTEXT":
+                self._show(message.text)
+            elif kind == "CAMERA_FEEDBACK":
+                self._photographed()
+            elif kind.endswith("_ACK") and message.target_system == STATION[0]:
+                self.answers.append(message)
         if self.modes and station.mode != self.modes[-1][1]:
             breached = station.mode == Mode.RTL and station.geofence.breaches
             self.modes.append(
@@ -220,24 +204,6 @@ class SitlWorld(ExitStack):
             self.modes[-1] = since_s, mode, "fence"  # the report of a breach may follow its RTL
         elif cause == "fence" and self.setup.resume_after_breach and self.time_s - since_s > 10:
             station.set_mode(Mode.AUTO)
-
-
-def tune() -> dict[str, float]:
-    with as_file(TUNE) as path:
-        return read_params(path)
-
-
-def _defaults(setup: Setup) -> str:
-    """The tune, under the simulator's own values, under the set-up's."""
-    values = tune()
-    setup = replace(setup, params={"ROLL_LIMIT_DEG": values["ROLL_LIMIT_DEG"], **setup.params})
-    for release in ("4.4", "4.6", "4.7"):  # each ignores the others' names
-        values |= autopilot_params(replace(setup, release=release)).shown()
-    values |= {name: value for name, value in _BENCH.items() if name not in setup.params}
-    for name in ("AIRSPEED_MIN", "ARSPD_FBW_MIN"):
-        values[name] = ceil(values[name])  # ArduPlane would drop the fraction, towards the stall
-    del values["FENCE_TOTAL"]
-    return "".join(f"{name} {value}\n" for name, value in values.items())
 
 
 def _whole(parser: Any, data: bytes | bytearray) -> list[Any]:

@@ -1,6 +1,6 @@
 """The simulated aircraft and its settings, from the pilot's parameter files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import sqrt
 from pathlib import Path
@@ -8,11 +8,15 @@ from pathlib import Path
 from microsoar.autopilot import setup as rules
 from microsoar.params import TABLE, Params, index_of
 from microsoar_tools.errors import UserError
+from microsoar_tools.files.kinds import AUTOPILOT_LOGS, Kind, opened
 from microsoar_tools.files.params import read_params
 from microsoar_tools.sim.arduplane.params import DEFAULTS, modern
 from microsoar_tools.sim.glider import Airframe
+from microsoar_tools.sim.gliders import RADIAN, Kit
 from microsoar_tools.sim.polar import DragPolar, Polar, QuadraticPolar, fit_drag_polar
+from microsoar_tools.sim.sortie.equipment import equip, stated_capacity_mah
 from microsoar_tools.sim.sortie.names import MODELLED, check_range, translate
+from microsoar_tools.sim.sortie.power import Power, measure, of_airframe
 
 _OTHER_VEHICLES = {
     "a multirotor or helicopter": ("ATC_RAT_RLL_P", "RATE_RLL_P", "MOT_THST_HOVER", "MC_ROLL_P"),
@@ -54,8 +58,52 @@ class Aircraft:
         self.notes.append(f"{name} is {was:g}, but {why}: simulated as {value:g}.")
 
 
-def load_aircraft(path: Path, *later: Path, settings: Mapping[str, float] = {}) -> Aircraft:
-    """Later files override earlier ones. `settings` are those that `override` will be given."""
+def choose_aircraft(kit: Kit | None, layers: Sequence[Path], settings: Mapping[str, float],
+                    power: Power, log: Path | None = None) -> Aircraft:  # fmt: skip
+    """A named glider, under the pilot's parameters, under their log, under the options' `power`."""
+    power.check()
+    if layers:
+        aircraft = load_aircraft(*layers, settings=settings, kit=kit)
+    else:
+        kit = kit or (None if log else RADIAN)
+        aircraft = Aircraft(kit.airframe, dict(kit.params)) if kit else Aircraft()
+        if not (log or power.known()):
+            return aircraft
+    capacity_mah = stated_capacity_mah(aircraft.autopilot)
+    sources = [(power, "as given")]
+    for path in [log] if log else filter(_is_log, reversed(layers)):
+        try:
+            found = measure(path, aircraft.airframe, power.capacity_mah or capacity_mah)
+        except UserError as error:
+            if log:
+                raise
+            aircraft.notes.append(f"No flight was measured: {error}.")
+            continue
+        sources.append((found, f"measured in {path.name}"))
+        if not found.motor_w:
+            aircraft.notes.append(f"{path.name} shows no climb under power with its current.")
+    if kit:
+        usual = of_airframe(kit.airframe)
+        sources.append((replace(usual, capacity_mah=None) if capacity_mah else usual, kit.title))
+    aircraft.airframe, notes = equip(aircraft.airframe, aircraft.autopilot, sources)
+    aircraft.notes += notes
+    aircraft.autopilot.pop("BATT_CAPACITY", None)  # the autopilot is told the simulated one
+    return aircraft
+
+
+def _is_log(path: Path) -> bool:
+    if not path.is_file():  # a pipe cannot be read again
+        return False
+    with opened(path, "a parameter file", (Kind.PARAMETERS, *AUTOPILOT_LOGS)) as source:
+        return source.kind in AUTOPILOT_LOGS
+
+
+def load_aircraft(path: Path, *later: Path, settings: Mapping[str, float] = {},
+                  kit: Kit | None = None) -> Aircraft:  # fmt: skip
+    """All but its mass and power. Later files override earlier ones, and all of them the kit.
+
+    `settings` are those that `override` will be given.
+    """
     given = _layered([path, *later])
     left, source = dict(given), ", ".join(map(str, [path, *later]))
     for vehicle, names in _OTHER_VEHICLES.items():
@@ -70,7 +118,9 @@ def load_aircraft(path: Path, *later: Path, settings: Mapping[str, float] = {}) 
             f"{source}: holds no ArduPlane or microsoar parameter that can be simulated"
         )
 
-    aircraft = Aircraft(unused=sorted(left))
+    aircraft = Aircraft(autopilot=dict(kit.params) if kit else {}, unused=sorted(left))
+    if kit and isinstance(polar := kit.airframe.polar, DragPolar):
+        aircraft.autopilot |= zip(_POLAR, (polar.cd0, polar.b, polar.k), strict=True)
     for name, value in values.items():
         (aircraft.firmware if name.startswith("MS_") else aircraft.autopilot)[name] = value
     _bring_into_range(aircraft, given)
@@ -170,12 +220,9 @@ def _airframe(aircraft: Aircraft, quadratic: Polar | None, source: str) -> Airfr
         )
 
     stall_ms = min(_RADIAN.stall_eas_ms * sqrt(drag.k / _RADIAN_POLAR.k), slowest_ms / 1.15)
-    thirst = max(1.0, round(sink_ms / _RADIAN.polar.sink_ms(DEFAULTS["AIRSPEED_CRUISE"]), 2))
     return Airframe(
         polar=polar,
         stall_eas_ms=params["AIRSPEED_STALL"] or stall_ms,
         roll_accel_dps2=aircraft.firmware.get("MS_ROLL_ACCEL", _RADIAN.roll_accel_dps2),
         roll_damping_ms2=aircraft.firmware.get("MS_ROLL_DAMP", _RADIAN.roll_damping_ms2),
-        motor_w=_RADIAN.motor_w * thirst * max(1.0, DEFAULTS["THR_MAX"] / params["THR_MAX"]),
-        battery_wh=_RADIAN.battery_wh * thirst,
     )

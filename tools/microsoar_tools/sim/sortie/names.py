@@ -3,8 +3,11 @@
 from microsoar.params import index_of
 from microsoar_tools.errors import UserError
 from microsoar_tools.sim.arduplane.params import modern
+from microsoar_tools.sim.arduplane.surfaces import AIRBRAKE, CHANNELS, FLAP
 
 _ANY = (-1e9, 1e9)
+# The first four servos are always the aileron, the elevator, the throttle and the rudder.
+_SPARE_SERVOS = tuple(f"SERVO{channel}_FUNCTION" for channel in CHANNELS[4:])
 # What the model or the firmware reads from the autopilot, with the values that can be simulated.
 MODELLED: dict[str, tuple[float, float]] = {
     "AIRSPEED_CRUISE": (4, 50), "AIRSPEED_MIN": (3, 50), "AIRSPEED_MAX": (4, 100),
@@ -29,6 +32,19 @@ MODELLED: dict[str, tuple[float, float]] = {
     "FENCE_ENABLE": _ANY, "FENCE_AUTOENABLE": _ANY, "FENCE_TYPE": (0, 255), "FENCE_ACTION": _ANY,
     "FENCE_OPTIONS": _ANY, "FENCE_ALT_MIN": _ANY, "FENCE_ALT_MAX": _ANY, "FENCE_RADIUS": _ANY,
     "FENCE_MARGIN": _ANY, "FENCE_RET_ALT": (0, 10_000),
+    "ARSPD2_TYPE": _ANY, "ARSPD2_USE": _ANY, "ARSPD_PRIMARY": (0, 1), "MIN_GROUNDSPEED": (0, 100),
+    "THROTTLE_NUDGE": _ANY, "NAVL1_LIM_BANK": (0, 89), "SCR_ENABLE": _ANY,
+    "BATT_MONITOR": _ANY, "BATT_CAPACITY": _ANY, "BATT_LOW_VOLT": (0, 60),
+    "BATT_CRT_VOLT": (0, 60), "BATT_LOW_MAH": _ANY, "BATT_CRT_MAH": _ANY, "BATT_LOW_TIMER": _ANY,
+    "BATT_FS_VOLTSRC": _ANY, "BATT_FS_LOW_ACT": _ANY, "BATT_FS_CRT_ACT": _ANY,
+    "FS_GCS_ENABL": _ANY, "FS_LONG_ACTN": _ANY, "FS_LONG_TIMEOUT": _ANY,
+    "RTL_AUTOLAND": _ANY, "RTL_RADIUS": (-32767, 32767), "LEVEL_ROLL_LIMIT": (0, 45),
+    "LAND_FLARE_ALT": (0, 30), "LAND_FLARE_SEC": (0, 30), "LAND_FLAP_PERCNT": (0, 100),
+    "TECS_LAND_ARSPD": (-1, 127), "TECS_LAND_SPDWGT": (-1, 2), "TECS_LAND_SINK": (0, 5),
+    "FLAP_1_SPEED": _ANY, "FLAP_1_PERCNT": (0, 100), "FLAP_2_SPEED": _ANY,
+    "FLAP_2_PERCNT": (0, 100), "FLAP_SLEWRATE": (0, 1000), "USE_REV_THRUST": _ANY,
+    "CAM1_TYPE": _ANY, "CAM1_TRIGG_DIST": _ANY, "CAM_AUTO_ONLY": _ANY, "CAM_MAX_ROLL": _ANY,
+    "TERRAIN_ENABLE": _ANY, **dict.fromkeys(_SPARE_SERVOS, _ANY),
 }  # fmt: skip
 
 # The paper's fork: its name for each of our parameters.
@@ -60,6 +76,8 @@ def translate(left: dict[str, float]) -> dict[str, float]:
     older |= _from_the_fork(left)
     for name in list(left):
         ours, value = modern(name, left[name])
+        if ours in _SPARE_SERVOS and value not in (0, FLAP, AIRBRAKE):
+            continue
         if ours in MODELLED or index_of(ours) >= 0:
             (today if ours == name else older)[ours] = value
             del left[name]

@@ -32,7 +32,7 @@ def tlog(world: World) -> bytes:
 class Recorder:
     """Call `tick` after each tick of the world."""
 
-    def __init__(self, world: World, app: App) -> None:
+    def __init__(self, world: World, app: App | None) -> None:
         self._world = world
         self._app = app
         self._rows: list[tuple[float, ...]] = []
@@ -43,15 +43,23 @@ class Recorder:
         self._entry: tuple[float, float] | None = None  # time and height
         self._sample()
 
+    @property
+    def thermalling(self) -> bool:
+        return self._entry is not None
+
     def tick(self) -> None:
-        world, supervisor = self._world, self._app.supervisor
+        if not self._world.ticks % _SAMPLE_TICKS:
+            self._sample()
+        if self._app:
+            self._watch_board(self._app)
+
+    def _watch_board(self, app: App) -> None:
+        world, supervisor = self._world, app.supervisor
         if supervisor.thermalling and not self._entry:
             self._entry = world.time_s, world.glider.height_m
         elif self._entry and not supervisor.thermalling:
             self._climbs.append(self._climb(*self._entry, supervisor.reason))
             self._entry = None
-        if not world.ticks % _SAMPLE_TICKS:
-            self._sample()
         if self._entry and supervisor.strategy and not world.ticks % _FIX_TICKS:
             self._fix(*supervisor.strategy.thermal())
         glide = supervisor.strategy and supervisor.strategy.glide
@@ -92,10 +100,11 @@ class Recorder:
         )
 
     def _sample(self) -> None:
-        world, glider, flight = self._world, self._world.glider, self._app.picture.flight
+        world, glider = self._world, self._world.glider
+        flight = self._app and self._app.picture.flight
         self._rows.append((
             world.time_s, glider.north_m, glider.east_m, glider.height_m,
-            flight.lift_ms if flight.time_ms else nan, glider.throttle > 0,
+            flight.lift_ms if flight and flight.time_ms else nan, glider.throttle > 0,
             *world.sensors.wind(), glider.lift_ms,
         ))  # fmt: skip
 

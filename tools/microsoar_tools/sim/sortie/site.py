@@ -2,36 +2,35 @@
 
 from cmath import phase
 from dataclasses import replace
+from itertools import pairwise, takewhile
 from math import degrees
 from pathlib import Path
 
 from microsoar_tools.errors import UserError
 from microsoar_tools.files import fence as fences
-from microsoar_tools.files.mission import MissionItem, read_mission
+from microsoar_tools.files.mission import read_mission
 from microsoar_tools.sim.arduplane.geofence import AREAS
-from microsoar_tools.sim.arduplane.mission import NAVIGATION
 from microsoar_tools.sim.arduplane.params import DEFAULTS
+from microsoar_tools.sim.arduplane.sequence import in_order, jump_target
 from microsoar_tools.sim.course import (
-    CHANGE_SPEED,
-    JUMP,
+    CIRCLED,
+    JUMPS,
     LAND,
     LAND_START,
-    LOITER,
-    LOITER_TIME,
-    LOITER_TURNS,
+    LOITER_TO_HEIGHT,
     WAYPOINT,
     Course,
     Item,
 )
-from microsoar_tools.sim.fence import Circle, Fence, Point, Polygon
+from microsoar_tools.sim.fence import Circle, Fence, Polygon
 from microsoar_tools.sim.geo import Home
 from microsoar_tools.sim.glider import Start
 from microsoar_tools.sim.sortie.aircraft import Aircraft
+from microsoar_tools.sim.sortie.items import approximations, has_place, metres, simulated
 from microsoar_tools.sim.world import World
 
 _BAND = "SOAR_ALT_MIN", "SOAR_ALT_CUTOFF", "SOAR_ALT_MAX"
-_AS_WAYPOINTS = (31, 82)  # a loiter to a height, and a spline point
-_ABOVE_SEA = (0, 5)  # frames
+_CLIMBED_TO = CIRCLED - {LOITER_TO_HEIGHT} | {WAYPOINT}
 _HOME_ALTITUDE_M = (-500, 6000)
 _HIGHEST_M = 10_000
 _PAST_CUTOFF_M = 20.0
@@ -42,7 +41,7 @@ _RUN_UP_S = 3.0
 def load_course(mission: Path, fence: Path | None, aircraft: Aircraft) -> Course:
     """What is changed or left out goes into the aircraft's notes."""
     first, *entries = everything = read_mission(mission)
-    origin = next((entry for entry in everything if _has_place(entry)), None)
+    origin = next((entry for entry in everything if has_place(entry)), None)
     if origin is None:
         raise UserError(f"{mission}: no item has a position")
     altitude_m = first.altitude_m if origin is first else 0.0
@@ -52,11 +51,11 @@ def load_course(mission: Path, fence: Path | None, aircraft: Aircraft) -> Course
         )
     home = Home(origin.latitude_deg, origin.longitude_deg, altitude_m)
 
-    items = [_item(entry, home) for entry in entries]
+    items = [simulated(entry, home) for entry in entries]
     for number, item in enumerate(items, 1):
         if abs(item.height_m) > _HIGHEST_M:
             raise UserError(f"{mission}: item {number} is {item.height_m:g} m above home")
-    for what, numbers in _approximations(entries).items():
+    for what, numbers in approximations(entries).items():
         aircraft.notes.append(f"Mission items {what}: {', '.join(numbers)}.")
 
     own = fences.read_own_fence(mission)
@@ -71,8 +70,7 @@ def load_course(mission: Path, fence: Path | None, aircraft: Aircraft) -> Course
         outside = [
             str(number)
             for number, item in enumerate(items, 1)
-            if item.command in NAVIGATION
-            and not areas.allows(item.north_m, item.east_m, union=True)
+            if item.has_place and not areas.allows(item.north_m, item.east_m, union=True)
         ]
         if outside:
             aircraft.notes.append(f"Mission items outside the fence: {', '.join(outside)}.")
@@ -110,14 +108,11 @@ def with_band(course: Course, aircraft: Aircraft) -> Course:
             f"SOAR_ALT_MIN ({floor_m:g}) must be below SOAR_ALT_CUTOFF ({cutoff_m:g}) "
             f"and SOAR_ALT_MAX ({ceiling_m:g})"
         )
-    items, raised = list(course.items), []
-    for index, item in enumerate(items):
-        if item.command in (LAND_START, LAND):
-            break
-        approach = any(following.command == LAND for following in items[index + 1 : index + 2])
-        if item.command == WAYPOINT and item.height_m <= cutoff_m + 2 and not approach:
-            items[index] = replace(item, height_m=cutoff_m + _PAST_CUTOFF_M)
-            raised.append(str(index + 1))
+    items, raised, approach = list(course.items), [], _approaches(course.items)
+    for number, item in enumerate(items, 1):
+        if item.command in _CLIMBED_TO and item.height_m <= cutoff_m + 2 and number not in approach:
+            items[number - 1] = replace(item, height_m=cutoff_m + _PAST_CUTOFF_M)
+            raised.append(str(number))
     if raised:
         aircraft.notes.append(
             f"The motor stops only above SOAR_ALT_CUTOFF ({cutoff_m:g} m), so waypoints "
@@ -128,7 +123,7 @@ def with_band(course: Course, aircraft: Aircraft) -> Course:
 
 def launch(course: Course) -> Start:
     """By hand from home, towards the first point."""
-    places = (complex(item.north_m, item.east_m) for item in course.items)
+    places = (course.items[number - 1].place for number in in_order(course.items))
     return Start(heading_deg=degrees(phase(next(filter(None, places), 1))))
 
 
@@ -140,65 +135,33 @@ def run_motor_up(world: World, aircraft: Aircraft) -> None:
         world.at(_RUN_UP_S, lambda: world.set_param("THR_SLEWRATE", slew))
 
 
-def _has_place(entry: MissionItem) -> bool:
-    flown = entry.command in NAVIGATION or entry.command in _AS_WAYPOINTS
-    return flown and bool(entry.latitude_deg or entry.longitude_deg)
-
-
-def _metres(home: Home, latitude_deg: float, longitude_deg: float) -> Point:
-    return home.to_metres(round(latitude_deg * 1e7), round(longitude_deg * 1e7))
-
-
-def _item(entry: MissionItem, home: Home) -> Item:
-    command = WAYPOINT if entry.command in _AS_WAYPOINTS else entry.command
-    if command == JUMP:
-        return Item(JUMP, jump_to=int(entry.params[0]), repeats=max(int(entry.params[1]), -1))
-    if command == CHANGE_SPEED:
-        return Item(command, eas_ms=entry.params[1] if _sets_airspeed(entry) else -1)
-    if command not in NAVIGATION:
-        return Item(command)
-    north_m, east_m = (
-        _metres(home, entry.latitude_deg, entry.longitude_deg) if _has_place(entry) else (0, 0)
-    )
-    height_m = entry.altitude_m - home.altitude_m * (entry.frame in _ABOVE_SEA)
-    amount, _, radius_m, _ = entry.params
-    return Item(
-        command, north_m, east_m, height_m,
-        seconds=amount * (command == LOITER_TIME),
-        turns=amount * (command == LOITER_TURNS),
-        radius_m=radius_m * (command in (LOITER, LOITER_TURNS)),
-    )  # fmt: skip
-
-
-def _sets_airspeed(entry: MissionItem) -> bool:
-    """DO_CHANGE_SPEED may be about the ground speed, or the throttle alone."""
-    return entry.command == CHANGE_SPEED and not entry.params[0] and entry.params[1] not in (-1, 0)
-
-
-def _approximations(entries: list[MissionItem]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
-    for number, entry in enumerate(entries, 1):
-        if entry.command not in (*NAVIGATION, JUMP, LAND_START) and not _sets_airspeed(entry):
-            what = "flown as plain waypoints" if entry.command in _AS_WAYPOINTS else "not used"
-            found.setdefault(what, []).append(f"{number} (command {entry.command})")
-        if entry.above_terrain:
-            what = "with heights above terrain, simulated over flat ground at the height of home"
-            found.setdefault(what, []).append(str(number))
+def _approaches(items: tuple[Item, ...]) -> set[int]:
+    """The items from each DO_LAND_START to its landing, and the legs that descend to one."""
+    found: set[int] = set()
+    for start, item in enumerate(items, 1):
+        if item.command == LAND_START:
+            found.update(takewhile(lambda n: items[n - 1].command != LAND, in_order(items, start)))
+        elif item.command == LAND:
+            before = [n for n in range(start - 1, 0, -1) if items[n - 1].command in _CLIMBED_TO]
+            heights_m = [items[n - 1].height_m for n in before]
+            top = next((at for at, (a, b) in enumerate(pairwise(heights_m)) if b < a), None)
+            slope = heights_m[: None if top is None else top + 1]
+            found.update(
+                before[:1], (n for n, m in zip(before, slope, strict=False) if m < slope[-1])
+            )
     return found
 
 
 def _split_off_fence(items: list[Item], notes: list[str], wanted: bool) -> tuple[list[Item], Fence]:
     """The paper's fork reads the points behind an endless DO_JUMP as its fence."""
-    endless = (
-        number
-        for number, item in enumerate(items, 1)
-        if item.command == JUMP and item.repeats < 0 and item.jump_to < number
-    )
-    end = next(endless, None)
-    if end is None:
-        notes.append("The mission does not repeat, and microsoar soars only until it ends.")
-    if end is None or end == len(items) or any(item.jump_to > end for item in items[:end]):
+    whole = tuple(items)
+    flown = list(in_order(whole))
+    last = items[flown[-1] - 1]
+    if not (last.command in JUMPS and last.repeats < 0 and jump_target(whole, last) in flown):
         return items, Fence()
+    end = max(flown)
+    if end == len(items) or any(item.command == LAND_START for item in items[end:]):
+        return items, Fence()  # a failsafe or the operator may send it to that landing
     loop, rest = items[:end], items[end:]
     span = f"Mission items {end + 1} to {len(items)}" if rest[1:] else f"Mission item {end + 1}"
     outline = Polygon(tuple((item.north_m, item.east_m) for item in rest))
@@ -218,11 +181,11 @@ def _place_fence(fence: fences.Fence, home: Home, path: Path) -> Fence:
     if corners > _MOST_CORNERS:
         raise UserError(f"{path}: a polygon has {corners} corners; ArduPlane takes {_MOST_CORNERS}")
     zones: list[Polygon | Circle] = [
-        Polygon(tuple(_metres(home, *point) for point in polygon.points), polygon.inclusion)
+        Polygon(tuple(metres(home, *point) for point in polygon.points), polygon.inclusion)
         for polygon in fence.polygons
     ]
-    zones += [Circle(*_metres(home, *c.centre), c.radius_m, c.inclusion) for c in fence.circles]
-    areas = Fence(tuple(zones), fence.return_point and _metres(home, *fence.return_point))
+    zones += [Circle(*metres(home, *c.centre), c.radius_m, c.inclusion) for c in fence.circles]
+    areas = Fence(tuple(zones), fence.return_point and metres(home, *fence.return_point))
     if not areas.allows(0, 0, union=True):
         raise UserError(f"{path}: the mission's home is outside this fence")
     return areas

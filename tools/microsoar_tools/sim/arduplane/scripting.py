@@ -2,15 +2,17 @@
 
 import struct
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from lupa.lua53 import LuaRuntime
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools import script
-from microsoar_tools.sim import Mode, World
+from microsoar_tools.sim.arduplane.modes import REASONS, Mode
+from microsoar_tools.sim.stage import STATION
 
-_REASONS = {"pilot": 1, "command": 2, "failsafe": 3, "recovery": 48, "script": 32}
+if TYPE_CHECKING:
+    from microsoar_tools.sim.world import World
+
 _BINDINGS = b"""
 local host = ...
 local function object(methods)
@@ -39,9 +41,11 @@ vehicle = object {
 
 
 class Scripting:
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: "World") -> None:
+        from lupa.lua53 import LuaRuntime
+
         self._world, self._plane = world, world.autopilot
-        self._read = len(world.sent)
+        world.script = self
         self._queue: list[Any] = []
         self._ids: set[int] = set()
         self.texts: list[str] = []
@@ -53,22 +57,24 @@ class Scripting:
         self._world.at(self._world.time_s + period_ms / 1000, lambda: self._run(update))
 
     def _run(self, update: Callable) -> None:
-        arrived, self._read = self._world.sent[self._read :], len(self._world.sent)
-        self._queue += [message for _, message in arrived if message.id in self._ids]
-        del self._queue[self._depth :]
         self._schedule(*update())
 
-    def overhear(self, message: Any) -> None:
-        """The script also gets what a ground station sends to the autopilot."""
-        message.pack(mavlink.MAVLink(None, 255, 190))
-        if message.id in self._ids:
+    def hear(self, message: Any) -> None:
+        """Whatever reaches the autopilot, on any port. A full queue drops the newest."""
+        if message.get_msgId() in self._ids and len(self._queue) < self._depth:
             self._queue.append(message)
+
+    def overhear(self, message: Any) -> None:
+        """From a ground station, without the autopilot acting on it."""
+        message.pack(mavlink.MAVLink(None, *STATION))
+        self.hear(message)
 
     def millis(self) -> int:
         return self._plane.now_ms
 
-    def send_text(self, _: int, text: bytes) -> None:
+    def send_text(self, severity: int, text: bytes) -> None:
         self.texts.append(text.decode())
+        self._plane.on_text(text.decode(), severity <= mavlink.MAV_SEVERITY_WARNING)
 
     def has_valid_input(self) -> bool:
         return not self._plane.radio_lost
@@ -100,7 +106,7 @@ class Scripting:
         return int(self._plane.mode)
 
     def get_reason(self) -> int:
-        return _REASONS.get(self._plane.mode_cause, 0)
+        return REASONS.get(self._plane.mode_cause, 0)
 
     def set_mode(self, mode: int) -> bool:
         return self._plane.set_mode(Mode(mode), "script")

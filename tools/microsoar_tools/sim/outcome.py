@@ -1,0 +1,120 @@
+"""Flying a mission to its end, with the board or without, and what that flight came to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
+from pathlib import Path
+
+from microsoar_tools.sim.arduplane.modes import Mode
+from microsoar_tools.sim.clock import SLOW_TICKS
+from microsoar_tools.sim.course import LAND, LAND_START, PLACED, TAKEOFF
+from microsoar_tools.sim.link import Uart
+from microsoar_tools.sim.logbook import Entry
+from microsoar_tools.sim.runner import Companion, Runner
+from microsoar_tools.sim.sitl import open_world
+from microsoar_tools.sim.world import Setup, World
+
+_HOME_RADII = 1.5  # of the loiter, within which a return counts as over
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ended: str  # "finished" in the air, "landed", "time", "battery" or "ground"
+    duration_s: float
+    finished_s: float | None  # None unless the mission was flown to its end, with no failsafe
+    motor_wh: float
+    battery_wh: float  # used, by the motor and the avionics
+    off_leg_m: float  # the furthest, between the take-off and the last leg of a landing
+    over_ceiling_m: float  # the most over SOAR_ALT_MAX; negative if it stayed below
+    landing_miss_m: float | None
+    fence_breaches: int
+    stalls: int
+    failsafes: tuple[str, ...]  # the autopilot's words for each
+    items: tuple[Entry, ...]  # as Logbook.items_run
+    pictures: tuple[Entry, ...]
+
+
+class Judge:
+    """Call `tick` after each tick of the world. It returns True once the mission is over."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._highest_m = -inf
+        self._off_leg_m = 0.0
+        self._number = 0  # of the item whose leg this is
+        self._leg = (complex(world.glider.north_m, world.glider.east_m),) * 2
+        self._over_s: float | None = None
+
+    def tick(self) -> bool:
+        world = self._world
+        if not world.ticks % SLOW_TICKS:
+            place = complex(world.glider.north_m, world.glider.east_m)
+            self._highest_m = max(self._highest_m, world.glider.height_m)
+            if self._over_s is None:
+                self._follow(place)
+        return self._over_s is not None
+
+    def outcome(self) -> Outcome:
+        world, glider = self._world, self._world.glider
+        failsafes = tuple(
+            text
+            for _, text in world.texts
+            if text.startswith("Battery 1 is") or "Failsafe On" in text
+        )
+        landed, breaches = world.ended == "landed", world.autopilot.geofence.breach_count
+        finished_s = world.time_s if landed else self._over_s
+        cut_short = any(text.startswith("Landing sequence start") for _, text in world.texts)
+        if cut_short and world.logbook.completed_s is None:
+            finished_s = None
+        return Outcome(
+            ended=world.ended or ("time" if self._over_s is None else "finished"),
+            duration_s=world.time_s,
+            finished_s=finished_s,
+            motor_wh=glider.motor_wh,
+            battery_wh=glider.airframe.battery_wh - glider.battery_wh,
+            off_leg_m=self._off_leg_m,
+            over_ceiling_m=self._highest_m - world.autopilot.params["SOAR_ALT_MAX"],
+            landing_miss_m=abs(complex(glider.north_m, glider.east_m) - self._leg[1])
+            if landed
+            else None,
+            fence_breaches=breaches,
+            stalls=glider.stalls,
+            failsafes=failsafes,
+            items=tuple(world.logbook.items_run),
+            pictures=tuple(world.logbook.pictures),
+        )
+
+    def _follow(self, place: complex) -> None:
+        world, logbook = self._world, self._world.logbook
+        if not logbook.flying:
+            return
+        items, params = world.setup.course.items, world.autopilot.params
+        item = items[logbook.flying - 1]
+        if logbook.flying != self._number:
+            self._number = logbook.flying
+            goes_on = item.command == TAKEOFF or item.command not in PLACED
+            end = self._leg[1] if goes_on else place if item.here else item.place
+            self._leg = self._leg[1], end
+        mode = world.modes[-1][1]
+        if mode == Mode.RTL and logbook.completed_s is not None:
+            lands = params["RTL_AUTOLAND"] in (1, 2) and any(i.command == LAND_START for i in items)
+            home = abs(place) < _HOME_RADII * abs(params["RTL_RADIUS"] or params["WP_LOITER_RAD"])
+            if not lands and (home or item.command in PLACED):  # only an RTL item is a leg home
+                self._over_s = world.time_s
+        elif mode in (Mode.AUTO, Mode.GUIDED) and item.command in PLACED - {TAKEOFF, LAND}:
+            start, end = self._leg
+            share = min(max(((place - start) / (end - start)).real, 0), 1) if end != start else 0
+            self._off_leg_m = max(self._off_leg_m, abs(place - start - share * (end - start)))
+
+
+def fly_mission(setup: Setup, board: Callable[[Uart], Companion] | None = None,
+                autopilot: Path | None = None, limit_s: float = 5400) -> Outcome:  # fmt: skip
+    """Until the mission is over, the flight ends or the time is up.
+
+    `board` makes the companion from its UART, and None flies without one. `autopilot` is the path
+    of ArduPlane's SITL binary, in place of our model.
+    """
+    with open_world(replace(setup, keep_sent=False), autopilot) as world:
+        judge = Judge(world)
+        Runner(world, board).run(limit_s, stop=judge.tick)
+        return judge.outcome()
