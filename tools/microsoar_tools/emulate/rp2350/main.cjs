@@ -15,7 +15,7 @@ const PSM = 0x40018, IO_QSPI = 0x40030, QMI = 0x400d0, WATCHDOG = 0x400d8, OUTTO
 const prompt = Number(process.env.PROMPT_FD);
 const typed = Buffer.alloc(256), wire = [], sent = [];
 const kept = { reason: 0, scratch: new Uint32Array(8) }; // what outlasts a reset
-let chip, usb, connected, resetDue = true, nowMs = 0, wireBytes = 0;
+let chip, usb, connected, losing, resetDue = true, nowMs = 0, wireBytes = 0;
 
 const log = (text) => fs.writeSync(2, `[${(nowMs / 1000).toFixed(3).padStart(9)}] ${text}\n`);
 
@@ -55,8 +55,9 @@ function receive() {
   wireBytes = wire.length ? wireBytes + (uart.enabled ? uart.baudRate : 57_600) / 10_000 : 0;
   for (; wireBytes >= 1 && wire.length; wireBytes--) {
     const byte = wire.shift();
-    if (uart.enabled && uart.rxFIFO.full) log("UART0 overrun");
-    else if (uart.enabled) uart.feedByte(byte);
+    if (uart.rxFIFO.full && !losing) log("UART0 overrun");
+    losing = uart.rxFIFO.full;
+    if (uart.enabled && !losing) uart.feedByte(byte);
   }
   if (connected && usb.txFIFO.empty) {
     const count = unlessBusy(() => fs.readSync(prompt, typed));
