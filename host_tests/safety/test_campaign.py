@@ -106,7 +106,7 @@ def test_the_rules_catch_a_mutant(monkeypatch, rule):
     ("rule", "fault", "sound", "mutated"),
     [
         ("left it in GUIDED", "board_reboots", "SILENT_MS = 2000", "SILENT_MS = 4000"),
-        ("ended another's GUIDED", "fly_to_here", "= is_microsoars()", "= true"),
+        ("ended another's GUIDED", "fly_to_here", "(guided.taken or pilot_ms)", "false"),
     ],
 )
 def test_the_rules_catch_a_mutant_of_the_script(monkeypatch, rule, fault, sound, mutated):

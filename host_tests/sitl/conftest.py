@@ -5,7 +5,6 @@ from contextlib import ExitStack
 
 import pytest
 
-from microsoar_tools.cli import main
 from microsoar_tools.sim import Start
 from microsoar_tools.sim.sitl import SitlWorld
 from microsoar_tools.sim.sitl.world import PlaneMode
@@ -49,10 +48,6 @@ def sitl(tmp_path):
     with ExitStack() as stack:
 
         def make(ms=None, script=False, params=(), **setup):
-            if script:
-                (tmp_path / "scripts").mkdir()
-                assert main(["script", "--out", str(tmp_path / "scripts")]) == 0
-            params = {"SCR_ENABLE": int(script), **dict(params)}
-            return SitlRig(stack, tmp_path, ms, params=params, **setup)
+            return SitlRig(stack, tmp_path, ms, script=script, params=dict(params), **setup)
 
         yield make

@@ -1,10 +1,15 @@
 """The board dies, with and without the Lua script, behind real ArduPlane."""
 
+import math
+import os
+
 import pytest
 
 from microsoar_tools import script
 from microsoar_tools.evaluate.rig import reposition
-from microsoar_tools.sim import Gaussian, Mode, Weather
+from microsoar_tools.sim import Gaussian, Mode, Weather, orders
+from support import scripts
+from support.frames import unpack
 
 
 def test_without_the_script_it_loiters_at_home_and_a_new_board_leaves_it_alone(sitl):
@@ -76,3 +81,63 @@ def test_the_script_ends_a_guided_that_a_short_failsafe_brings_back(sitl):
     flight.until(lambda: flight.mode == Mode.CIRCLE, 3)
     flight.fly(1).autopilot.rc_us[2] = 1000
     flight.until(lambda: flight.mode == Mode.AUTO, 3)
+
+
+def reports(flight):
+    """The script's named values, as they went to the board."""
+    messages = unpack(b"".join(frame for _, frame in flight.world.frames if frame[7] == 251))
+    return [(each.name, each.value) for each in messages if each.name.startswith("MSR_")]
+
+
+def test_the_script_passes_orders_on_and_a_heading_wins_within_2_s(sitl):
+    flight = sitl(script=True, keep_frames=True).thermal(8)
+    assert set(reports(flight)) == {("MSR_ORDER", 0)}
+    heading_deg = round(math.degrees(flight.glider.heading_rad)) % 360
+    assert abs(flight.glider.bank_rad) > 0.3
+    flight.world.tell(orders.guided_speed(11))
+    flight.world.tell(orders.guided_heading(heading_deg))
+    flight.fly(0.2).runner.kill()  # as if it had heeded the report
+    side = math.copysign(1, flight.glider.bank_rad)
+    level_s = 0.2 + flight.until(lambda: side * flight.glider.bank_rad < 0, 1.8)
+    print(f"wings level after {level_s:.1f} s")
+    height_m = flight.glider.height_m
+    assert flight.fly(20).mode == Mode.GUIDED
+    assert abs((math.degrees(flight.glider.heading_rad) - heading_deg + 180) % 360 - 180) < 10
+    assert flight.glider.eas_ms == pytest.approx(11, abs=1)
+    assert flight.glider.height_m > height_m - 10
+    assert reports(flight).count(("MSR_SPEED", 11)) == 3
+    assert reports(flight)[-1] == ("MSR_ORDER", 43002)
+
+
+@pytest.mark.parametrize(("action", "recovery"), [(2, 3), (4, 3), (6, 3), (3, 1)])
+def test_the_script_resumes_after_an_avoidance_and_not_before(sitl, action, recovery):
+    avoiding = {"ADSB_TYPE": 1, "AVD_ENABLE": 1, "AVD_F_ACTION": action, "AVD_F_RCVRY": recovery}
+    flight = sitl(script=True, params=avoiding | {"FENCE_ENABLE": 0}).thermal(3)
+    flight.runner.kill()
+    scripts.threaten(flight, 6)
+    flight.until(lambda: flight.mode != Mode.GUIDED, 1.5)
+    flight.until(lambda: flight.mode == Mode.AUTO, 30)
+    assert any(text.startswith("Avoid: Resuming") for text in flight.shown)
+
+
+@pytest.mark.parametrize(
+    "theirs", [scripts.SENDER % 10, scripts.RECEIVER], ids=["sends", "receives"]
+)
+@pytest.mark.parametrize("first", [True, False])
+def test_the_pilots_own_script_goes_on_working(sitl, tmp_path, theirs, first):
+    """SITL runs them in the folder's order, so the name is chosen to fall on the wanted side."""
+    (folder := tmp_path / "scripts").mkdir()
+    (folder / script.NAME).touch()
+    for number in range(100):
+        (path := folder / f"mine{number}.lua").write_text(theirs)
+        if (os.listdir(folder)[0] == path.name) == first:
+            break
+        path.unlink()
+    else:
+        pytest.skip("this filesystem keeps to one order")
+    flight = sitl(script=True).thermal(3)
+    flight.world.tell(orders.heartbeat())
+    flight.runner.kill()
+    receives = theirs == scripts.RECEIVER
+    assert flight.fly(3).mode == (Mode.GUIDED if receives else Mode.AUTO)
+    assert ("heard 0 from 255" in flight.shown) == receives

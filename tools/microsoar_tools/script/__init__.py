@@ -3,7 +3,13 @@
 from importlib.resources import files
 
 NAME = "microsoar_resume.lua"
+HEADER = f"-- {NAME}".encode()  # how every version begins
 PARAMETER = "MSR_ENABLE"  # the autopilot has it while the script runs
+VERSION_PARAMETER = "MSR_VERSION"  # the first version had none
+VERSION = 2
+GREETING = "MS: resume script running"
+REFUSAL = "MS: resume script off"
+REPORT = "MSR_ORDER"  # the named value that it sends each second
 
 
 def source() -> str:

@@ -1,68 +1,89 @@
-"""Our Lua script on real Lua, bound to the simulated autopilot as ArduPlane binds it."""
+"""Lua scripts on real Lua, bound to the simulated autopilot as ArduPlane binds them."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools import script
-from microsoar_tools.sim.arduplane.modes import REASONS, Mode
+from microsoar_tools.sim.arduplane.commands import Commands
+from microsoar_tools.sim.arduplane.modes import LED, REASONS, Mode
 from microsoar_tools.sim.stage import STATION
 
 if TYPE_CHECKING:
     from microsoar_tools.sim.world import World
 
-_BINDINGS = b"""
-local host = ...
-local function object(methods)
-  local bound = {}
-  for name, method in pairs(methods) do bound[name] = function(_, ...) return method(...) end end
-  return bound
-end
-millis = host.millis
-gcs = object { send_text = host.send_text }
-rc = object { has_valid_input = host.has_valid_input }
-param = object { add_table = host.add_table, add_param = host.add_param, get = host.get }
-mavlink = object {
-  init = host.init, register_rx_msgid = host.register, receive_chan = host.receive,
-}
-vehicle = object {
-  get_mode = host.get_mode, set_mode = host.set_mode, get_control_mode_reason = host.get_reason,
-  get_target_location = function()
-    local lat, lng, alt = host.get_target()
-    return object {
-      lat = function() return lat end, lng = function() return lng end,
-      alt = function() return alt end,
-    }
-  end,
-}
-"""
+FOLDER = "/APM/scripts"
+
+_DONT_FORWARD = 1 << 10  # of SERIAL2_OPTIONS
+_AIMED = LED | {Mode.AUTO, Mode.RTL, Mode.LOITER}  # the modes that have a target
+
+
+class Queue:
+    """The messages for scripts. There is only one, whose sizes the first `init` decides."""
+
+    def __init__(self) -> None:
+        self._messages: list[Any] = []
+        self._ids: set[int] = set()
+        self._depth = self._allocated = self._room = 0
+
+    def init(self, depth: int, kinds: int) -> None:
+        self._depth, self._allocated = self._depth or depth, self._allocated or kinds
+        if kinds > self._allocated:
+            raise MemoryError("ArduPlane would write past the end of its table")
+        self._ids, self._room = set(), kinds
+
+    def register(self, message_id: int) -> bool:
+        new = message_id not in self._ids
+        if new and len(self._ids) == self._room:
+            raise RuntimeError("no registrations free")
+        self._ids.add(message_id)
+        return new
+
+    def push(self, message: Any) -> None:
+        if message.get_msgId() in self._ids and len(self._messages) < self._depth:
+            self._messages.append(message)
+
+    def receive(self) -> bytes | None:
+        """A mavlink_message_t is the checksum, the frame's header and the whole payload."""
+        if not self._depth:
+            raise RuntimeError("RX not initialized")
+        if not self._messages:
+            return None
+        frame = bytes(self._messages.pop(0).get_msgbuf())
+        return struct.pack("<2x10s279s", frame[:10], frame[10:][: frame[1]])
 
 
 class Scripting:
-    def __init__(self, world: "World") -> None:
+    """Runs the scripts on a `card`, which has contents by path, in order. By default, ours."""
+
+    def __init__(self, world: "World", card: Mapping[str, bytes] | None = None) -> None:
         from lupa.lua53 import LuaRuntime
 
         self._world, self._plane = world, world.autopilot
         world.script = self
-        self._queue: list[Any] = []
-        self._ids: set[int] = set()
+        ours = {f"{FOLDER}/{script.NAME}": script.source().encode()}
+        self._card = ours if card is None else card
+        self._commands = Commands(self._plane, world.telemetry, lambda _: None, "command")
+        self.queue = Queue()
         self.texts: list[str] = []
-        lua = LuaRuntime(encoding=None, unpack_returned_tuples=True)
-        lua.execute(_BINDINGS, self)
-        self._schedule(*lua.execute(script.source().encode()))
+        self.values: list[tuple[float, str, float]] = []  # the named ones, with their times
+        self._lua = LuaRuntime(encoding=None, unpack_returned_tuples=True)
+        load = self._lua.execute((files(__package__) / "bindings.lua").read_bytes(), self)
+        for path, text in self._card.items():
+            if path.rpartition("/")[0] == FOLDER and path.endswith(".lua"):
+                self._run(load(text, path.encode()))
 
-    def _schedule(self, update: Callable, period_ms: float) -> None:
-        self._world.at(self._world.time_s + period_ms / 1000, lambda: self._run(update))
-
-    def _run(self, update: Callable) -> None:
-        self._schedule(*update())
+    def _run(self, function: Callable) -> None:
+        if again := function():
+            update, period_ms = again
+            self._world.at(self._world.time_s + period_ms / 1000, lambda: self._run(update))
 
     def hear(self, message: Any) -> None:
-        """Whatever reaches the autopilot, on any port. A full queue drops the newest."""
-        if message.get_msgId() in self._ids and len(self._queue) < self._depth:
-            self._queue.append(message)
+        """Whatever reaches the autopilot, on any port."""
+        self.queue.push(message)
 
     def overhear(self, message: Any) -> None:
         """From a ground station, without the autopilot acting on it."""
@@ -72,9 +93,31 @@ class Scripting:
     def millis(self) -> int:
         return self._plane.now_ms
 
+    def names_in(self, folder: bytes) -> Any:
+        parts = (path.encode().rpartition(b"/") for path in self._card)
+        names = [name for parent, _, name in parts if parent == folder]
+        return self._lua.table(*names) if names else None
+
+    def file(self, path: bytes) -> bytes | None:
+        return self._card.get(path.decode())
+
     def send_text(self, severity: int, text: bytes) -> None:
         self.texts.append(text.decode())
         self._plane.on_text(text.decode(), severity <= mavlink.MAV_SEVERITY_WARNING)
+
+    def send_value(self, name: bytes, value: float) -> None:
+        self.values.append((self._world.time_s, name.decode(), value))
+        if not int(self._plane.params["SERIAL2_OPTIONS"]) & _DONT_FORWARD:
+            time_ms = self._plane.now_ms % 2**32
+            self._world.telemetry.send(
+                mavlink.MAVLink_named_value_float_message(time_ms, name, value)
+            )
+
+    def command(self, number: int, fields: Any) -> None:
+        frame, *values = (fields[key] or 0 for key in b"frame p1 p2 p3 p4 x y z".split())
+        self._commands.handle(
+            mavlink.MAVLink_command_int_message(0, 0, frame, number, 0, 0, *values)
+        )
 
     def has_valid_input(self) -> bool:
         return not self._plane.radio_lost
@@ -86,21 +129,11 @@ class Scripting:
     def add_param(self, key: int, index: int, name: bytes, default: float) -> None:
         self._plane.params.setdefault(self._prefix + name.decode(), default)
 
-    def get(self, name: bytes) -> float | None:
-        return self._plane.params.get(name.decode())
+    def get_param(self, name: bytes) -> float | None:
+        return self._plane.params.read(name.decode())
 
-    def init(self, depth: int, _: int) -> None:
-        self._depth = depth
-
-    def register(self, message_id: int) -> None:
-        self._ids.add(message_id)
-
-    def receive(self) -> bytes | None:
-        """A mavlink_message_t is the checksum, the frame's header and the whole payload."""
-        if not self._queue:
-            return None
-        frame = bytes(self._queue.pop(0).get_msgbuf())
-        return struct.pack("<2s10s279s", frame[-2:], frame[:10], frame[10:-2])
+    def set_param(self, name: bytes, value: float) -> None:
+        self._plane.params.change(name.decode(), value)
 
     def get_mode(self) -> int:
         return int(self._plane.mode)
@@ -111,7 +144,23 @@ class Scripting:
     def set_mode(self, mode: int) -> bool:
         return self._plane.set_mode(Mode(mode), "script")
 
-    def get_target(self) -> tuple[int, int, int]:
+    def get_position(self) -> tuple[int, int, int]:
+        return self._location(*self._plane.sensors.position())
+
+    def get_target(self) -> tuple[int, int, int] | None:
         plane = self._plane
-        lat, lng = plane.home.to_e7(plane.target.real, plane.target.imag)
-        return lat, lng, round(100 * plane.target_height_m)
+        if plane.mode not in _AIMED:
+            return None
+        return self._location(plane.target.real, plane.target.imag, plane.target_height_m)
+
+    def set_target(self, lat: int, lng: int, height_cm: int) -> None:
+        self._plane.reposition(self._place(lat, lng), height_cm / 100)
+
+    def distance(self, lat: int, lng: int, other_lat: int, other_lng: int) -> float:
+        return abs(self._place(lat, lng) - self._place(other_lat, other_lng))
+
+    def _location(self, north_m: float, east_m: float, height_m: float) -> tuple[int, int, int]:
+        return *self._plane.home.to_e7(north_m, east_m), round(100 * height_m)
+
+    def _place(self, lat: int, lng: int) -> complex:
+        return complex(*self._plane.home.to_metres(lat, lng))
