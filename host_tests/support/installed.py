@@ -27,9 +27,9 @@ def thermal_ahead(height_m=100):
     return World(Setup(weather=weather, course=OPEN, start=Start(height_m=height_m)))
 
 
-def parked():
+def parked(**setup):
     """A world whose aircraft is disarmed and stays on the ground."""
-    world = World(Setup(course=OPEN, start=Start(height_m=0)))
+    world = World(Setup(course=OPEN, start=Start(height_m=0), **setup))
     world.autopilot.armed = False
     step = world.step
 

@@ -56,8 +56,8 @@ class Sitl(ExitStack):
         self.link.mav = mavlink.MAVLink(self.link, 255, 190)
         self.link.mav.robust_parsing, self.link.first_byte = True, False
         self.callback(self.link.close)
-        self.start(
-            *(binary, "--model", "plane-soaring", "--wipe", "--speedup", speedup),
+        self.start(  # a reboot drops "-w" from these, but would keep "--wipe"
+            *(binary, "--model", "plane-soaring", "-w", "--speedup", speedup),
             *("--home", "{},{},{},353".format(*HOME), "--rc-in-port", self._rc_port),
             *("--defaults", f"{DEFAULTS},{folder / 'test.parm'}"),
             *(f"--serial{number}={port}" for number, port in enumerate(ports)),

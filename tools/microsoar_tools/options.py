@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 else:
     StrategyName = Enum("StrategyName", {name: name for name, _ in STRATEGIES}, type=str)
 
+# Of the board's link. Signatures would take its traffic past half of the slower one.
+DEFAULT_BAUD, SIGNED_BAUD = 57_600, 115_200
+
 StrategyOption = Annotated[
     StrategyName | None, typer.Option(help="Thermalling strategy; the same as MS_STRATEGY.")
 ]
@@ -35,6 +38,14 @@ GliderOption = Annotated[
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter; repeatable."),
+]
+BaudOption = Annotated[int, typer.Option(min=1200, help="Speed of a serial port.")]
+BoardBaudOption = Annotated[
+    int | None,
+    typer.Option(min=1200, help="The board's speed. Default: 57600, or 115200 on a signed link."),
+]
+SystemOption = Annotated[
+    int | None, typer.Option(min=1, max=255, help="Which vehicle, if the link has several.")
 ]
 ForceOption = Annotated[
     bool, typer.Option("--force", help="Replace a file even if this command did not write it.")

@@ -5,6 +5,7 @@ import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar.app import App
+from microsoar_tools import script
 from microsoar_tools.cli import main
 from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.files.params import format_params, read_params
@@ -16,7 +17,12 @@ from support.frames import Uart, heartbeat, pack
 from support.rig import LIFT_EVERYWHERE, Rig
 from support.served import Served
 
-SOUND = {"BATT_LOW_VOLT": 10.5, "TECS_SYNAIRSPEED": 1, "RC9_OPTION": 11, "MSR_ENABLE": 1}
+SOUND = {
+    "BATT_LOW_VOLT": 10.5,
+    "TECS_SYNAIRSPEED": 1,
+    "RC9_OPTION": 11,
+}
+SOUND |= {"MSR_ENABLE": 1, "MSR_VERSION": script.VERSION}
 
 
 @pytest.fixture
@@ -171,8 +177,33 @@ def test_a_port_that_something_else_uses_is_not_taken_from_it(check):
 @pytest.mark.parametrize("enabled", [0, 1])
 def test_the_lua_script_is_advised_until_it_runs(check, enabled):
     (text,) = texts(check({"MSR_ENABLE": None, "SCR_ENABLE": enabled})[1]["advice"])
-    assert "microsoar script" in text
-    assert ("not running" in text) == enabled
+    assert "microsoar setup" in text
+    assert ("is missing" in text) == enabled
+
+
+def test_an_old_script_is_noticed(check):
+    (text,) = texts(check({"MSR_VERSION": None})[1]["advice"])
+    assert "is an old one" in text
+
+
+@pytest.mark.parametrize(
+    ("changes", "lands"),
+    [
+        ({}, False),
+        ({"RTL_AUTOLAND": 3}, False),
+        ({"RTL_AUTOLAND": 2}, True),
+        ({"BATT_FS_LOW_ACT": 2}, True),
+        ({"BATT_FS_CRT_ACT": 2}, False),
+        ({"BATT_FS_CRT_ACT": 2, "BATT_CRT_MAH": 200, "BATT_FS_LOW_ACT": 0}, True),
+    ],
+)
+@pytest.mark.parametrize(("release", "enabled"), [("4.6", None), ("4.4", 1)])
+def test_without_lua_a_battery_failsafe_that_lands_is_advised(
+    check, release, enabled, changes, lands
+):
+    report = check({"MSR_ENABLE": None, "SCR_ENABLE": enabled} | changes, release)[1]
+    advised = ["failsafe that lands" in text for text in texts(report["advice"])]
+    assert advised == ([] if lands else [True])
 
 
 @pytest.mark.parametrize("text", ["TECS_SPDWEIGHT,2\nTHR_MAX,90\n", None])

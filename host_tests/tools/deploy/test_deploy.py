@@ -106,7 +106,9 @@ def test_the_key_is_stored_unseen_kept_by_later_installs_and_removed(deploy, tmp
         assert (status, key.load(str(path))) == (0, (kept, ""))
         holders = [name for name, data in contents(tmp_path).items() if reveals(data)]
         assert holders == [image.KEY] * bool(kept)
+        assert image.baud_of((tmp_path / "main.py").read_bytes()) == 115_200
         said += out + err
+    assert said.count("SERIALn_BAUD to 115") == 1
     assert not reveals(said.encode())
 
 

@@ -3,30 +3,35 @@
 A value is given only where it is safe to set without thought.
 """
 
-from microsoar_tools import script
-from microsoar_tools.check import limits, port
-from microsoar_tools.check.findings import Finding
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from microsoar_tools.check import dead_board, limits, port
+from microsoar_tools.check.findings import NAMES, Finding
 from microsoar_tools.check.limits import Advice, Values
 from microsoar_tools.fit import UNSET_POLAR
+from microsoar_tools.options import DEFAULT_BAUD
 
-BOARD_BAUD = 57_600
+if TYPE_CHECKING:
+    from microsoar_tools.live.parameters import LiveParameters
+
+BOARD_SERIAL = 2
 _SOARING_SWITCH = 88  # of RCn_OPTION
 _SLOPE_NAMES = "GLIDE_SLOPE_MIN", "ALT_SLOPE_MIN"  # the second from 4.7
 
 
-def names(serial: int) -> list[str]:
-    """What the advice reads beyond the firmware's names, bar those of `port.channel_names`."""
-    return [
-        *("BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH", *_SLOPE_NAMES),
-        *("TECS_SYNAIRSPEED", "SCR_ENABLE", script.PARAMETER, *limits.NAMES, *port.names(serial)),
-    ]
+def read(parameters: "LiveParameters", serial: int, more: Iterable[str] = ()) -> None:
+    """Read all that the errors and the advice depend on."""
+    own = "TECS_SYNAIRSPEED", *_SLOPE_NAMES
+    parameters.read([*NAMES, *own, *dead_board.NAMES, *limits.NAMES, *port.names(serial), *more])
+    parameters.read(port.channel_names(parameters.values, serial))
 
 
-def advice(values: Values, serial: int, board_baud: int = BOARD_BAUD) -> list[Finding]:
-    parts = _release, _airspeed, _slope, _script, limits.floor, _battery, _soaring
+def advice(values: Values, serial: int, board_baud: int = DEFAULT_BAUD) -> list[Finding]:
+    parts = _release, _airspeed, _slope, dead_board.resume_script, limits.floor, dead_board.battery
     found = [
         line
-        for part in (*parts, limits.heights, limits.room, limits.speeds)
+        for part in (*parts, _soaring, limits.heights, limits.room, limits.speeds)
         for line in part(values)
     ]
     found += port.advice(values, serial, board_baud)
@@ -53,31 +58,6 @@ def _slope(values: Values) -> Advice:
             why = "or GUIDED will not glide faster than cruise speed"
             also = "AUTO and RTL then change height at once, not along a slope"
             yield name, f"is best 0, {why}. {also}", None
-
-
-def _script(values: Values) -> Advice:
-    why = "if the board dies in a thermal, the aircraft circles until you act"
-    if values.get(script.PARAMETER) == 0:
-        yield script.PARAMETER, f"should be 1: {why}", 1
-    elif script.PARAMETER not in values:
-        # Scripting takes memory that a small autopilot may not have, so no value is offered.
-        state = (
-            "is 1, but our Lua script is not running"
-            if values.get("SCR_ENABLE")
-            else "is 0 or absent"
-        )
-        how = "From ArduPlane 4.5, the Lua script from `microsoar script` resumes the mission"
-        yield "SCR_ENABLE", f"{state}: {why}. {how}", None
-
-
-def _battery(values: Values) -> Advice:
-    why = "if the board dies, the aircraft may loiter under power until a failsafe acts"
-    if not values.get("BATT_MONITOR"):
-        yield "BATT_MONITOR", f"should be set: {why}", None
-    elif not values.get("BATT_FS_LOW_ACT"):
-        yield "BATT_FS_LOW_ACT", f"should be 1 (RTL): {why}", 1
-    elif not (values.get("BATT_LOW_VOLT") or values.get("BATT_LOW_MAH")):
-        yield "BATT_LOW_VOLT", "or BATT_LOW_MAH should be set, or the failsafe never acts", None
 
 
 def _soaring(values: Values) -> Advice:

@@ -78,4 +78,4 @@ def _baud(setting: float) -> int:
 
 
 def _forwarding(name: str, value: int) -> tuple[str, str, int]:
-    return name, f"should be {value}, or the ground station cannot see microsoar", value
+    return name, f"should be {value}, or the board hears no script and no ground station", value

@@ -10,12 +10,18 @@ import typer
 
 from microsoar_tools.check import advice
 from microsoar_tools.check.findings import NAMES, NOT_A_PLANE, Finding, absent, errors
-from microsoar_tools.check.port import channel_names
 from microsoar_tools.errors import UserError
 from microsoar_tools.files.output import Outputs
 from microsoar_tools.files.params import format_params, read_params, written_with
 from microsoar_tools.live.port import FORMS, open_port
-from microsoar_tools.options import ForceOption
+from microsoar_tools.options import (
+    DEFAULT_BAUD,
+    BaudOption,
+    BoardBaudOption,
+    ForceOption,
+    SystemOption,
+)
+from microsoar_tools.passphrase import SignOption, ask_for_key
 
 _TITLE = "Corrections from microsoar check"
 _OTHER_VEHICLES = {"FRAME_CLASS", "ATC_RAT_RLL_P", "ATC_STR_RAT_P"}
@@ -25,8 +31,8 @@ _BOARD = {
     (True, False): "The board is heard, but does not hear: check the wire to its RX.",
     (False, False): (
         "The board is not heard. If its LED shows a fault, it hears: check the wire from its TX,"
-        " and turn MAVLink signing off. If it shows no link, it does not: check the wire to its RX"
-        " and the port's settings."
+        " and if the autopilot signs, give the board the key with `microsoar deploy --sign`. If it"
+        " shows no link, it does not: check the wire to its RX and the port's settings."
     ),
 }
 
@@ -34,31 +40,30 @@ _BOARD = {
 def command(
     file: Annotated[Path | None, typer.Argument(help="A parameter file, or a flight log.")] = None,
     connect: Annotated[str | None, typer.Option(help=f"Or the autopilot: {FORMS}.")] = None,
-    baud: Annotated[int, typer.Option(min=1200, help="Speed of a serial port.")] = 57_600,
-    system_id: Annotated[
-        int | None, typer.Option(min=1, max=255, help="Which vehicle, if the link has several.")
-    ] = None,
+    baud: BaudOption = 57_600,
+    system_id: SystemOption = None,
     timeout: Annotated[float, typer.Option(min=0, help="Seconds to wait for the autopilot.")] = 15,
     serial: Annotated[
         int, typer.Option(min=1, max=9, help="The n of the SERIALn that the board is wired to.")
-    ] = 2,
+    ] = advice.BOARD_SERIAL,
     out: Annotated[Path | None, typer.Option(help="Write the corrections to this .param.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
-    board_baud: Annotated[
-        int, typer.Option(min=1200, help="The speed that the board was deployed with.")
-    ] = advice.BOARD_BAUD,
+    board_baud: BoardBaudOption = None,
+    sign: SignOption = False,
     force: ForceOption = False,
 ) -> None:
     """List what is wrong with an aircraft's set-up, by the firmware's own rules."""
     outputs = Outputs([(out, written_with(_TITLE, NAMES))], [file], force)
-    board = None
+    board, usual_baud = None, DEFAULT_BAUD
     if file and not connect:
         values = _from_file(file)
     elif connect and not file:
-        values, board = _from_autopilot(connect, baud, system_id, timeout, serial)
+        key = ask_for_key() if sign else None
+        values, board, usual_baud = _from_autopilot(connect, baud, system_id, timeout, serial, key)
     else:
         raise UserError("give either a parameter file or --connect")
 
+    board_baud = board_baud or usual_baud
     wrong = errors(values) if values else [Finding(NOT_A_PLANE)]
     better = advice.advice(values, serial, board_baud) if "SOAR_ENABLE" in values else []
     if file and values and absent(values):
@@ -99,17 +104,19 @@ def _from_file(file: Path) -> dict[str, float]:
 
 
 def _from_autopilot(
-    connect: str, baud: int, system_id: int | None, timeout_s: float, serial: int
-) -> tuple[dict[str, float], tuple[bool, bool] | None]:
-    from microsoar_tools.live.parameters import ParameterReader
+    connect: str, baud: int, system_id: int | None, timeout_s: float, serial: int, key: bytes | None
+) -> tuple[dict[str, float], tuple[bool, bool] | None, int]:
+    """Its parameters, how the board is doing, and the speed that the board is likely to have."""
+    from microsoar_tools.live.parameters import LiveParameters
+    from microsoar_tools.live.station import Station
 
     with closing(open_port(connect, baud)) as port:
-        reader = ParameterReader(port, timeout_s, system_id)
-        if not reader.is_plane:
-            return {}, None
-        reader.read([*NAMES, *advice.names(serial)])
-        reader.read(channel_names(reader.values, serial))
-        return reader.values, reader.find_board()
+        station = Station(port, timeout_s, system_id, key)
+        parameters = LiveParameters(station)
+        if not parameters.is_plane:
+            return {}, None, station.board_baud
+        advice.read(parameters, serial)
+        return parameters.values, parameters.find_board(), station.board_baud
 
 
 def _print(wrong: list[Finding], better: list[Finding]) -> None:

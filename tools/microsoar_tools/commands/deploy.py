@@ -23,7 +23,7 @@ def command(
     ] = None,
     baud: Annotated[
         int | None,
-        typer.Option(help="Rate of the TELEM link. Default: as installed before, or 57600."),
+        typer.Option(help="Rate of the TELEM link. Default: as before, 57600, or 115200 to sign."),
     ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Install on a board that is not the one named.")

@@ -15,12 +15,14 @@ from microsoar_tools.files.tlog import stamped
 from microsoar_tools.live.port import FORMS, no_heartbeat, open_port
 from microsoar_tools.live.session import Session
 from microsoar_tools.options import (
+    BaudOption,
     ForceOption,
     SetOption,
     StrategyOption,
     assignments,
     firmware_params,
 )
+from microsoar_tools.passphrase import SignOption, ask_for_key
 
 _HAND_BACK_MS = 3000
 _BEHIND_BYTES = 8000  # about four seconds of telemetry
@@ -28,13 +30,14 @@ _BEHIND_BYTES = 8000  # about four seconds of telemetry
 
 def command(
     connect: Annotated[str, typer.Option(help=f"The autopilot: {FORMS}.")],
-    baud: Annotated[int, typer.Option(min=1200, help="Speed of a serial port.")] = 57_600,
+    baud: BaudOption = 57_600,
     strategy: StrategyOption = None,
     settings: SetOption = None,
     out: Annotated[Path | None, typer.Option(help="Record the flight in this new .tlog.")] = None,
     timeout: Annotated[
         float, typer.Option(min=0, help="Seconds to wait for the first heartbeat.")
     ] = 30,
+    sign: SignOption = False,
     force: ForceOption = False,
 ) -> None:
     """Run the firmware here, against a real autopilot or SITL, until Ctrl-C."""
@@ -45,9 +48,10 @@ def command(
             " choose another name, or insist with --force"
         )
     Outputs([(out, b"")])  # it must be possible to write there
+    key = ask_for_key() if sign else None
     with ExitStack() as stack:
         port = stack.enter_context(closing(open_port(connect, baud)))
-        session = Session(port, App(port, params))
+        session = Session(port, App(port, params, key=key))
         if session.app.fault():
             raise UserError(session.app.fault())
         _find_autopilot(session, timeout)

@@ -23,6 +23,7 @@ def command(
         raise UserError(f"{out}: is not a folder, and ArduPlane runs only files named .lua")
     if not path.parent.is_dir():  # or a card that is not mounted would seem to have the script
         raise UserError(f"{path}: its folder does not exist; is the card mounted?")
-    Outputs([(path, f"-- {script.NAME}".encode())], force=force).write({path: script.source()})
+    Outputs([(path, script.HEADER)], force=force).write({path: script.source()})
     print(f"Wrote {path}")
     print("It belongs in APM/scripts on the autopilot's SD card. Set SCR_ENABLE to 1 and restart.")
+    print("`microsoar setup` does all of this over the link.")

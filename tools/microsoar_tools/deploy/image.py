@@ -9,13 +9,13 @@ from pathlib import Path
 from microsoar.hal import journal, key
 from microsoar_tools.deploy.catalogue import START_FILES, STM32F4_FEED, Model
 from microsoar_tools.deploy.mpy import Target, compile_source, compiled_firmware
+from microsoar_tools.options import DEFAULT_BAUD
 
 PACKAGE = "microsoar"
 PARAMS = "microsoar.params"
 PARAMS_DRAFT = PARAMS + ".new"  # as a save that is under way has it
 JOURNAL = PARAMS + journal.SUFFIX
 KEY = key.PATH
-DEFAULT_BAUD = 57_600
 SCRIPTS = Path(__file__).parent / "scripts"
 FLASH_DRIVER = Path(journal.__file__).with_name("flash.py")
 

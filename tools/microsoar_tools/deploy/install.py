@@ -13,6 +13,7 @@ from microsoar_tools.deploy.safe_copy import SafeCopy
 from microsoar_tools.deploy.self_test import self_test
 from microsoar_tools.deploy.spare_flash import SpareFlash
 from microsoar_tools.errors import UserError
+from microsoar_tools.options import SIGNED_BAUD
 
 _GREETING = "microsoar is running"  # as hal/console.py says
 _START_S = 90  # a board takes a few seconds, but an emulated Pico 2 can take a minute
@@ -46,6 +47,9 @@ def install(
     place = places.choose(board, spare, modules, overwrite_flash)
     drive = Drive(board)
     changes = FileChanges(board, drive, model, baud, place.files, place.boot_lines)
+    if key and not baud and image.KEY not in drive.entries() and changes.baud < SIGNED_BAUD:
+        changes.baud = SIGNED_BAUD
+        say(f"A signed link runs at {SIGNED_BAUD} baud: set the autopilot's SERIALn_BAUD to 115")
     changes.check()
     main = image.main_py(model, changes.baud, time_s=began_s)
 

@@ -1,6 +1,7 @@
 """Install the firmware on an emulated board, fly it in the simulator, and print what that cost."""
 
 import contextlib
+import io
 import json
 import sys
 import tempfile
@@ -19,10 +20,12 @@ from microsoar_tools.emulate.stm32 import Stm32
 from microsoar_tools.errors import UserError
 from microsoar_tools.evaluate.compare.half_hour import field
 from microsoar_tools.options import SetOption
+from microsoar_tools.passphrase import key_of
 from microsoar_tools.sim.convection import SHIPPED
 
 # An hour in the thermal ends 4 km up, where the thin air would otherwise make it not worth staying.
 _STAY = "MS_EXIT_SLACK=1"
+_PASSPHRASE = "emulated"
 
 
 class Flight(str, Enum):
@@ -39,6 +42,7 @@ def main(
     seed: Annotated[int, typer.Option(min=0)] = 1,
     settings: SetOption = None,
     baud: int = 57_600,
+    sign: Annotated[bool, typer.Option("--sign", help="Sign the link at both ends.")] = False,
     profile: Annotated[
         bool, typer.Option("--profile", help="Show where the instructions go; needs firmware.elf.")
     ] = False,
@@ -46,6 +50,9 @@ def main(
     in_thermal = flight is Flight.thermal
     setup = replace(SETUP, seed=seed) if in_thermal else field(seed, SHIPPED)
     values = [f"--set={each}" for each in [_STAY] * in_thermal + (settings or [])]
+    if sign:
+        setup, values = replace(setup, key=key_of(_PASSPHRASE)), [*values, "--sign"]
+        sys.stdin = io.TextIOWrapper(io.BytesIO(_PASSPHRASE.encode()))  # for the installer to read
     with tempfile.TemporaryDirectory() as folder:
         board = board_for(image, Path(folder))
         if profile and not isinstance(board, Stm32):

@@ -90,6 +90,7 @@ class Rig:
         self.faults: list[Fault] = []
         self.soars_from = Mode.AUTO
         self.script: Scripting | None = None
+        self.key = self.world.setup.key  # the board's, from its next start
         self._store = store
         self.runner = Runner(self.world, self._boot, start_tick_ms=start_tick_ms)
 
@@ -128,7 +129,7 @@ class Rig:
         return World(setup)
 
     def _boot(self, _: Uart) -> App:
-        self.apps.append(App(self.wire, self.ms, self._store))
+        self.apps.append(App(self.wire, self.ms, self._store, self.key))
         return self.app
 
     def _truth(self) -> Truth:

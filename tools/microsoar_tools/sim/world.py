@@ -44,6 +44,7 @@ class Setup:
     resume_after_breach: bool = False  # the pilot selects AUTO once back inside the fence
     keep_sent: bool = True  # fill World.sent
     keep_frames: bool = False  # fill World.frames
+    key: bytes | None = field(default=None, repr=False)  # with which the autopilot signs
     script: bool = False  # our Lua script is on the autopilot's card
 
 
@@ -74,6 +75,15 @@ def autopilot_params(setup: Setup) -> Parameters:
     return Parameters({**fitted, **setup.params}, setup.release)
 
 
+class _Parser(mavlink.MAVLink):
+    def check_signature(self, *frame: Any) -> bool:
+        """Unlike pymavlink, ArduPlane does not remember the timestamp of a bad signature."""
+        before = dict(self.signing.stream_timestamps)
+        if not (sound := super().check_signature(*frame)):
+            self.signing.stream_timestamps = before
+        return sound
+
+
 class World(Stage):
     """Give a companion `uart`, and call `step` for every 20 ms until `ended` names a reason."""
 
@@ -96,8 +106,11 @@ class World(Stage):
         self._companion.handlers |= self._transfers.handlers
         self._operator = Commands(self.autopilot, telemetry, self.answers.append, "operator")
         self._operator.handlers["PARAM_SET"] = self._transfers.handlers["PARAM_SET"]
-        self._parser = mavlink.MAVLink(None)
+        self._parser = _Parser(None)
         self._parser.robust_parsing = True
+        self._parser.signing = telemetry.signing
+        if setup.key:
+            telemetry.sign_with(setup.key)
         self._booting = False
         self._connect(self.autopilot)
         self.autopilot.set_mode(Mode.AUTO, "start")

@@ -9,6 +9,8 @@ from microsoar_tools.sim.arduplane.autopilot import Autopilot
 from microsoar_tools.sim.arduplane.messages import BUILDERS, DEFAULT_INTERVALS_MS, Message
 from microsoar_tools.sim.link import Link
 
+_MINUTE, _TEN_YEARS = 6 * 10**6, 315 * 10**11  # a signature's timestamp counts 10 µs from 2015
+
 
 def _version_1(message: Message, codec: mavlink.MAVLink) -> bytes:
     """The frame without the message's extension fields."""
@@ -34,6 +36,7 @@ class Telemetry:
         self._link = link
         self._send = send
         self._codec = mavlink.MAVLink(None, self.system_id, mavlink.MAV_COMP_ID_AUTOPILOT1)
+        self.signing = self._codec.signing  # its timestamp also follows those that are accepted
         self._waiting: list[Message] = []  # texts and the like, which go behind the streams
         self._latest: dict[int, Message | None] = {}
         self.reset()
@@ -42,9 +45,17 @@ class Telemetry:
 
     def reset(self) -> None:
         """Back to the slow default streams, as after a reboot."""
+        self.signing.stream_timestamps.clear()
+        self.signing.timestamp += _MINUTE
         self.intervals_ms = dict(DEFAULT_INTERVALS_MS)
         self._due_ms = dict.fromkeys(self.intervals_ms, self._plane.now_ms)
         self.next_ms: float = self._plane.now_ms
+
+    def sign_with(self, key: bytes) -> None:
+        """Unsigned frames are then refused. A MAVLink 1 port loads no key."""
+        if not self.mavlink_1:
+            self.signing.secret_key, self.signing.sign_outgoing = key, True
+            self.signing.timestamp = _TEN_YEARS
 
     def set_interval(self, message_id: int, interval_ms: int) -> None:
         """0 stops the stream."""

@@ -120,6 +120,8 @@ class SitlWorld(Stage, ExitStack):
             if latest["MISSION_ACK"].type:
                 why = mavlink.enums["MAV_MISSION_RESULT"][latest["MISSION_ACK"].type].name
                 self._sitl.fail(f"refused the {name} ({why})")
+        if self.setup.key:  # the station is on the first port, which needs no signature
+            station.mav.setup_signing_send(0, 0, self.setup.key, 1)
         station.set_mode(Mode.AUTO)
         station.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
         self._until(lambda: station.armed and station.mode == Mode.AUTO, "would not arm in AUTO")

@@ -1,0 +1,1 @@
+"""Making an autopilot ready for microsoar: its parameters, and the resume script."""
