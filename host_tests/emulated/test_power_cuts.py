@@ -146,13 +146,14 @@ def cuts(board, before, operations, guarded):
         touched[:] = 0xFF if is_erase else touched & data
 
 
-def nothing_is_lost(repl, bank_deg, folder):
+def nothing_is_lost(repl, bank_deg, folder, finished):
     drive = Drive(repl)
     listing = drive.tree(without=[files.PACKAGE])
     found = {name: drive.read(name) for name, size in listing.items() if size is not None}
     assert {name: found.get(name) for name in OWN} == OWN
     assert found["boot.py"].endswith(OWN_BOOT)
-    assert list(found.values()).count(OWN_MAIN) == 1
+    # An unfinished install may have copied it and not yet replaced it.
+    assert list(found.values()).count(OWN_MAIN) in ((1,) if finished else (1, 2))
     for name in (files.PARAMS, files.JOURNAL):
         (folder / name).write_bytes(found.get(name, b""))
     params = Params()
@@ -175,7 +176,7 @@ def survives(board, bank_deg, to_the_end, silent=False):
             spare = SpareFlash.of(repl)
             SafeCopy(repl, spare, print).recover(STM32F4_FEED)
             assert repl.identity.has_romfs or not spare.is_occupied()
-            nothing_is_lost(repl, bank_deg, board.folder)
+            nothing_is_lost(repl, bank_deg, board.folder, to_the_end)
             assert not (to_the_end and files.PACKAGE in Drive(repl).entries())
 
 
