@@ -21,6 +21,12 @@ function addressOf(r, pc, high, low) {
   r[(low >> 8) & 15] = ((pc + 4) & ~3) + (high & 0x80 ? -offset : offset);
 }
 
+// MCRR to the GPIO coprocessor, which it ignores: put, toggle, set or clear the outputs in a mask.
+const GPIO_OUT = [0x10, 0x28, 0x18, 0x20]; // the SIO's registers that do the same
+function drivePins({ chip, regs, coreIndex }, low) {
+  chip.sio.writeUint32(GPIO_OUT[(low >> 4) & 3], regs.r[low >> 12], coreIndex);
+}
+
 module.exports = (narrow, wide) => {
   const { executeThumb16 } = narrow, { executeThumb32 } = wide;
   narrow.executeThumb16 = (core, pc, opcode) => {
@@ -32,6 +38,7 @@ module.exports = (narrow, wide) => {
     if ((high & 0xffd0) === 0xfbc0 && !(low & 0xf0)) multiplyLong(core.regs.r, high, low);
     else if ((high & 0xfff0) === 0xfb70) sumDifferences(core.regs.r, high, low);
     else if ((high & 0xfb5f) === 0xf20f && low < 0x8000) addressOf(core.regs.r, pc, high, low);
+    else if ((high & 0xfff0) === 0xec40 && !(low & 0xfcf)) drivePins(core, low);
     else return executeThumb32(core, pc, high, low);
     return 1;
   };
