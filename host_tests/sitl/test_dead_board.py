@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 
 import pytest
 
@@ -10,6 +11,7 @@ from microsoar_tools.evaluate.rig import reposition
 from microsoar_tools.sim import Gaussian, Mode, Weather, orders
 from support import scripts
 from support.frames import unpack
+from support.sitl import Sitl
 
 
 def test_without_the_script_it_loiters_at_home_and_a_new_board_leaves_it_alone(sitl):
@@ -141,3 +143,15 @@ def test_the_pilots_own_script_goes_on_working(sitl, tmp_path, theirs, first):
     receives = theirs == scripts.RECEIVER
     assert flight.fly(3).mode == (Mode.GUIDED if receives else Mode.AUTO)
     assert ("heard 0 from 255" in flight.shown) == receives
+
+
+def test_setup_starts_scripting_on_a_new_autopilot_with_heap_enough(tmp_path):
+    no_growth = 64  # of SCR_DEBUG_OPTS; with SITL's wide pointers, the first heap is then too small
+    small = {"SCR_ENABLE": 0, "SCR_HEAP_SIZE": 44_032, "SCR_DEBUG_OPTS": no_growth}
+    with Sitl(tmp_path, small, speedup=2) as sitl:
+        command = sys.executable, "-m", "microsoar_tools", "setup", "--yes", "--connect"
+        process = sitl.start(*command, sitl.spare_address, log="setup.txt")
+        sitl.until(lambda: process.poll() is not None, 600)
+    said = (tmp_path / "setup.txt").read_text()
+    assert (process.returncode, "resume script running" in said) == (0, True), said
+    assert "SCR_HEAP_SIZE from 65536 to 98304" in said

@@ -71,7 +71,7 @@ def test_setup_check_and_fly_sign_and_setup_survives_its_reboot(tmp_path):
         assert wrong.items() <= read_params(tmp_path / "old.param").items()
 
         start("fly", "--connect", sitl.companion_address, "--strategy=ardusoar", "--out=a.tlog")
-        sitl.until(lambda: "MS: ready" in sitl.texts, 120)
+        sitl.until(lambda: "MS: ready" in (tmp_path / "fly.txt").read_text(), 120)
         assert "The board is heard, and hears" in run("check")
     for name in ("setup.txt", "check.txt", "fly.txt", "a.tlog", "old.param"):
         assert not reveals((tmp_path / name).read_bytes())

@@ -101,7 +101,8 @@ class Workbench:
 
     name = "bench"
 
-    def __init__(self, monkeypatch, params=(), files=(), **setup_):
+    def __init__(self, monkeypatch, params=(), files=(), heap_bytes=0, **setup_):
+        self._heap_bytes = heap_bytes  # that Lua needs
         self.card, self.received = FileServer(dict(files)), bytearray()
         self.watch, self.damage = lambda message: None, 0.0
         self.time_s, self.reboots, self.heard = 0.0, 0, []
@@ -133,7 +134,10 @@ class Workbench:
         self.world = world = parked(params=params, **self._setup)
         self._given, self._gone, self._restart_s = params, False, None
         world._companion._commands[mavlink.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN] = self._reboot
-        if world.autopilot.params["SCR_ENABLE"]:
+        if self.params["SCR_ENABLE"] and self.params["SCR_HEAP_SIZE"] < self._heap_bytes:
+            for time_s in range(0, 100, 10):
+                world.at(time_s, lambda: world.autopilot.warn("Lua: Insufficent memory loading"))
+        elif self.params["SCR_ENABLE"]:
             Scripting(world, self.card.files)
 
     def _reboot(self, _):

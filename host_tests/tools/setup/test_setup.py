@@ -133,6 +133,19 @@ def test_a_script_that_does_not_start_is_not_confirmed(bench, setup):
     assert "No resume script" in said
 
 
+@pytest.mark.parametrize(
+    ("needed_bytes", "status", "values", "path"),
+    [(70_000, 0, [1, 98_304], OURS), (200_000, 1, [0, 44_032], OURS + ".old1")],
+)
+def test_lua_is_given_more_heap_once_and_a_script_that_still_fails_is_withdrawn(
+    bench, setup, needed_bytes, status, values, path
+):
+    aircraft = bench(RIGHT, heap_bytes=needed_bytes)
+    assert setup("--yes")[0] == status
+    assert [aircraft.params[name] for name in ("SCR_ENABLE", "SCR_HEAP_SIZE")] == values
+    assert aircraft.card.files == {path: SOURCE}
+
+
 @pytest.mark.parametrize("when", ["from the start", "at the first change"])
 def test_an_armed_aircraft_is_left_as_it_is(bench, setup, when):
     aircraft = bench(WRONG)

@@ -1,6 +1,7 @@
 """The autopilot that is being set up, across its reboots."""
 
 import contextlib
+import re
 import time
 from collections.abc import Callable
 
@@ -14,6 +15,8 @@ from microsoar_tools.live.station import Station
 _REBOOT = mavlink.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN
 _GOING_DOWN_S = 3
 _START_S = 60  # scripts start last, after the gyros have been calibrated
+_REMINDER_S = 11  # Lua repeats its last error every 10 s
+_SHORT_OF_MEMORY = re.compile("Lua: .*(Insuffici?ent memory|not enough mem|SCR_HEAP_SIZE)")
 
 
 class Autopilot:
@@ -65,10 +68,18 @@ class Autopilot:
             report = station.expect("NAMED_VALUE_FLOAT", 1, lambda m: m.name == script.REPORT)
             if report or script.GREETING in station.texts:
                 return ""
-            if any(text.startswith(script.REFUSAL) for text in station.texts):
+            if any(
+                t.startswith(script.REFUSAL) or _SHORT_OF_MEMORY.match(t) for t in station.texts
+            ):
                 break
         said = [t for t in station.texts if t.startswith(("Lua", "Scripting", script.REFUSAL))]
         return f"the autopilot said {said[-1]!r}" if said else "it was not heard to start"
+
+    def heap_complaint(self) -> str:
+        """A heap that had to grow lets the scripts run, but bars arming."""
+        self.station.expect("STATUSTEXT", _REMINDER_S, lambda m: _SHORT_OF_MEMORY.match(m.text))
+        said = next(filter(_SHORT_OF_MEMORY.match, self.station.texts), "")
+        return said and f"the autopilot said {said!r}"
 
     def _connect(self, timeout_s: float, system: int | None) -> Station:
         with contextlib.ExitStack() as on_failure:

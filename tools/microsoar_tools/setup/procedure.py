@@ -15,7 +15,7 @@ from microsoar_tools.setup.autopilot import Autopilot
 from microsoar_tools.setup.backup import Backup, identity
 from microsoar_tools.setup.plan import Plan
 
-_ROUNDS = 3  # a change can bring other parameters to light
+_ROUNDS = 4  # a change can bring other parameters to light, and the script may not start
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,13 @@ class Procedure:
         self._backup = Backup(choices.out, identity(autopilot.station), choices.force)
         self._obstacle = ""  # to installing the script
         self._failure = ""  # of the script to start, at the last reboot
+        self._short_of_heap = self._withdrawn = False
+        self._at_start: dict[str, float] = {}
 
     def run(self) -> bool:
         """True if microsoar will engage, and a dead board would be survived."""
         parameters = self._read()
+        self._at_start = dict(parameters.values)
         plan = self._plan(parameters)
         for _ in range(_ROUNDS):
             if not plan:
@@ -69,25 +72,40 @@ class Procedure:
         if "SOAR_ENABLE" not in values:
             raise UserError(plan.errors[0].message)
         self._obstacle = dead_board.lack_of_lua(values)
-        if not (self._obstacle or self._failure):
+        if not (self._obstacle or self._withdrawn):
             try:
                 found = scripts.Scripts(Card(self._autopilot.station))
                 self._obstacle = found.obstacle(values)
             except CardError as error:
                 self._obstacle = str(error)
             if not self._obstacle:
-                plan.add_script(found, values, self._backup.values)
+                self._plan_script(plan, found, values)
         return plan
+
+    def _plan_script(self, plan: Plan, found: scripts.Scripts, values: dict[str, float]) -> None:
+        first = self._backup.values
+        if not self._failure:
+            plan.add_script(found, values, first)
+        elif self._short_of_heap:
+            if not plan.add_heap(found, values, first):
+                plan.withdraw_script(found, values, self._at_start)
+        elif script.VERSION_PARAMETER not in values:  # otherwise it runs, and does no harm
+            plan.withdraw_script(found, values, self._at_start)
 
     def _show(self, plan: Plan, values: dict[str, float]) -> None:
         say = self._say
-        say("It would:")
+        say(
+            f"The script did not start well: {self._failure}. It would now:"
+            if self._failure
+            else "It would:"
+        )
         if plan.changes:
             say(f"  save the old values in {self._backup.path}")
-        for path in plan.scripts.superseded if plan.scripts else ():
-            say(f"  set {path} aside, under a name that ArduPlane does not run")
-        if plan.scripts and not plan.scripts.installed:
-            say(f"  install {plan.scripts.path}")
+        if found := plan.scripts:
+            for path in [found.path] if plan.withdraws_script else found.superseded:
+                say(f"  rename {path} to {found.name_aside(path)}, which ArduPlane does not run")
+            if not found.installed:
+                say(f"  install {found.path}")
         for name, value in plan.changes.items():
             say(f"  change {name} from {values[name]:g} to {value:g} ({plan.reasons[name]})")
         say("  reboot the autopilot")
@@ -98,15 +116,19 @@ class Procedure:
         autopilot = self._autopilot
         autopilot.require_disarmed()
         self._backup.keep({name: parameters.values[name] for name in plan.changes})
-        if plan.scripts:
-            for path in plan.scripts.install():
-                self._say(f"The old script is now {path}")
+        if plan.scripts and plan.withdraws_script:
+            plan.scripts.set_aside(plan.scripts.path)
+            self._withdrawn = True
+        elif plan.scripts:
+            plan.scripts.install()
             autopilot.require_disarmed()  # over a radio, that took a while
         for name, value in plan.changes.items():
             parameters.write(name, value)
         self._say("Rebooting the autopilot")
         autopilot.reboot()
-        self._failure = "" if self._obstacle else autopilot.script_complaint()
+        if not (self._obstacle or self._withdrawn):
+            unheard, short_of_heap = autopilot.script_complaint(), autopilot.heap_complaint()
+            self._failure, self._short_of_heap = short_of_heap or unheard, bool(short_of_heap)
 
     def _report(self, plan: Plan, values: dict[str, float]) -> bool:
         say = self._say

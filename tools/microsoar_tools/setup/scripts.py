@@ -9,8 +9,9 @@ from microsoar_tools.live.card import Card
 _BUILT_IN = "@ROMFS/scripts"
 _CARD_BARRED = 2  # of SCR_DIR_DISABLE
 _CHECKSUMS = ("SCR_LD_CHECKSUM", "SCR_RUN_CHECKSUM")
-_ALONE_BYTES = 64 * 1024  # of SCR_HEAP_SIZE: Lua itself, and compiling the script
-_SHARE_BYTES = 32 * 1024  # what the script adds to others
+# Of SCR_HEAP_SIZE. A small autopilot has little to spare, so a second share is added only if asked.
+_ALONE_BYTES = 64 * 1024  # Lua itself, and compiling the script
+SHARE_BYTES = 32 * 1024  # what the script adds to others
 
 NAMES = ("SCR_HEAP_SIZE", "SCR_DIR_DISABLE", *_CHECKSUMS)
 
@@ -54,23 +55,27 @@ class Scripts:
 
     def heap_bytes(self, before_bytes: float) -> float:
         """The SCR_HEAP_SIZE that leaves the pilot's own scripts what they had."""
-        return max(before_bytes + _SHARE_BYTES * bool(self._others), _ALONE_BYTES)
+        return max(before_bytes + SHARE_BYTES * bool(self._others), _ALONE_BYTES)
 
-    def install(self) -> list[str]:
-        """Only a whole script gets a name that ArduPlane runs. Returns where old ones now are."""
-        card, draft, kept = self._card, self.path.removesuffix(".lua") + ".part", []
+    def install(self) -> None:
+        """Only a whole script gets a name that ArduPlane runs."""
+        card, draft = self._card, self.path.removesuffix(".lua") + ".part"
         if self._listing is None:
             card.make_folder(self._folder)
         if not self.installed:
             card.write(draft, script.source().encode())
-        taken = {path.lower() for path in self._listing or ()}
         for path in self.superseded:
-            names = (f"{path}.old{number}" for number in count(1))
-            kept.append(next(name for name in names if name.lower() not in taken))
-            card.rename(path, kept[-1])
+            self.set_aside(path)
         if not self.installed:
             card.rename(draft, self.path)
-        return kept
+
+    def set_aside(self, path: str) -> None:
+        self._card.rename(path, self.name_aside(path))
+
+    def name_aside(self, path: str) -> str:
+        taken = {each.lower() for each in self._listing or ()}
+        names = (f"{path}.old{number}" for number in count(1))
+        return next(name for name in names if name.lower() not in taken)
 
     def _read(self, listing: Mapping[str, int] | None) -> dict[str, bytes]:
         return {
