@@ -4,9 +4,12 @@ import pytest
 from pymavlink import mavutil
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from microsoar.hal.key import file_of
+from microsoar.link.signing import WRONG_KEY
 from microsoar_tools.deploy import catalogue, image
 from microsoar_tools.sim import Mode
-from support.installed import Flown, copy_off, installed_board, thermal_ahead
+from support.installed import Flown, copy_off, installed_board, parked, thermal_ahead
+from support.secret import KEY
 
 RED, GREEN, YELLOW, BLUE = 1, 2, 3, 4  # a pyboard's LEDs
 CARD = "hardware.card = RamDisk(2000)"
@@ -115,6 +118,16 @@ def test_an_error_that_it_survives_is_printed_once_with_its_place(flown):
     assert flown.run(35) == "time"
     assert flown.printed.count(place_of("link/codec.py", "= uart.any()") + "_fill") == 1
     assert "ZeroDivisionError" in flown.printed
+
+
+@pytest.mark.parametrize("stored", [KEY, bytes(32)], ids=["right", "wrong"])
+def test_it_signs_with_the_stored_key_and_shows_when_that_is_wrong(tmp_path, stored):
+    with installed_board(tmp_path) as board:
+        (tmp_path / image.KEY).write_bytes(file_of(stored))
+        flown = Flown(board, parked(key=KEY))
+        assert flown.run(10.5) == "time"
+    assert bool(flown.world.sent) == (stored == KEY)
+    assert (WRONG_KEY in flown.printed) == (shown(flown)[0] == {RED}) == (stored != KEY)
 
 
 @pytest.mark.parametrize("module", ["app", "loop"])
