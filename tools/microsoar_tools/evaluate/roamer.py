@@ -7,11 +7,13 @@ from microsoar.plan.strategy import Strategy
 
 
 class Roamer(Strategy):
-    def __init__(self, app: App, seed: int | None = None, bank_rad: float = 0.0) -> None:
+    def __init__(
+        self, app: App, seed: int | None = None, bank_rad: float = 0.0, eas_ms: float = 9.0
+    ) -> None:
         super().__init__(app.picture)
         app.supervisor.strategy = self
         self._rng = None if seed is None else random.Random(seed)
-        self._change_ms, self._eas_ms, self.bank_rad = 0.0, 9.0, bank_rad
+        self._change_ms, self._eas_ms, self.bank_rad = 0.0, eas_ms, bank_rad
 
     def cruise(self) -> bool:
         return True
