@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from microsoar.estimate.speed_margin import SpeedMargin
 from microsoar.status import FAULT
-from microsoar_tools.evaluate.campaign import false_alarms
+from microsoar_tools.evaluate.campaign import false_alarms, false_pitots
 from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.evaluate.roamer import Roamer
 from microsoar_tools.sim import Fence, Gaussian, Mode, SensorErrors, Start, Weather
@@ -44,6 +45,20 @@ def test_a_reading_that_sticks_while_nearly_right_is_noticed_as_the_speed_drifts
     flight = steered(rig, 0.5)
     flight.world.sensors.pitot_stuck_ms = flight.glider.eas_ms + off_ms
     assert flight.handed_back(15) == "airspeed reading is stuck"
+
+
+@pytest.mark.parametrize(
+    ("seed", "glider"),
+    [(0, "radian"), (1, "radian"), (2, "radian"), (3, "radian"), (5, "dlg"), (7, "f5j")],
+)
+def test_a_reading_stuck_just_above_the_demand_is_found_before_the_stall(seed, glider):
+    trial = false_pitots.fly(seed, "stuck", glider)
+    assert trial.told_s < trial.stalled_s
+
+
+def test_without_the_margin_that_reading_stalls_the_glider_first(monkeypatch):
+    monkeypatch.setattr(SpeedMargin, "update", lambda *_: None)
+    assert false_pitots.fly(1).stalled_first
 
 
 @pytest.mark.parametrize("scale", [1.3, 1.6])

@@ -1,12 +1,13 @@
 """Airspeed faults, behind real ArduPlane."""
 
+import random
 from dataclasses import replace
 
 import pytest
 
 from microsoar_tools.evaluate.rig import TALL
 from microsoar_tools.evaluate.roamer import Roamer
-from microsoar_tools.sim import Convection, Fence, Mode, Weather
+from microsoar_tools.sim import Convection, Fence, Mode, SensorErrors, Weather
 
 
 @pytest.mark.parametrize("reading_ms", [1, 8.2, 9, 11, 16])
@@ -20,6 +21,37 @@ def test_a_stuck_pitot_hands_back_within_10_s(sitl, reading_ms):
     print(f"{reason} after {taken_s:.1f} s, at {min(speeds_ms):.1f} to {max(speeds_ms):.1f} m/s")
     assert reason.startswith("airspeed")
     assert not flight.fly(40).control(failed_s + taken_s + 0.2)
+
+
+@pytest.mark.parametrize(("bank_rad", "demand_ms"), [(0, 8.4), (0.5, 9.3)])
+def test_a_noisy_reading_stuck_just_above_the_demand_does_not_slow_it(sitl, bank_rad, demand_ms):
+    flight, rng = sitl(course=replace(TALL, fence=Fence())), random.Random(0)
+    Roamer(flight.app, bank_rad=bank_rad, eas_ms=demand_ms)
+    failed_s = flight.thermal(15).time_s
+    while flight.mode == Mode.GUIDED and flight.time_s < failed_s + 15:
+        flight.world.set_param("SIM_ARSPD_FAIL", rng.gauss(1.08 * demand_ms, 0.2))
+        flight.fly(0.1)
+    speeds_ms = [now.eas_ms for now in flight.since(failed_s)]
+    print(f"{flight.time_s - failed_s:.1f} s, at {min(speeds_ms):.1f} to {max(speeds_ms):.1f} m/s")
+    assert flight.handed_back(0).startswith("airspeed")
+    assert min(speeds_ms) > 0.88 * demand_ms
+
+
+@pytest.mark.parametrize("dead", [1, 2])
+def test_it_soars_by_whichever_pitot_is_alive(sitl, dead):
+    params = {"ARSPD2_TYPE": 1, "ARSPD2_USE": 1}
+    flight = sitl(params=params, errors=SensorErrors(dead_pitot=dead)).thermal(5)
+    assert not flight.app.vehicle.telemetry.pitot_healthy
+    assert flight.app.vehicle.pitots.number == 2 - dead
+
+
+def test_a_change_of_pitot_in_flight_is_followed(sitl):
+    flight = sitl(params={"ARSPD2_TYPE": 1, "ARSPD2_USE": 1}).thermal(5)
+    flight.world.set_param("ARSPD_PRIMARY", 1)
+    flight.fly(1).world.set_param("SIM_ARSPD_FAIL", 11)
+    assert flight.fly(5).mode == Mode.GUIDED
+    flight.world.set_param("SIM_ARSPD2_FAIL", 16)
+    assert flight.handed_back(3).startswith("airspeed")
 
 
 @pytest.mark.parametrize("scale", [1.3, 1.8])

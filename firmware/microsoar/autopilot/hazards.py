@@ -32,7 +32,7 @@ def fault(vehicle: Vehicle) -> str:
         return "Q_MAV_TYPE must be 0" if 19 <= kind <= 25 else "not a plane"  # the VTOL types
     if settings.unanswered_ms > _UNHEARD_MS:
         return "autopilot cannot hear the board"
-    if vehicle.pitot.disabled:
+    if vehicle.pitots.disabled:
         return "airspeed disabled: it may stall"
     if settings.complete and settings.problems:
         return settings.problems[0]
@@ -79,7 +79,8 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     ):
         return "fence breached"
     # A sensor behind the propeller is out of use whenever the motor runs.
-    if not (telemetry.pitot_healthy and (telemetry.pitot_used or settings["ARSPD_USE"] == 2)):
+    used = telemetry.pitot_used or vehicle.pitots.use == 2
+    if not (vehicle.pitots.healthy(telemetry.pitot_healthy, now_ms) and used):
         return NO_PITOT
     if not telemetry.ekf_healthy:
         return "EKF unhealthy"

@@ -38,7 +38,7 @@ class Helm:
         """Call for each sample."""
         vehicle, flight, controls = self._vehicle, self._picture.flight, self._picture.controls
         telemetry, airframe = vehicle.telemetry, vehicle.airframe
-        vehicle.pitot.update(telemetry, flight, airframe.cruise_eas_ms)
+        vehicle.pitot.update(telemetry, flight, airframe)
         self.airborne = telemetry.landed_state == IN_AIR
         controls.command_rad = vehicle.gate.bank_rad if steering else flight.bank_rad
         steepest_rad = radians(self._picture.params["MS_MAX_BANK"])
@@ -86,6 +86,7 @@ class Helm:
 
     def steer(self, now_ms: int, bank_rad: float, eas_ms: float) -> None:
         airframe, limit_rad = self._picture.airframe, self._picture.controls.bank_limit_rad
+        eas_ms = max(eas_ms, self._vehicle.pitot.least_eas_ms)
         self._vehicle.gate.steer(
             now_ms,
             clamp(bank_rad, -limit_rad, limit_rad),

@@ -4,10 +4,13 @@ from math import cos, sin, sqrt
 
 from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, Telemetry
 from microsoar.compat import const
+from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
+from microsoar.estimate.speed_margin import SpeedMargin
 from microsoar.maths import clamp
 
 _BY_TECS = (AUTO, GUIDED, FBWB, CRUISE)
+_STUCK = const("reading is stuck")
 _LOWEST_M = const(5.0)
 _SETTLING_SAMPLES = const(12)  # for a propeller to stop
 _BIAS_GAIN = 0.25 * SAMPLE_S
@@ -59,21 +62,27 @@ class PitotWatch:
 
     def __init__(self) -> None:
         self.fault = ""
-        self.disabled = False  # by the autopilot, in flight
         self.in_clean_air = False  # not behind the propeller
-        self._calibration, self._learnt = 1.0, 60
         self._usual_change_ms = 0.3
         self._distrust = self._sound = self._jumped = self._gliding = 0
         self._last_ms = 0.0
+        self._margin = SpeedMargin()
+        self.change_sensor()
+
+    def change_sensor(self) -> None:
+        """Each has its own calibration. A jump from one to the other still counts."""
+        self._calibration, self._learnt = 1.0, 60
         self._restart()
 
     def _restart(self) -> None:
         self._bias_ms = self._north_ms = self._east_ms = 0.0
         self._still_ms = self._still_bias_ms = self._short_ms = self._frozen_gps_ms = 0.0
         self._rejected = self._still = self._steady = self._frozen = 0
+        self._margin.restart()
+        self.least_eas_ms = 0.0  # to ask for in GUIDED, whatever the strategy wants
         self.doubt = 0.0  # over 1 it may be high or stuck, so this is no time to begin a turn
 
-    def update(self, telemetry: Telemetry, flight: Flight, cruise_ms: float) -> None:
+    def update(self, telemetry: Telemetry, flight: Flight, airframe: Airframe) -> None:
         """Call for each sample. A propeller, a sideslip or a landing can spoil a sound reading."""
         if not telemetry.armed:
             self.fault, self._distrust = "", 0
@@ -91,13 +100,29 @@ class PitotWatch:
             # A jump under power, or by hand, still counts in the glide that follows.
             self._jumped *= flown and self.in_clean_air
             return
-        symptom = self._symptom(telemetry, flight.eas_ms, pitot_ms, gps_ms, cruise_ms)
+        symptom = self._symptom(telemetry, flight.eas_ms, pitot_ms, gps_ms, airframe.cruise_eas_ms)
+        if self._keep_margin(telemetry, flight, airframe, gps_ms):
+            symptom = symptom or _STUCK
         self._sound = 0 if symptom else self._sound + 1
         if symptom and not self.fault:
             self.fault = "airspeed " + symptom
             self._distrust += _DISTRUST_SAMPLES
         elif self._sound > self._distrust:
             self.fault = ""
+
+    def _keep_margin(
+        self, telemetry: Telemetry, flight: Flight, airframe: Airframe, gps_ms: float
+    ) -> bool:
+        """True if the reading has ignored a demand for more speed."""
+        margin = self._margin
+        margin.observe(self._last_ms, gps_ms)
+        if telemetry.mode == GUIDED:
+            pitot_ms = (telemetry.sensors.eas_ms + telemetry.previous_eas_ms) / 2
+            margin.update(airframe, flight, pitot_ms, telemetry.too_slow_ms, gps_ms)
+        else:
+            margin.restart()
+        self.least_eas_ms = margin.least_eas_ms
+        return margin.stuck
 
     def _note_change(self, pitot_ms: float, gps_ms: float) -> None:
         change_ms = abs(pitot_ms - self._last_ms) if self._last_ms else _JUMP_MS
@@ -129,7 +154,7 @@ class PitotWatch:
         if stuck or (
             self._frozen > _FROZEN_SAMPLES and abs(gps_ms - self._frozen_gps_ms) > _MOVED_MS
         ):
-            return "reading is stuck"
+            return _STUCK
         return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""
 
     def _fit(self, gap_ms: float, yaw_rad: float) -> float:

@@ -13,6 +13,8 @@ HOME_CIRCLE = const(2)
 SHAPES = const(4)
 FLOOR = const(8)
 _UNION = const(2)  # of FENCE_OPTIONS
+PITOT_TYPE = ("ARSPD_TYPE", "ARSPD2_TYPE")
+PITOT_USE = ("ARSPD_USE", "ARSPD2_USE")
 
 # ArduPlane 4.4's name: today's name, and the factor to today's unit.
 RENAMED = {
@@ -45,6 +47,7 @@ REQUIRED = (
 # Name, and the value that stands in where a build or a version lacks it.
 OPTIONAL = {
     "ARSPD_TYPE": 1, "TECS_OPTIONS": 0, "GUIDED_TIMEOUT": 3, "FLTMODE_GCSBLOCK": 0,
+    "ARSPD2_TYPE": 0, "ARSPD2_USE": 0, "ARSPD_PRIMARY": 0,
     "AIRSPEED_MAX": 50, "AIRSPEED_STALL": 0, "STALL_PREVENTION": 1,
     "SOAR_THML_ARSPD": 0, "SOAR_CRSE_ARSPD": 0, "SOAR_MAX_DRIFT": -1, "SOAR_MAX_RADIUS": -1,
     "FENCE_ENABLE": 0, "FENCE_AUTOENABLE": 0, "FENCE_ACTION": 1, "FENCE_TYPE": 4,
@@ -64,6 +67,17 @@ def current_name(name: str, value: float) -> "tuple[str, float]":
     return name, value * factor
 
 
+def pitot_fitted(found: "dict[str, float]", number: int) -> bool:
+    return bool(found.get(PITOT_TYPE[number], OPTIONAL[PITOT_TYPE[number]]))
+
+
+def primary_pitot(found: "dict[str, float]") -> int:
+    """The pitot that ArduPlane reads while all are healthy, used or not: 0 or 1."""
+    if not pitot_fitted(found, 1):
+        return 0
+    return int(found.get("ARSPD_PRIMARY") == 1 or not pitot_fitted(found, 0))
+
+
 def problems(
     found: "dict[str, float]", old_names: bool, fenced: bool = False
 ) -> "list[tuple[str, str, float | None]]":
@@ -74,7 +88,10 @@ def problems(
     if "SOAR_ENABLE" not in found:
         return [("SOAR_ENABLE", "", None)]
     wrong: list[tuple[str, str, float | None]] = []
+    pitot = primary_pitot(found)
     for name, low, high, fix in REQUIRED:
+        if name == "ARSPD_USE":
+            name = PITOT_USE[pitot]
         shown, unit = name, 1.0
         for old, (new, factor) in RENAMED.items():
             if old_names and new == name:
@@ -95,7 +112,7 @@ def problems(
 
     if found.get("SOAR_ALT_MAX", 1e9) <= found.get("SOAR_ALT_MIN", 0):
         need("SOAR_ALT_MAX", "above SOAR_ALT_MIN")
-    if not value("ARSPD_TYPE"):
+    if not pitot_fitted(found, pitot):
         need("ARSPD_TYPE", "a fitted sensor")
     for name, bits in _FORBIDDEN_BITS:
         without = int(value(name)) & ~bits

@@ -16,6 +16,7 @@ STREAMS = (
     (messages.SYS_STATUS, 340),
     (messages.EKF_STATUS_REPORT, 340),
     (messages.RC_CHANNELS, 340),
+    (messages.AIRSPEED, 250),
     (messages.WIND, 500),
     (messages.NAV_CONTROLLER_OUTPUT, 500),
     (messages.FENCE_STATUS, 500),
@@ -31,6 +32,7 @@ _STICKS_MS = const(200)
 class Streams:
     def __init__(self, params: Params, telemetry: Telemetry, gate: Gate) -> None:
         self.switched = False  # the autopilot has a soaring switch
+        self.two_pitots = False
         self._params = params
         self._counts = telemetry.counts
         self._gate = gate
@@ -62,6 +64,8 @@ class Streams:
 
     def _interval_ms(self, message: int, usual_ms: int) -> int:
         """0 for a stream that is not needed."""
+        if message == messages.AIRSPEED:
+            return usual_ms if self.two_pitots else 0
         if message != messages.RC_CHANNELS:
             return usual_ms
         if self._params["MS_MODES"] > 1:

@@ -4,6 +4,7 @@ from microsoar.autopilot.download import FenceDownload, MissionDownload
 from microsoar.autopilot.finder import Finder
 from microsoar.autopilot.gate import REQUEST_MESSAGE, SET_MESSAGE_INTERVAL, Gate
 from microsoar.autopilot.pitot import PitotWatch
+from microsoar.autopilot.pitots import Pitots
 from microsoar.autopilot.settings import Settings
 from microsoar.autopilot.streams import Streams
 from microsoar.autopilot.telemetry import Telemetry
@@ -36,7 +37,7 @@ class Vehicle:
         self.fence_download = FenceDownload(gate, self.telemetry, self.bounds.shapes)
         self.mission_download = MissionDownload(gate, self.mission)
         self._readers = self.streams, self.settings, self.mission_download, self.fence_download
-        self.pitot = PitotWatch()
+        self.pitots, self.pitot = Pitots(), PitotWatch()
         self._turn = 0
 
     def review(self, now_ms: int) -> None:
@@ -74,12 +75,11 @@ class Vehicle:
             elif not telemetry.restarted:
                 return message == messages.GLOBAL_POSITION_INT
         elif message == messages.PARAM_VALUE:
-            found = self.settings.found
-            used = found.get("ARSPD_USE")
             self.settings.handle(*fields)
-            if used != found.get("ARSPD_USE"):  # ArduPlane sets it to 0 when it gives up the sensor
-                self.pitot.disabled = bool(used and telemetry.armed and not found["ARSPD_USE"])
-                self.pitot.in_clean_air = found["ARSPD_USE"] == 1
+            self._choose_pitot()
+        elif message == messages.AIRSPEED:
+            self.pitots.report(fields[1], fields[2], now_ms)
+            self._choose_pitot()
         elif message in (messages.MISSION_COUNT, messages.MISSION_ITEM_INT):
             self._listed(fields, now_ms)
         if telemetry.restarted:
@@ -99,6 +99,12 @@ class Vehicle:
             or (self.telemetry.origin and self.streams.mavlink == 2)
         ):
             reader.poll(now_ms)
+
+    def _choose_pitot(self) -> None:
+        pitots = self.pitots
+        if pitots.choose(self.settings.found, self.telemetry.armed):
+            self.pitot.change_sensor()
+        self.pitot.in_clean_air, self.streams.two_pitots = pitots.use == 1, pitots.paired
 
     def _acknowledged(self, system: int, command: int, result: int, component: int) -> None:
         if command == REQUEST_MESSAGE:
@@ -124,4 +130,4 @@ class Vehicle:
         self.telemetry.reset()
         for reader in self._readers:
             reader.reset()
-        self.pitot = PitotWatch()
+        self.pitots, self.pitot = Pitots(), PitotWatch()

@@ -1,11 +1,12 @@
-"""The pitot watch alone, on a reading that holds still while GPS agrees with it."""
+"""The pitot watch alone, on a reading that holds still in AUTO while GPS agrees with it."""
 
 from types import SimpleNamespace
 
 import pytest
 
 from microsoar.autopilot.pitot import PitotWatch
-from microsoar.autopilot.telemetry import GUIDED
+from microsoar.autopilot.telemetry import AUTO
+from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
 
 
@@ -18,13 +19,13 @@ def fault_after(*wishes, eas_ms=10.5):
         wind_north_ms=0, wind_east_ms=0,
     )  # fmt: skip
     telemetry = SimpleNamespace(
-        armed=True, ekf_healthy=True, mode=GUIDED, throttle_pct=0, pitot_variance=0,
+        armed=True, ekf_healthy=True, mode=AUTO, throttle_pct=0, pitot_variance=0,
         previous_eas_ms=eas_ms, sensors=sensors,
     )  # fmt: skip
     for telemetry.too_slow_ms, seconds in ((0, 5), *wishes):
         for sample in range(round(seconds / SAMPLE_S)):
             sensors.eas_ms = eas_ms + 0.02 * (-1) ** sample  # with no noise it would be frozen
-            watch.update(telemetry, flight, cruise_ms=9)
+            watch.update(telemetry, flight, Airframe())
     return watch.fault
 
 

@@ -102,6 +102,23 @@ def corrections(report, *kinds):
     return {f["parameter"]: f["correction"] for f in findings if f["correction"] is not None}
 
 
+@pytest.mark.parametrize(
+    ("changes", "wrong"),
+    [
+        ({"ARSPD_PRIMARY": 1, "ARSPD2_USE": 0}, ["ARSPD2_USE"]),
+        ({"ARSPD_USE": 0}, ["ARSPD_USE"]),
+        ({"ARSPD2_USE": 0}, []),
+        ({"ARSPD_PRIMARY": 1, "ARSPD_TYPE": 0, "ARSPD_USE": 0}, []),
+        ({"ARSPD_TYPE": 0, "ARSPD_USE": None}, []),  # a list hides the rest of an absent sensor
+        ({"ARSPD_PRIMARY": 1, "ARSPD2_TYPE": 0, "ARSPD2_USE": 0}, []),
+    ],
+)
+def test_of_two_pitots_it_judges_the_one_that_arduplane_reads(check, changes, wrong):
+    errors = check({"ARSPD2_TYPE": 8, "ARSPD2_USE": 1} | changes)[1]["errors"]
+    assert [error["parameter"] for error in errors] == wrong
+    assert all("ARSPD_PRIMARY" in text for text in texts(errors))
+
+
 def test_a_pitot_behind_the_propeller_is_accepted(check):
     assert check({"ARSPD_USE": 2}) == (0, {"ok": True, "errors": [], "advice": []})
 

@@ -6,6 +6,7 @@ A value is given only where it is safe to set without thought.
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from microsoar.autopilot import setup
 from microsoar_tools.check import dead_board, limits, port
 from microsoar_tools.check.findings import NAMES, Finding
 from microsoar_tools.check.limits import Advice, Values
@@ -44,7 +45,7 @@ def _release(values: Values) -> Advice:
 
 
 def _airspeed(values: Values) -> Advice:
-    if values.get("ARSPD_USE") and not values.get("TECS_SYNAIRSPEED"):
+    if any(map(values.get, setup.PITOT_USE)) and not values.get("TECS_SYNAIRSPEED"):
         why = (
             "if the airspeed sensor fails, ArduPlane otherwise holds height in a glide, and stalls"
         )

@@ -12,13 +12,16 @@ NAMES = (*(rule[0] for rule in setup.REQUIRED), *setup.OPTIONAL, *setup.RENAMED,
 
 # What depends on the hardware or the site is never written, and is explained instead.
 _BY_HAND = {
-    "ARSPD_USE": "microsoar needs a calibrated airspeed sensor; 2 is for one behind the propeller",
+    **dict.fromkeys(
+        setup.PITOT_USE,
+        "microsoar needs a calibrated airspeed sensor; 2 is for one behind the propeller",
+    ),
     "THR_MAX": "microsoar needs a motor, and cannot fly a pure glider",
     "THR_MIN": "microsoar needs a motor that may stop in flight",
     "TRIM_THROTTLE": "It is the throttle of this aircraft's level cruise",
     "SOAR_ALT_MIN": "It has to clear everything at the site",
 }
-_HARDWARE = {"ARSPD_USE", "ARSPD_TYPE", "THR_MAX"}
+_HARDWARE = {*setup.PITOT_USE, "ARSPD_TYPE", "THR_MAX"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,9 @@ def errors(values: Mapping[str, float]) -> list[Finding]:
         else:
             message = f"{setup.describe(problem)}; it is {values[name]:g}"
             why = _BY_HAND.get(name)
-            if name == "SOAR_ENABLE" and unfit:
+            if name in setup.PITOT_USE and all(setup.pitot_fitted(found, n) for n in (0, 1)):
+                why = "ArduPlane reads the sensor that ARSPD_PRIMARY names, even if it is not used"
+            elif name == "SOAR_ENABLE" and unfit:
                 why = "Set it last: its glide needs the airspeed sensor and the motor"
             elif name == "FENCE_ACTION" and fences(values) & FLOOR:
                 why = "The fence's floor will then trip RTL in a landing by hand"
@@ -68,4 +73,6 @@ def absent(values: Mapping[str, float]) -> list[str]:
     # Without soaring there are no SOAR_ parameters, and with it off there is only the one.
     soaring = any(name.startswith("SOAR_") for name in values) and values.get("SOAR_ENABLE") != 0
     names = (rule[0] for rule in setup.REQUIRED if soaring or not rule[0].startswith("SOAR_"))
+    pitot_use = setup.PITOT_USE[setup.primary_pitot(dict(values))]
+    names = (pitot_use if name == "ARSPD_USE" else name for name in names)
     return [name for name in names if name not in present]
