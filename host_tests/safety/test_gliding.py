@@ -191,7 +191,8 @@ def test_without_a_map_it_holds_the_ceiling_to_the_end_of_a_line_of_lift(rig, st
         thermals=tuple(Gaussian(north_m, 0, 1.1, 90) for north_m in range(150, 950, 90))
     )
     course = replace(OPEN, band_m=(50, 110, 160))
-    flight = rig({"MS_STRATEGY": strategy}, course=course, weather=weather)
+    ms = {"MS_STRATEGY": strategy, "MS_VSPEED": 3}  # the way out of a circle could miss the line
+    flight = rig(ms, course=course, weather=weather, start=Start(height_m=130))
     since_s = flight.until(lambda: flight.glider.north_m > 400, 200)
     flight.until(lambda: flight.glider.north_m > 800, 90)
     assert {now.mode for now in flight.truth if now.time_s > since_s} == {Mode.GUIDED}
