@@ -57,7 +57,7 @@ class Board:
     def change_files(self):
         self.change(self.files.clear if self.identity.is_stm32 else lambda: None)
 
-    def reset(self):
+    def reset(self, tries=2):
         pass
 
     def load(self, *scripts):

@@ -111,13 +111,13 @@ class Board:
             machine, version, platform, Target.from_code(mpy), ulab, heap_bytes, has_romfs
         )
 
-    def reset(self) -> None:
+    def reset(self, tries: int = 2) -> None:
         """Start again with an empty heap, without running main.py."""
         self._loaded.clear()
         if self.identity.platform in _PROCESSES:
             self.run(_FORGET)
         else:
-            _enter_raw_repl(self.transport, self.port, soft_reset=True)
+            _enter_raw_repl(self.transport, self.port, True, tries)
 
     def restart(self, greeting: str, patience_s: float) -> str:
         """Reset the board and let go of it. Returns what it prints, up to the greeting."""
@@ -223,8 +223,10 @@ def connect(port: str) -> Iterator[Board]:
             transport.serial.close()
 
 
-def _enter_raw_repl(transport: SerialTransport, port: str, soft_reset: bool) -> None:
-    for _ in range(2):  # the first try may lose a byte
+def _enter_raw_repl(
+    transport: SerialTransport, port: str, soft_reset: bool, tries: int = 2
+) -> None:
+    for _ in range(tries):  # the first try may lose a byte
         # mpremote prints what it did receive.
         with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
             transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=_REPLY_S)

@@ -114,7 +114,7 @@ class SafeCopy:
 
     def _restore(self, saved: Contents, feeder: str) -> None:
         self._board.do(_UNFORMAT)
-        self._board.reset()
+        self._board.reset(tries=20)  # formatting takes a dozen erases, each of up to 4 s
         self._board.do(feeder)
         drive = Drive(self._board)
         for name in drive.entries().keys() - saved.keys():
