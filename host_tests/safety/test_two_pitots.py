@@ -23,12 +23,15 @@ def paired(rig, changes=(), dead=0):
         ({}, 2),
         ({"ARSPD2_USE": 0}, 2),
         ({"ARSPD_PRIMARY": 1, "ARSPD_USE": 0}, 1),
-        ({"ARSPD_TYPE": 0, "ARSPD_USE": 0}, 0),
     ],
 )
 def test_it_soars_while_the_pitot_that_is_read_is_sound(rig, changes, dead):
     flight = paired(rig, changes, dead).thermal(3)
     assert [text.split(":")[1] for text in flight.texts] == [" ready", " thermal"]
+
+
+def test_it_stays_out_with_no_first_sensor_since_arduplane_then_starts_neither(rig):
+    assert not paired(rig, {"ARSPD_TYPE": 0, "ARSPD_USE": 0}).fly(20).control()
 
 
 def test_a_primary_that_is_not_used_is_a_mistake_in_the_set_up(rig):

@@ -112,10 +112,11 @@ class Scenario:
         return self
 
     def read(self, name):
-        since_s = self.time_s
+        """SITL answers from a thread that runs on the host's clock."""
+        self.latest.pop("PARAM_VALUE", None)
         self.mav.param_request_read_send(1, 1, name.encode(), -1)
-        replies = self.fly(0.5).messages("PARAM_VALUE", since_s)
-        return next(reply.param_value for _, reply in replies if reply.param_id == name)
+        self.until(lambda: getattr(self.latest.get("PARAM_VALUE"), "param_id", "") == name, 15)
+        return self.latest["PARAM_VALUE"].param_value
 
     def order(self, message):
         """From the operator. Returns the autopilot's answer to them, if it gives one."""

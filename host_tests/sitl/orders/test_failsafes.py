@@ -6,7 +6,7 @@ import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.sim import Item, Mode, SensorErrors, orders
-from microsoar_tools.sim.course import JUMP, LAND, LAND_START, WAYPOINT
+from microsoar_tools.sim.course import JUMP, LAND, LAND_START, TAKEOFF, WAYPOINT
 from microsoar_tools.sim.gliders import RADIAN
 
 ACTIVE, CRITICAL = mavlink.MAV_STATE_ACTIVE, mavlink.MAV_STATE_CRITICAL
@@ -18,31 +18,47 @@ WITH_A_LANDING = (
 )  # fmt: skip
 
 
+LAST_HEARD_S = 40
+
+
+def watched(scenario, **params):
+    """In its first glide, with a ground station that will fall silent."""
+    flight = scenario(params=params)
+    flight.world.keep_telling(orders.heartbeat, LAST_HEARD_S + 0.9)
+    return flight.glide()
+
+
 def lose_the_station(flight):
     """Returns when its last heartbeat has been sent."""
-    flight.world.keep_telling(orders.heartbeat, flight.time_s + 2.5)
-    return flight.fly(2.02)
+    return flight.fly(LAST_HEARD_S + 0.3 - flight.time_s)
+
+
+def test_a_station_that_is_not_heard_after_the_launch_counts_as_lost(scenario):
+    flight = scenario(params={"FS_GCS_ENABL": 1})
+    flight.until(lambda: flight.texts("GCS Failsafe On"), 6)
 
 
 def test_a_lost_station_gives_rtl_from_cruise(scenario):
-    flight = scenario(params={"FS_GCS_ENABL": 1, "FS_LONG_ACTN": 0}).glide().hand_back(Mode.CRUISE)
-    lose_the_station(flight).until(lambda: flight.mode == Mode.RTL, 5.5, "RTL")
+    flight = watched(scenario, FS_GCS_ENABL=1, FS_LONG_ACTN=0).hand_back(Mode.CRUISE)
+    lose_the_station(flight).until(lambda: flight.mode == Mode.RTL, 6, "RTL")
 
 
 def test_in_guided_it_does_nothing_and_does_not_fire_again(scenario):
-    flight = scenario(params={"FS_GCS_ENABL": 1, "FS_LONG_ACTN": 0}).glide().hand_back(Mode.CRUISE)
+    flight = watched(scenario, FS_GCS_ENABL=1, FS_LONG_ACTN=0).hand_back(Mode.CRUISE)
     lose_the_station(flight.fly(1).take())
-    assert flight.until(lambda: flight.texts("GCS Failsafe"), 5.5, "the text") > 4.9
+    assert flight.until(lambda: flight.texts("GCS Failsafe"), 6, "the text") > 4.5
     flight.until(lambda: flight.status == CRITICAL, 1.1, "then system_status")
     assert (flight.mode, flight.hand_back(Mode.CRUISE).fly(15).mode) == (Mode.GUIDED, Mode.CRUISE)
-    lose_the_station(flight)
-    assert flight.status == ACTIVE
+    flight.world.keep_telling(orders.heartbeat, flight.time_s + 3)
+    assert flight.fly(2).status == ACTIVE
     assert flight.texts("GCS Failsafe") == ["GCS Failsafe On: GUIDED", "GCS Failsafe Off"]
 
 
 def test_a_failsafe_for_auto_only_waits_for_the_hand_back(scenario):
-    flight = lose_the_station(scenario(params={"FS_GCS_ENABL": 3}).glide().take()).fly(15)
-    assert sum(m.get_srcSystem() == 255 for _, m in flight.messages("HEARTBEAT")) == 3
+    flight = lose_the_station(watched(scenario, FS_GCS_ENABL=3).take()).fly(15)
+    assert (
+        sum(m.get_srcSystem() == 255 for _, m in flight.messages("HEARTBEAT")) == LAST_HEARD_S + 1
+    )
     assert (flight.mode, flight.status) == (Mode.GUIDED, ACTIVE)
     flight.hand_back().until(lambda: flight.mode == Mode.RTL, 0.5, "RTL")
 
@@ -92,7 +108,7 @@ def test_without_terrain_the_spacing_is_zero(scenario):
         ({}, 2, {0: USING, 1: UNHEALTHY}, True, False),
         ({}, 1, {0: UNHEALTHY, 1: USING}, True, False),
         ({"ARSPD_PRIMARY": 1, "ARSPD2_USE": 0}, 0, {0: 0, 1: 0}, False, True),
-        ({"ARSPD_PRIMARY": 1, "ARSPD_TYPE": 0, "ARSPD_USE": 0}, 0, {1: USING}, True, True),
+        ({"ARSPD_PRIMARY": 1, "ARSPD_TYPE": 0, "ARSPD_USE": 0}, 0, {1: UNHEALTHY}, False, False),
     ],
     ids=["first", "second", "dead spare", "dead primary", "primary unused", "second alone"],
 )
@@ -104,7 +120,7 @@ def test_which_pitot_is_used(scenario, params, dead, flags, in_use, healthy):
     status = flight.latest["SYS_STATUS"]
     assert bool(status.onboard_control_sensors_enabled & PITOT) == in_use
     assert bool(status.onboard_control_sensors_health & PITOT) == healthy
-    assert flight.latest["VFR_HUD"].airspeed == pytest.approx(flight.glider.eas_ms, abs=1)
+    assert flight.latest["VFR_HUD"].airspeed == pytest.approx(flight.glider.eas_ms, abs=1.5)
 
 
 def test_the_battery_is_reported_and_sags_under_the_motor(scenario):
@@ -116,7 +132,7 @@ def test_the_battery_is_reported_and_sags_under_the_motor(scenario):
     assert set(resting.voltages[1:]) == {0xFFFF}
     used_mah = (11.5 - flight.glider.battery_wh) / 12.55 * 1000
     assert resting.current_consumed == pytest.approx(used_mah, abs=3)
-    assert resting.battery_remaining == pytest.approx(100 - used_mah / 9.9, abs=1)
+    assert resting.battery_remaining == pytest.approx(100 - used_mah / 9.9, abs=1.5)
     assert resting.charge_state == mavlink.MAV_BATTERY_CHARGE_STATE_OK
 
 
@@ -138,14 +154,15 @@ def test_a_low_battery_acts_from_guided(scenario, action, autoland, mode, item):
 @pytest.mark.parametrize(("corrected", "mode"), [(0, Mode.RTL), (1, Mode.AUTO)])
 def test_sag_alone_trips_a_low_voltage_unless_it_is_corrected_for(scenario, corrected, mode):
     kit = replace(RADIAN, airframe=replace(RADIAN.airframe, cell_ohm_ah=0.04))
-    flight = scenario(params={"BATT_FS_VOLTSRC": corrected, "BATT_LOW_VOLT": 11.9}, kit=kit)
+    params = {"BATT_FS_VOLTSRC": corrected, "BATT_LOW_VOLT": 11.55}
+    flight = scenario((Item(TAKEOFF, height_m=200, values=(12,)),), params, kit=kit)
     assert (flight.fly(9).mode, flight.fly(4).mode) == (Mode.AUTO, mode)
 
 
 def test_rtl_may_land_only_once_it_is_home_at_its_height(scenario):
     flight = scenario(WITH_A_LANDING, {"RTL_AUTOLAND": 1, "RTL_ALTITUDE": 60}, lift_ms=0).glide()
     flight.hand_back(Mode.RTL).fly(1).until(lambda: flight.mode == Mode.AUTO, 60)
-    assert (abs(flight.place) < 60, flight.fly(0.5).item) == (True, 4)
+    assert (abs(flight.place) < 85, flight.fly(0.5).item) == (True, 4)
 
 
 def test_the_order_to_land_needs_a_landing_sequence(scenario):

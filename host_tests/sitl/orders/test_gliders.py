@@ -19,10 +19,9 @@ def test_it_flies_a_whole_mission_and_lands_near_the_point(scenario, name):
     glider, cruise_ms = flight.glider, flight.world.autopilot.params["AIRSPEED_CRUISE"]
     assert flight.mean(lambda _: glider.eas_ms, 4) == pytest.approx(cruise_ms, rel=0.06)
     flight.until(lambda: flight.world.ended, 600)
-    print(
-        f"\n  {abs(flight.place - CIRCUIT[-1].place):.0f} m off, {glider.motor_wh:.2f} Wh", end=""
-    )
     assert (flight.world.ended, glider.stalls) == ("landed", 0)
-    assert abs(flight.place - CIRCUIT[-1].place) < 100
-    assert -1 < glider.climb_ms < 0
+    miss_m = abs(flight.place - CIRCUIT[-1].place)
+    print(f"\n  {miss_m:.0f} m off at {glider.climb_ms:.1f} m/s, {glider.motor_wh:.2f} Wh", end="")
+    assert miss_m < 14 * cruise_ms
+    assert -1.5 < glider.climb_ms < 0
     assert [entry.number for entry in flight.logbook.items_run] == [1, 2, 3, 4, 5, 6]

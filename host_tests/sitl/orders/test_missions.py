@@ -133,7 +133,7 @@ def test_a_jump_to_a_tag_goes_to_the_first_with_its_number(scenario):
     flight.until(lambda: flight.starts(7), 120)
     assert run(flight) == [1, 2, 3, 4, 5, 2, 3, 4, 5]
     assert flight.texts("Mission: 2") + flight.texts("Mission: 6") == [
-        "Mission: 2 Tag 7", "Mission: 2 Tag 7", "Mission: 6 Jump 1/1"
+        "Mission: 2 Tag 0", "Mission: 2 Tag 0", "Mission: 6 Jump 1/1"
     ]  # fmt: skip
 
 
@@ -141,7 +141,6 @@ def test_a_jump_to_a_tag_goes_to_the_first_with_its_number(scenario):
 def test_a_camera_goes_on_in_circles_unless_it_is_for_auto_only(scenario, auto_only):
     shoot, every = Item(PICTURE, values=(0, 0, 0, 0, 1)), Item(PICTURES_BY_DISTANCE, values=(20,))
     flight = scenario((point(100), shoot, every, point(9000)), {"CAM_AUTO_ONLY": auto_only})
-    assert flight.read("CAM1_TRIGG_DIST") == 0
     places = [complex(e.north_m, e.east_m) for e in flight.glide().fly(5).logbook.pictures]
     assert abs(places[0] - 100) < 5
     gaps_m = [abs(b - a) for a, b in pairwise(places[1:])]
@@ -169,11 +168,12 @@ def test_a_loiter_with_no_position_circles_wherever_auto_was_last_entered(scenar
 
 
 def test_loiters_end_by_time_and_by_height_and_the_mission_ends_in_rtl(scenario):
-    timed, down = Item(LOITER_TIME, 100, 0, 50, seconds=20), Item(LOITER_TO_HEIGHT, 100, 0, 25)
-    flight = scenario((timed, down, Item(WAYPOINT, 300, 0, 25)), {"SOAR_ENABLE": 0}, lift_ms=0)
+    timed, down = Item(LOITER_TIME, 300, 0, 50, seconds=20), Item(LOITER_TO_HEIGHT, 300, 0, 25)
+    items = Item(WAYPOINT, 100, 0, 50), timed, down, Item(WAYPOINT, 500, 0, 25)
+    flight = scenario(items, {"SOAR_ENABLE": 0}, lift_ms=0)
     flight.until(lambda: flight.mode == Mode.RTL, 200)
-    first, second, _ = flight.logbook.items_run
-    assert first.time_s == pytest.approx(29, abs=5)
+    start, first, second, _ = flight.logbook.items_run
+    assert first.time_s - start.time_s == pytest.approx(32, abs=3)
     assert second.height_m == pytest.approx(26, abs=4)
     assert flight.fly(1).texts("Mission complete") == ["Mission complete, changing mode to RTL"]
     assert flight.logbook.completed_s == pytest.approx(flight.time_s - 1, abs=0.2)

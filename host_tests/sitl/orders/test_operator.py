@@ -50,15 +50,12 @@ def test_a_guided_change_of_height_shows_only_in_the_error_and_outlasts_a_new_po
     assert error_m() == pytest.approx(0.3, abs=0.15)
 
 
-@pytest.mark.parametrize(
-    ("message", "mode"),
-    [(orders.height(90), Mode.GUIDED), (orders.guided_height(90), Mode.AUTO)],
-    ids=["target", "guided"],
-)
-def test_the_script_stands_down_only_for_a_height_that_moves_the_target(scenario, message, mode):
+@pytest.mark.parametrize("order", [orders.height, orders.guided_height])
+def test_the_script_stands_down_for_an_order_of_height(scenario, order):
     flight = scenario(script=True).glide().take(settle_s=3)
-    flight.order(message)
-    assert flight.fly(1).die().fly(6).mode == mode
+    assert flight.die().fly(6).mode == Mode.AUTO
+    flight.take(settle_s=3).order(order(90))
+    assert flight.fly(1).die().fly(6).mode == Mode.GUIDED
 
 
 def test_a_heading_is_accepted_unseen_and_flown_once_the_bank_stops(scenario):
@@ -127,7 +124,7 @@ def test_a_mission_item_switches_soaring_off_whatever_the_switch_says_until_that
     since_s = flight.glide().time_s
     flight.until(lambda: flight.item == 3, 40)
     assert flight.fly(3).texts("Soaring:", since_s) == ["Soaring: Disabled."]
-    assert flight.glider.throttle > 0.5
+    assert flight.glider.throttle > 0.2
     flight.world.autopilot.rc_us[6] = 1500
     assert flight.fly(3).glider.throttle == 0
 

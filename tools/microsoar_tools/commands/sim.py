@@ -121,7 +121,7 @@ def command(
     """Fly a simulated mission, and write a .tlog and an HTML report."""
     from microsoar_tools.report.flight import render
     from microsoar_tools.report.page import titled
-    from microsoar_tools.sim import COURSES, GLIDERS, Runner, Setup
+    from microsoar_tools.sim import COURSES, GLIDERS, Runner, Setup, orders
     from microsoar_tools.sim.outcome import Judge
     from microsoar_tools.sim.sitl import open_world
     from microsoar_tools.sim.sortie import recorder, site, summary, weather
@@ -159,6 +159,8 @@ def command(
     )  # fmt: skip
     with open_world(setup, autopilot) as world:
         site.run_motor_up(world, aircraft)
+        if aircraft.autopilot.get("FS_GCS_ENABL"):
+            world.keep_telling(orders.heartbeat, limit_s)
         runner = Runner(world, (lambda uart: App(uart, values)) if board else None)
         app = runner.companion
         if app and app.fault():

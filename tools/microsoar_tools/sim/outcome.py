@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
+from microsoar_tools.sim import orders
 from microsoar_tools.sim.arduplane.modes import Mode
 from microsoar_tools.sim.clock import SLOW_TICKS
 from microsoar_tools.sim.course import LAND, LAND_START, PLACED, TAKEOFF
@@ -29,6 +30,7 @@ class Outcome:
     landing_miss_m: float | None
     fence_breaches: int
     stalls: int
+    landing_stalls: int  # those of them on the last leg of a landing, or in the flare
     failsafes: tuple[str, ...]  # the autopilot's words for each
     items: tuple[Entry, ...]  # as Logbook.items_run
     pictures: tuple[Entry, ...]
@@ -41,6 +43,7 @@ class Judge:
         self._world = world
         self._highest_m = -inf
         self._off_leg_m = 0.0
+        self._stalls_aloft = 0
         self._number = 0  # of the item whose leg this is
         self._leg = (complex(world.glider.north_m, world.glider.east_m),) * 2
         self._over_s: float | None = None
@@ -79,6 +82,7 @@ class Judge:
             else None,
             fence_breaches=breaches,
             stalls=glider.stalls,
+            landing_stalls=glider.stalls - self._stalls_aloft if landed else 0,
             failsafes=failsafes,
             items=tuple(world.logbook.items_run),
             pictures=tuple(world.logbook.pictures),
@@ -91,6 +95,7 @@ class Judge:
         items, params = world.setup.course.items, world.autopilot.params
         item = items[logbook.flying - 1]
         if logbook.flying != self._number:
+            self._stalls_aloft = world.glider.stalls
             self._number = logbook.flying
             goes_on = item.command == TAKEOFF or item.command not in PLACED
             end = self._leg[1] if goes_on else place if item.here else item.place
@@ -115,6 +120,8 @@ def fly_mission(setup: Setup, board: Callable[[Uart], Companion] | None = None,
     of ArduPlane's SITL binary, in place of our model.
     """
     with open_world(replace(setup, keep_sent=False), autopilot) as world:
+        if world.autopilot.params["FS_GCS_ENABL"]:
+            world.keep_telling(orders.heartbeat, limit_s)
         judge = Judge(world)
         Runner(world, board).run(limit_s, stop=judge.tick)
         return judge.outcome()

@@ -124,7 +124,7 @@ def scores(rows: list[Any]) -> dict[str, Any]:
             "other_items": sum(
                 a["items"] != b["items"] for a, b in zip(flights, bare, strict=True)
             ),
-            "stalls": int(column("stalls").sum()),
+            "stalls": int((column("stalls") - column("landing_stalls")).sum()),
         }
     return {"count": len(rows), "scores": found}
 
@@ -136,7 +136,7 @@ _ROWS = {
     "Most over the ceiling (m)": ("most_over_ceiling_m", ".0f"),
     "Missions not finished": ("unfinished", "d"),
     "Missions whose items ran differently": ("other_items", "d"),
-    "Stalls": ("stalls", "d"),
+    "Stalls before the landing": ("stalls", "d"),
 }
 
 

@@ -33,10 +33,9 @@ class Airspeed:
         return bool(self._params[_TYPE[pitot]])
 
     def healthy(self, pitot: int) -> bool:
-        sensors = self._sensors
-        return (sensors.second_healthy if pitot else sensors.airspeed_healthy) and self.fitted(
-            pitot
-        )
+        """With no first sensor, ArduPlane never starts the second."""
+        answers = self._sensors.second_healthy if pitot else self._sensors.airspeed_healthy
+        return answers and self.fitted(pitot) and self.fitted(0)
 
     def next_to_report(self) -> int | None:
         for pitot in (1 - self._reported, self._reported):

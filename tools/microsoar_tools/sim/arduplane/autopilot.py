@@ -11,10 +11,9 @@ from microsoar_tools.sim.arduplane.control import Energy, RollLoop, clamp
 from microsoar_tools.sim.arduplane.failsafes import BatteryWatch, StationWatch
 from microsoar_tools.sim.arduplane.geofence import Geofence
 from microsoar_tools.sim.arduplane.guided import Guided
-from microsoar_tools.sim.arduplane.loiter import ON_THE_CIRCLE
 from microsoar_tools.sim.arduplane.mission import Mission
 from microsoar_tools.sim.arduplane.modes import HAND_FLOWN, SOARED, STEERED, Mode
-from microsoar_tools.sim.arduplane.navigation import circle_radius_m
+from microsoar_tools.sim.arduplane.navigation import circle_radius_m, joins_circle
 from microsoar_tools.sim.arduplane.params import Parameters
 from microsoar_tools.sim.arduplane.soaring import Soaring
 from microsoar_tools.sim.arduplane.speed import Speed
@@ -168,6 +167,7 @@ class Autopilot:
 
     def restart_clock(self) -> None:
         self.now_ms = 0
+        self.station.heard_ms = 0
         self._breaches.restart_clock()
 
     def force(self, axis: str, value: float) -> None:
@@ -205,7 +205,7 @@ class Autopilot:
         if self.mode == Mode.AUTO:
             self._run_mission(place)
         elif self.mode == Mode.RTL and not self._sought_landing:
-            self._seek_landing(place, height_m)
+            self._seek_landing(place, velocity, height_m)
         self.soaring.update(height_m)
         self.camera.update(place)
         self._demand_bank(self._steering.bank_rad(place, velocity))
@@ -227,11 +227,11 @@ class Autopilot:
         elif mission.item.command == RETURN:
             self.set_mode(Mode.RTL, "mission")
 
-    def _seek_landing(self, place: complex, height_m: float) -> None:
+    def _seek_landing(self, place: complex, velocity: complex, height_m: float) -> None:
         when = self.params["RTL_AUTOLAND"]
         if when == _LAND_AT_ONCE or (
             when == _LAND_FROM_HOME
-            and abs(place - self.target) < ON_THE_CIRCLE * abs(self.radius_m)
+            and joins_circle(self.params, place - self.target, velocity, self.radius_m)
             and abs(height_m - self.target_height_m) < _AT_RETURN_HEIGHT_M
         ):
             self._sought_landing = not self.land("automatic landing")

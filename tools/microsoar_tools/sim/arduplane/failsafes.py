@@ -89,17 +89,17 @@ class BatteryWatch:
 
 
 class StationWatch:
-    """It acts once, on the mode of that moment, and only if the station has ever been heard."""
+    """It acts once, on the mode of that moment, even if no station has ever been heard."""
 
     def __init__(self, plane: "Autopilot") -> None:
         self._plane = plane
         self.lost = False
-        self.heard_ms: int | None = None
+        self.heard_ms = plane.now_ms
         self._checked_ms = 0
 
     def update(self) -> None:
         plane, params = self._plane, self._plane.params
-        if self.heard_ms is None or abs(plane.now_ms - self._checked_ms) < _STATION_PERIOD_MS:
+        if abs(plane.now_ms - self._checked_ms) < _STATION_PERIOD_MS:
             return
         self._checked_ms = plane.now_ms
         silent_s, enabled = (plane.now_ms - self.heard_ms) / 1000, params["FS_GCS_ENABL"]

@@ -3,9 +3,9 @@
 from cmath import phase
 from math import radians, tau
 
+from microsoar_tools.sim.arduplane.navigation import joins_circle
+from microsoar_tools.sim.arduplane.params import Parameters
 from microsoar_tools.sim.course import LOITER, LOITER_TO_HEIGHT, LOITER_TURNS, Item
-
-ON_THE_CIRCLE = 1.3  # radii from the centre, within which a loiter counts as reached
 
 _LINED_UP_RAD = radians(10)  # and as much more after each further turn
 _AT_HEIGHT_M = 5.0
@@ -15,7 +15,10 @@ _PATIENCE_RAD = 3 * tau  # a loiter to a height gives up after this much with no
 class Loiter:
     """It is timed or counted from when it is reached, and left facing the next item."""
 
-    def __init__(self, item: Item, centre: complex, after: complex | None) -> None:
+    def __init__(
+        self, params: Parameters, item: Item, centre: complex, after: complex | None
+    ) -> None:
+        self._params = params
         self._item, self._centre, self._after = item, centre, after
         self._offset: complex | None = None  # from the centre; None until the circle is reached
         self._reached_s = self._turned_rad = self._extra_rad = 0.0
@@ -26,7 +29,7 @@ class Loiter:
                 now_s: float) -> bool:  # fmt: skip
         offset, before = place - self._centre, self._offset
         if before is None:
-            if abs(offset) < ON_THE_CIRCLE * abs(radius_m):
+            if joins_circle(self._params, offset, velocity, radius_m):
                 self._offset, self._reached_s, self._lap = offset or 1, now_s, (0.0, height_m)
             return False
         self._offset = offset or 1

@@ -131,7 +131,9 @@ class Mission(Sequence):
         self.height_m = height_m if item.here and not item.height_m else item.height_m
         following = self.place_after(self.number)
         self._after = following.place if following else None
-        self._loiter = Loiter(item, target, self._after) if item.command in CIRCLED else None
+        self._loiter = (
+            Loiter(plane.params, item, target, self._after) if item.command in CIRCLED else None
+        )
         self.approach = None
         if item.command == LAND:
             self.approach = Approach(plane.params, start, start_m, target, self.height_m)

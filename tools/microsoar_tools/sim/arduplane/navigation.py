@@ -6,6 +6,8 @@ from math import asin, atan, copysign, pi, radians, sin, tan, tau
 from microsoar_tools.sim.arduplane.params import Parameters
 from microsoar_tools.sim.glider import GRAVITY
 
+_ON_THE_CIRCLE = 1.1  # radii
+
 
 def _capture(params: Parameters, speed_ms: float, error_rad: float) -> float:
     """The sideways acceleration that turns the track through this angle."""
@@ -41,6 +43,13 @@ def circle_radius_m(
         if tightest_m <= abs(radius_m):
             return copysign(max(tightest_m * tas_per_eas**2, abs(radius_m)), radius_m)
     return radius_m * tas_per_eas**2
+
+
+def joins_circle(params: Parameters, offset: complex, velocity: complex, radius_m: float) -> bool:
+    """ArduPlane counts a loiter as reached once it begins to turn on to it, well outside it."""
+    inward_ms = max(-(velocity / (offset or 1)).real * abs(offset), 0)
+    ahead_m = params["NAVL1_DAMPING"] * params["NAVL1_PERIOD"] * inward_ms / pi
+    return abs(offset) < _ON_THE_CIRCLE * abs(radius_m) + ahead_m
 
 
 def follow_circle(params: Parameters, place: complex, velocity: complex, nose: complex,

@@ -147,7 +147,7 @@ class Sequence:
     def _begin(self, number: int, item: Item) -> bool:
         if item.command in (LAND_START, LAND, TAKEOFF):
             self.landing = item.command != TAKEOFF
-        tag = f" {item.parameters[0]:.0f}" if item.command == TAG else ""
+        tag = " 0" * (item.command == TAG)  # ArduPlane prints the wrong field
         self._say(f"Mission: {number} {item_name(item.command)}{tag}")
         if item.command == REPEAT_DISTANCE:
             self._repeat_m = int(item.parameters[0])

@@ -21,7 +21,7 @@ _BENCH = {
         "RAW_SENS", "EXT_STAT", "RC_CHAN", "RAW_CTRL", "POSITION", "EXTRA1", "EXTRA2", "EXTRA3",
     )},
 }  # fmt: skip
-_SIMULATED_PITOT, _ABSENT_PITOT = 100, 1  # SITL finds nothing where an MS4525 would be
+_SIMULATED_PITOT, _ABSENT_PITOT = 100, 8  # SITL finds no sensor on DroneCAN
 _VOLTS_ONLY, _VOLTS_AND_AMPS = 3, 4  # the only battery monitors that SITL feeds
 
 

@@ -61,7 +61,7 @@ class Station:
         )
 
     def ask_for_streams(self) -> None:
-        for name in _STREAMS:
+        for name in _STREAMS + ("TERRAIN_REQUEST",) * bool(self.params["TERRAIN_ENABLE"]):
             number = getattr(mavlink, "MAVLINK_MSG_ID_" + name)
             self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, _STREAM_US)
 

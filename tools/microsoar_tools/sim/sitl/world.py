@@ -11,6 +11,7 @@ from pymavlink import mavutil
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools import script
+from microsoar_tools.sim import orders
 from microsoar_tools.sim.arduplane.modes import Mode
 from microsoar_tools.sim.arduplane.surfaces import AIRBRAKE, FLAP, channel_of
 from microsoar_tools.sim.clock import SLOW_TICKS, TICK_MS, TICK_S
@@ -29,6 +30,7 @@ _STATE = (
     b'"position":[%f,%f,%f],"attitude":[%f,%f,%f],"velocity":[%f,%f,%f],"airspeed":%f,%s}\n'
 )
 _FRAMES = round(TICK_S / FRAME_S)
+_HEARTBEAT_FRAMES = round(0.5 / FRAME_S)
 _SETTLE_S = 35.0  # ArduPlane takes 30 s to learn its sensors' rates
 _READY_S = 120.0
 _NAVIGATING = mavlink.ESTIMATOR_POS_HORIZ_ABS
@@ -137,6 +139,8 @@ class SitlWorld(Stage, ExitStack):
         while not done():
             if self._frame * FRAME_S > _READY_S:
                 self._sitl.fail(otherwise + "".join(f"; {text}" for _, text in self.texts[-2:]))
+            if self.autopilot.params["FS_GCS_ENABL"] and not self._frame % _HEARTBEAT_FRAMES:
+                self.tell(orders.heartbeat())  # or the failsafe would be spent on the ground
             self._advance()
             self._sitl.telem.exchange(None)  # the board is switched on at the launch
             self._listen()
