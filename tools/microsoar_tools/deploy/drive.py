@@ -14,6 +14,7 @@ from microsoar_tools.errors import UserError
 
 DRAFT = "microsoar.tmp"
 
+_PATIENCE_S = 120  # one change to a file can take several erases, each of up to 4 s
 _CHUNK_BYTES = 1536
 _PIECE_BYTES = 16 * _CHUNK_BYTES  # the most that is held in the board's heap
 _LIST = """\
@@ -141,7 +142,8 @@ class Drive:
         path = self.path(name)
         try:
             return self._board.value(
-                f"import binascii, os\npath, value = {path!r}, []\n{code}\nprint(repr(value))"
+                f"import binascii, os\npath, value = {path!r}, []\n{code}\nprint(repr(value))",
+                patience_s=_PATIENCE_S,
             )
         except BoardError as error:
             cause = error.cause
