@@ -1,5 +1,7 @@
 import json
+import re
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 from pymavlink import mavutil
@@ -7,6 +9,7 @@ from pymavlink import mavutil
 from microsoar_tools.cli import main
 from microsoar_tools.sim.course import WAYPOINT
 from microsoar_tools.sim.sortie.aircraft import Aircraft, load_aircraft
+from microsoar_tools.sim.sortie.recorder import OWN_TLOG, tlog
 from microsoar_tools.sim.sortie.site import load_course, with_band
 from support.needs import data_file
 
@@ -76,6 +79,10 @@ def test_a_seed_gives_the_same_log(fly, folder):
         fly("--duration", 20, "--seed", seed, "--out", f"{name}.html")
     a, b, c = ((folder / f"{name}.tlog").read_bytes() for name in "abc")
     assert a == b != c
+
+
+def test_a_log_is_known_as_its_own_however_late_the_first_frame():
+    assert re.match(OWN_TLOG, tlog(SimpleNamespace(frames=[(0.56, b"frame")])))
 
 
 def test_an_unsafe_setting_is_flown_as_given_and_its_refusal_shown(capsys, folder):

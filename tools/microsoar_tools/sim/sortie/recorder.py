@@ -26,7 +26,10 @@ OWN_TLOG = re.escape(stamped(_EPOCH_US))  # how `tlog` begins
 
 def tlog(world: World) -> bytes:
     """Both directions, each frame behind its time in microseconds."""
-    return b"".join(stamped(_EPOCH_US + round(at * 1e6), frame) for at, frame in world.frames)
+    first_s = world.frames[0][0] if world.frames else 0.0  # SITL says nothing at the launch itself
+    return b"".join(
+        stamped(_EPOCH_US + round((at - first_s) * 1e6), frame) for at, frame in world.frames
+    )
 
 
 class Recorder:
