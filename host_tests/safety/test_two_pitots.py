@@ -52,6 +52,14 @@ def test_it_circles_on_when_one_dies_and_hands_back_when_the_other_does(rig, ord
     assert flight.handed_back(0.8) == "airspeed sensor unhealthy"
 
 
+def test_it_circles_on_when_the_pilot_names_the_other(rig):
+    flight = paired(rig).thermal(3)
+    modes = len(flight.world.modes)
+    for primary in (1, 0, 1):
+        flight.world.set_param("ARSPD_PRIMARY", primary)
+        assert len(flight.fly(1.3).world.modes) == modes
+
+
 @pytest.mark.parametrize("use", [1, 2])
 def test_it_hands_back_when_the_autopilot_falls_back_on_a_pitot_that_is_not_used(rig, use):
     flight = paired(rig, {"ARSPD_USE": use, "ARSPD2_USE": 0}).thermal(3)

@@ -49,7 +49,7 @@ def test_a_change_of_pitot_in_flight_is_followed(sitl):
     flight = sitl(params={"ARSPD2_TYPE": 1, "ARSPD2_USE": 1}).thermal(5)
     flight.world.set_param("ARSPD_PRIMARY", 1)
     flight.fly(1).world.set_param("SIM_ARSPD_FAIL", 11)
-    assert flight.fly(5).mode == Mode.GUIDED
+    assert flight.fly(5).mode == Mode.GUIDED, flight.shown[-6:]
     flight.world.set_param("SIM_ARSPD2_FAIL", 16)
     assert flight.handed_back(3).startswith("airspeed")
 

@@ -38,6 +38,8 @@ class Pitots:
         if self.paired and flags[number] & _UNHEALTHY and not flags[1 - number] & _UNHEALTHY:
             number = 1 - number
         use, switched = found.get(setup.PITOT_USE[number], 0), number != self.number
+        if switched:  # its last report is out of date
+            flags[1 - number] &= _UNHEALTHY
         if switched or use != self.use:  # ArduPlane sets it to 0 when it gives up the sensor
             self.disabled = bool(self.use and armed and not (use or switched))
         self.number, self.use = number, use
