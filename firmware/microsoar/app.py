@@ -21,7 +21,7 @@ from microsoar.route.route import Route
 from microsoar.saver import Saver
 from microsoar.selector import Selector
 from microsoar.status import Status
-from microsoar.supervisor import GLIDING, Supervisor
+from microsoar.supervisor import Supervisor
 
 if TYPE_CHECKING:
     from typing import Any
@@ -131,7 +131,7 @@ class App:
                 self._survey()
             supervisor.update(now_ms, sampled, not backlog)
         # A sample is a step's worth of work; planning waits for the next step.
-        planning = sampled or supervisor.plan()
+        planning = sampled or supervisor.plan() or self._route.work()
         if speaking:
             supervisor.steer(now_ms)
             # UART writes wait for the wire, so the rest goes a frame at a time.
@@ -163,19 +163,18 @@ class App:
         """The half of a sample's work that decides nothing."""
         supervisor, helm = self.supervisor, self._helm
         self._unsensed, self._sampled = False, True
-        helm.sense(supervisor.steering())
+        helm.sense(self.now_ms, supervisor.steering())
         if supervisor.strategy and helm.airborne:
             supervisor.strategy.glide.sense()
-            self.envelope.sense(supervisor.state == GLIDING)
 
     def _survey(self) -> None:
         """Find what there is to do, and the room to do it in."""
         supervisor, helm = self.supervisor, self._helm
-        if supervisor.strategy and helm.permitted:
+        if supervisor.strategy:
             glide, steering = supervisor.strategy.glide, supervisor.steering()
             helm.navigate()
             self._route.update(steering, glide.FINDS_LIFT, glide.eager)
-            if helm.free:
+            if helm.airborne:
                 self.envelope.update(steering, supervisor.thermalling, glide.FINDS_LIFT)
 
     def _chores(self, now_ms: int) -> None:

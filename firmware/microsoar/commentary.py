@@ -14,6 +14,7 @@ class Commentary:
     def __init__(self, announcer: "Announcer") -> None:
         self._announcer = announcer
         self._task = self._complaint = ""
+        self._out_for: Limit | None = None
         self._told, self._told_ms = "", -_SAME_LIMIT_MS  # the last limit that the pilot heard of
 
     def circling(self, reason: str) -> None:
@@ -37,6 +38,13 @@ class Commentary:
         if now_ms - self._told_ms > quiet_ms:
             self._told, self._told_ms = limit.text, now_ms
             self._announcer.say("no room: " + limit.text + (limit.setting and ", " + limit.setting))
+
+    def staying_out(self, limit: "Limit | None") -> None:
+        """Call with no limit too."""
+        if limit is not self._out_for:
+            self._out_for = limit
+            if limit:
+                self._announcer.warn("not soaring: " + limit.text)
 
     def not_roaming(self, complaint: str) -> None:
         """Call with an empty complaint too."""

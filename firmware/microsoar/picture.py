@@ -2,6 +2,7 @@
 
 from microsoar.envelope.limits import Limits
 from microsoar.estimate.airframe import Airframe
+from microsoar.estimate.battery import Battery
 from microsoar.estimate.flight import Controls, Flight
 from microsoar.params import Params
 from microsoar.route.goal import Goal
@@ -15,5 +16,6 @@ class Picture:
         self.airframe = airframe  # by autopilot.settings
         self.flight = Flight()  # by estimate.vario
         self.controls = Controls()  # by autopilot.helm
+        self.battery = Battery()  # by estimate.battery
         self.goal = Goal()  # by route
         self.limits = Limits()  # by envelope

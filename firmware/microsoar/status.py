@@ -1,7 +1,7 @@
 """How microsoar is doing, for the LED and the ground station."""
 
 from microsoar.autopilot.hazards import MAVLINK_1, NO_PITOT, fault
-from microsoar.autopilot.helm import Helm
+from microsoar.autopilot.helm import NO_WAY_DOWN, Helm
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.estimate.flight import Flight
@@ -36,6 +36,7 @@ class Status:
         self._announcer = announcer
         self._told = self._hazard = ""
         self._remind_ms = self._hazard_ms = self._values_ms = self._sample_ms = 0
+        self._no_landing_ms = 0
         self.state = NO_LINK
 
     def update(self, now_ms: int, own_fault: str) -> None:
@@ -55,6 +56,7 @@ class Status:
                 if vehicle.streams.mavlink == 1:
                     self._announcer.warn(MAVLINK_1)
             self._tell_hazard(now_ms)
+            self._tell_no_landing(now_ms)
         if now_ms >= self._values_ms and self._flight.time_ms != self._sample_ms:
             self._values_ms, self._sample_ms = now_ms + _VALUES_MS, self._flight.time_ms
             self._announcer.value(b"MS_LIFT", self._sample_ms, self._flight.smooth_lift_ms)
@@ -68,6 +70,14 @@ class Status:
             problems = self._vehicle.settings.problems
             for text in problems[:6] if first in problems else (first,):
                 self._announcer.warn(text)
+
+    def _tell_no_landing(self, now_ms: int) -> None:
+        """On the ground too, where it can still be mended."""
+        if not self._helm.no_way_down:
+            self._no_landing_ms = now_ms + _LASTING_MS
+        elif now_ms >= self._no_landing_ms and not self._vehicle.telemetry.armed:
+            self._no_landing_ms = now_ms + _REMINDER_MS
+            self._announcer.warn(NO_WAY_DOWN)
 
     def _tell_hazard(self, now_ms: int) -> None:
         gate = self._vehicle.gate

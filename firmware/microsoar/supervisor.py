@@ -12,6 +12,7 @@ Each state has a method that reads the picture and names an event. `TRANSITIONS`
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.maths import wrap_rad
+from microsoar.route.route import ARRIVING
 
 if TYPE_CHECKING:
     from microsoar.autopilot.helm import Helm
@@ -27,17 +28,19 @@ _ANY = const(15)
 
 NOTHING = const(0)
 LIFT = const(1)  # there is lift worth circling in, and room for it
-TASK = const(2)  # there is a leg to glide, an area to roam or a ceiling to escape
-DONE = const(3)  # a limit is near, or nothing is left to do
-LET_GO = const(4)  # it is lined up, or a request was lost, or the strategy is being changed
-TROUBLE = const(5)
-TAKEN_OVER = const(6)
+TASK = const(2)  # there is a leg to glide, or an area to roam
+CEILING = const(3)  # there is a ceiling to escape
+DONE = const(4)  # a limit is near, or nothing is left to do
+LET_GO = const(5)  # it is lined up, or a request was lost, or the strategy is being changed
+TROUBLE = const(6)
+TAKEN_OVER = const(7)
 
 # fmt: off
 TRANSITIONS = const((
     # From                event       to           and then leave it alone for (ms)
     (CRUISING | GLIDING,  LIFT,       CIRCLING,    0),
     (CRUISING | CIRCLING, TASK,       GLIDING,     0),
+    (CRUISING | CIRCLING, CEILING,    GLIDING,     0),
     (GLIDING | CIRCLING,  DONE,       ROLLING_OUT, 0),
     (_ANY,                LET_GO,     CRUISING,    0),
     (_ANY,                TROUBLE,    CRUISING,    15_000),
@@ -67,7 +70,7 @@ class Supervisor:
         self._leaving = ""  # the reason, while it rolls out
         self._out_rad = 0.0  # and the bank
         self._offer = NOTHING  # what the last sample in cruise was worth taking control for
-        self._take_from_ms = self._circle_from_ms = 0
+        self._rest_until_ms = self._soar_from_ms = self._circle_from_ms = 0
         self._deadline_ms = 0  # of an escape or a roll-out
 
     def steering(self) -> bool:
@@ -122,41 +125,47 @@ class Supervisor:
     def _cruise(self, strategy: "Strategy", now_ms: int, sampled: bool) -> int:
         helm, goal, limits = self._helm, self._picture.goal, self._picture.limits
         if helm.guided and helm.claimed:  # still handing back
-            self._wait(now_ms + _IN_AUTO_MS)
+            self._rest_until_ms = max(self._rest_until_ms, now_ms + _IN_AUTO_MS)
             return NOTHING
+        if helm.powered or not helm.free:
+            self._soar_from_ms, self._offer = now_ms + self._shortest_glide_ms(), NOTHING
         if not helm.free:
-            self._wait(now_ms + self._shortest_glide_ms())
-            self._offer = NOTHING
             return NOTHING
-        # A thermal's inflow raises some doubt too, which must not bar the dive from the ceiling.
-        settled = now_ms >= self._take_from_ms and helm.doubt < (2 if limits.too_high else 1)
-        if sampled:
-            threatened = limits.carried_up and self._picture.params["MS_GLIDE"] and not goal.timed
+        rested = now_ms >= self._rest_until_ms
+        settled = rested and now_ms >= self._soar_from_ms and helm.doubt < 1
+        if sampled and not helm.powered:
             if self._worth_circling(strategy, now_ms, settled):
                 self._offer = LIFT
-            elif (goal.task or threatened) and not (limits.bars_steering or helm.piloted):
-                self._offer = TASK
             else:
-                self._offer = NOTHING
+                self._offer = TASK if goal.task and not limits.bars_soaring else NOTHING
             if settled:
+                limit = limits.bars_soaring
+                self._commentary.staying_out(limit if limit and limit.grave else None)
                 self._commentary.not_roaming(goal.complaint)
+        if rested and limits.carried_up and not limits.bars_steering:
+            return CEILING
+        # The rest of this motor climb would be wasted.
+        if rested and helm.powered and limits.surplus_m and goal.task and not limits.bars_soaring:
+            return TASK
         return self._offer if settled else NOTHING
 
     def _circle(self, strategy: "Strategy", now_ms: int) -> None:
-        limits = self._picture.limits
         self._deadline_ms = now_ms + _ESCAPE_MS
-        limit = limits.bars_circling
+        limit = self._picture.limits.bars_circling
         if limit or not strategy.observe():
-            glide_on = self._has_task(now_ms) and not limits.bars_steering
-            self._go(now_ms, TASK if glide_on else DONE, limit.text if limit else WEAK_LIFT)
+            event = self._next_glide(now_ms)
+            self._go(now_ms, event, limit.text if limit else WEAK_LIFT)
 
     def _glide(self, strategy: "Strategy", now_ms: int) -> None:
-        goal, limit = self._picture.goal, self._picture.limits.bars_steering
+        goal, limits = self._picture.goal, self._picture.limits
         # With no map it escapes along the leg, and so is on its way all the while.
-        if goal.task or (goal.on_leg and not strategy.glide.FINDS_LIFT):
+        if not limits.bars_soaring and (
+            goal.task or (goal.on_leg and not strategy.glide.FINDS_LIFT)
+        ):
             self._deadline_ms = now_ms + _ESCAPE_MS
-        if limit or not self._has_task(now_ms):
-            self._go(now_ms, DONE, limit.text if limit else "")
+        if self._next_glide(now_ms) == DONE:
+            limit = limits.bars_soaring
+            self._go(now_ms, DONE, limit.text if limit and limit is not ARRIVING else "")
         elif self._worth_circling(strategy, now_ms, True):
             self._go(now_ms, LIFT, "")
         else:
@@ -172,16 +181,25 @@ class Supervisor:
         if not may_turn or abs(off_rad) <= _LINED_UP_RAD:
             self._go(now_ms, LET_GO, self._leaving)
 
-    def _has_task(self, now_ms: int) -> bool:
-        goal = self._picture.goal
-        escaping = now_ms < self._deadline_ms and not self._picture.limits.clear_of_ceiling
-        return bool(goal.task) or (escaping and not goal.overhead)
+    def _next_glide(self, now_ms: int) -> int:
+        """What there is to glide for, if anything."""
+        goal, limits = self._picture.goal, self._picture.limits
+        if limits.bars_steering:
+            return DONE
+        if goal.task and not limits.bars_soaring:
+            return TASK
+        escaping = now_ms < self._deadline_ms and not (limits.clear_of_ceiling or goal.overhead)
+        return CEILING if escaping or limits.must_steer else DONE
 
     def _worth_circling(self, strategy: "Strategy", now_ms: int, settled: bool) -> bool:
         if not (strategy.cruise() and now_ms >= self._circle_from_ms):
             return False
         limit = self._picture.limits.bars_circling
-        if limit and settled and not (self.gliding and limit.routine):
+        if (
+            limit
+            and settled
+            and not (limit.grave or limit is ARRIVING or (self.gliding and limit.routine))
+        ):
             self._commentary.no_room(now_ms, limit)
         return not limit
 
@@ -199,8 +217,7 @@ class Supervisor:
         self.state, self.thermalling, self.gliding = state, state == CIRCLING, state == GLIDING
         if state == CRUISING:
             self._offer = NOTHING
-            wait_ms = max(rest_ms, self._shortest_glide_ms()) if rest_ms else _IN_AUTO_MS
-            self._wait(now_ms + wait_ms)
+            self._rest_until_ms = max(self._rest_until_ms, now_ms + max(rest_ms, _IN_AUTO_MS))
             if rest_ms or self._picture.goal.redirected:
                 commentary.forget_task()
         if steered and reason:
@@ -214,10 +231,8 @@ class Supervisor:
         elif state == GLIDING and strategy:
             strategy.glide.start(circled)
             strategy.glide.steer()
-            commentary.gliding(self._picture.goal.task or KEEP_THE_CEILING)
-
-    def _wait(self, until_ms: int) -> None:
-        self._take_from_ms = max(self._take_from_ms, until_ms)
+            goal, barred = self._picture.goal, self._picture.limits.bars_soaring
+            commentary.gliding(goal.task if goal.task and not barred else KEEP_THE_CEILING)
 
     def _shortest_glide_ms(self) -> int:
         return int(1000 * self._picture.params["MS_MIN_CRSE_S"])

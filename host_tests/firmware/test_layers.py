@@ -11,7 +11,8 @@ import microsoar
 LAYERS = (
     ("compat", "maths", "strategies"),
     ("params", "kernels"),
-    ("link", "estimate", "route.goal", "envelope.limits", "clock"),
+    ("link", "estimate", "envelope.limits", "clock"),
+    ("route.goal",),
     ("picture",),
     ("route", "commentary"),
     ("envelope",),

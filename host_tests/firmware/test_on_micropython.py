@@ -24,8 +24,8 @@ def check_flight(figures):
 
 
 @pytest.mark.parametrize("strategy", EACH)
-def test_with_real_ulab_it_climbs_in_128_kib(strategy):
+def test_with_real_ulab_it_climbs_in_64_kib_beside_its_code(strategy):
     seconds = FLIGHT_S if strategy == POMDSOAR else min(FLIGHT_S, 300)
     figures = flights.on_webassembly({"MS_STRATEGY": strategy} | STAY, seconds)
     check_flight(figures)
-    assert figures["peak_heap_bytes"] <= 128 * 1024
+    assert figures["peak_heap_bytes"] <= 64 * 1024

@@ -15,7 +15,7 @@ from support.records import picture, put
 class Helm:
     def __init__(self):
         self.free, self.doubt, self.trouble = True, 0.0, ""
-        self.guided = self.claimed = self.piloted = False
+        self.guided = self.claimed = self.piloted = self.powered = False
 
     def take(self, _):
         self.guided = self.claimed = True
@@ -97,11 +97,11 @@ def test_trouble_ends_every_state_and_brings_a_rest(state, helm, rest_s, mark):
     assert (bench.run(rest_s - 0.3), bench.run(0.4)) == (CRUISING, GLIDING)
 
 
-def test_a_limit_on_circling_leaves_a_glide_and_one_on_steering_does_not():
+def test_a_limit_on_circling_leaves_a_glide_and_one_on_soaring_does_not():
     bench = Bench(CIRCLING)
     bench.goal.task, bench.limits.bars_circling = "roaming", FENCE
     assert bench.run(30) == GLIDING
-    bench.limits.bars_steering = FENCE
+    bench.limits.bars_soaring = FENCE
     assert bench.run(10) == CRUISING
     assert bench.said[1:] == ["cruise: fence", "roaming", "cruise: fence"]
 
@@ -113,13 +113,20 @@ def test_a_limit_that_costs_lift_is_told_once_a_minute():
     assert bench.said == ["no room: wind, AIRSPEED_CRUISE"] * 2
 
 
-@pytest.mark.parametrize(("doubt", "state"), [(1.5, GLIDING), (2.5, CRUISING)])
-def test_it_escapes_the_ceiling_for_a_while_unless_the_pitot_is_in_much_doubt(doubt, state):
+@pytest.mark.parametrize(("must_steer", "state"), [(False, CRUISING), (True, GLIDING)])
+def test_it_escapes_the_ceiling_under_power_and_for_as_long_as_it_must(must_steer, state):
     bench = Bench()
-    bench.helm.doubt = doubt
-    put(bench.limits, too_high=True, carried_up=True, clear_of_ceiling=False)
-    assert bench.run(19) == state
-    assert bench.run(2) == CRUISING
+    put(bench.helm, doubt=2.5, powered=True)
+    put(bench.limits, carried_up=True, clear_of_ceiling=False, bars_soaring=WIND)
+    bench.limits.must_steer = must_steer
+    assert (bench.run(19), bench.run(2)) == (GLIDING, state)
+    assert bench.said[0] == "keeping the ceiling"
+
+
+def test_the_fence_comes_before_the_ceiling():
+    bench = Bench()
+    put(bench.limits, carried_up=True, must_steer=True, bars_steering=FENCE)
+    assert bench.run(5) == CRUISING
 
 
 @pytest.mark.parametrize(

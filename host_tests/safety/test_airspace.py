@@ -112,9 +112,9 @@ def test_inside_a_fence_it_keeps_out_of_a_wind_that_auto_could_not_come_back_aga
 @pytest.mark.parametrize("heading_deg", range(0, 360, 30))
 def test_the_room_that_it_keeps_is_enough_for_autos_turn_from_any_heading(rig, heading_deg):
     flight = rig({"MS_FENCE_MARGIN": 0}, course=fenced(Circle(0, 0, 900))).thermal(15)
+    flight.until(lambda: abs(degrees(flight.glider.heading_rad) % 360 - heading_deg) < 1, 15)
     mission = flight.autopilot.mission
     mission.items = (replace(mission.items[0], north_m=150, east_m=800), *mission.items[1:])
-    flight.until(lambda: abs(degrees(flight.glider.heading_rad) % 360 - heading_deg) < 1, 15)
     start, strayed = place(flight), []
     kept_m = 900 - abs(start) - flight.app.picture.limits.room_m
     flight.app.params.set("MS_ENABLE", 0)
@@ -156,9 +156,9 @@ def test_it_does_not_drift_to_where_the_way_to_the_waypoint_is_barred(rig, zones
 def test_it_does_not_drift_to_where_the_way_to_the_loiter_point_is_barred(rig):
     course = fenced(box(-50, 20, 90, 300, False), items=circuit(((700, 0), (0, 0))))
     weather = Weather(4, 270, thermals=(Gaussian(160, -70, 3, 60),))
-    twin = rig(course=course, weather=weather).thermal()
+    twin = rig({"MS_MAX_STRAY": 2000}, course=course, weather=weather).thermal()
     assert twin.handed_back(150) == "fence"
-    flight = rig(course=course, weather=weather).fly(twin.time_s - 1.5)
+    flight = rig({"MS_MAX_STRAY": 2000}, course=course, weather=weather).fly(twin.time_s - 1.5)
     flight.runner.kill()
     assert stays_inside(flight, 150)
     assert abs(place(flight)) < 70

@@ -7,6 +7,7 @@ import pytest
 from microsoar.autopilot import claim, gate, helm, pitot, telemetry
 from microsoar.envelope.envelope import Envelope
 from microsoar_tools import script
+from microsoar_tools.evaluate.campaign import missions
 from microsoar_tools.evaluate.campaign.faults import (
     ENABLE_CHANNEL,
     FAULTS,
@@ -31,6 +32,11 @@ HARD_SEEDS = (
 @pytest.mark.parametrize("seed", [*range(12), *HARD_SEEDS])
 def test_a_flight_with_random_faults_breaks_no_rule(seed):
     assert Judge(fly(seed)).broken == []
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_mission_drawn_at_random_breaks_no_rule(seed):
+    assert missions.broken(seed) == []
 
 
 def struck(fault, seconds=25, mode=Mode.AUTO, scripted=False, params=(), **setup):

@@ -233,13 +233,13 @@ def test_some_doubt_of_the_pitot_bars_circling_but_not_keeping_the_ceiling(
 
 
 def test_it_takes_over_when_auto_would_glide_up_through_the_ceiling(rig):
-    def highest_m(glide):
+    def highest_m(ms):
         weather, start = Weather(thermals=(Gaussian(260, 0, 3, 90),)), Start(height_m=160)
         course = replace(OPEN, band_m=(50, 110, 160))
-        flight = rig({"MS_GLIDE": glide}, course=course, weather=weather, start=start).fly(50)
+        flight = rig(ms, course=course, weather=weather, start=start).fly(50)
         return max(now.height_m for now in flight.truth if now.time_s > 5)
 
-    assert highest_m(1) < 160 < highest_m(0) - 5
+    assert max(highest_m({}), highest_m({"MS_GLIDE": 0})) < 160 < highest_m({"MS_ENABLE": 0}) - 5
 
 
 @pytest.mark.parametrize(
@@ -269,7 +269,7 @@ def test_it_roams_inside_the_limits(rig, fence, params):
     ],
 )
 def test_it_says_why_it_does_not_roam(rig, ms, fence, why):
-    flight = rig(ms, course=replace(FIELD, fence=fence), weather=CALM, start=HIGH).fly(45)
+    flight = rig(ms, course=replace(FIELD, fence=fence), weather=CALM).fly(45)
     assert sum(text.startswith("MS: not roaming: " + why) for text in flight.texts) == 1
     assert flight.autopilot.mission.number == 2
 

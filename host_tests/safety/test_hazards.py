@@ -7,7 +7,7 @@ from math import sin
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from microsoar.autopilot.hazards import BankWatch
+from microsoar.autopilot.obedience import BankWatch
 from microsoar_tools.evaluate.rig import TALL, bank_deg
 from microsoar_tools.sim import Item, Mode, Start
 from microsoar_tools.sim.arduplane import messages
@@ -97,7 +97,9 @@ def test_a_landing_uploaded_in_the_thermal_hands_back(rig):
     flight = rig().thermal()
     mission = flight.autopilot.mission
     mission.items = (Item(LAND, 0, 0), *mission.items[1:])  # the same length, the same item
-    assert flight.handed_back(10) == "take-off or landing"
+    assert flight.handed_back(10) == "reading mission"
+    since_s = flight.time_s
+    assert not flight.fly(25).control(since_s)
 
 
 def test_it_never_engages_with_the_motor_running(rig):

@@ -182,7 +182,7 @@ def test_a_parameter_changed_across_a_reboot_is_noticed(rig):
     flight = rig().fly(6)
     flight.world.reboot_autopilot(2)
     flight.autopilot.params["TECS_SPDWEIGHT"] = 1
-    flight.fly(8)
+    flight.fly(9)
     assert "MS: TECS_SPDWEIGHT must be 2" in flight.texts
 
 

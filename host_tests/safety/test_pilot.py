@@ -28,10 +28,10 @@ def test_the_soaring_switch_hands_back_within_a_second_and_keeps_it_out(
     flight = rig(weather=LIFT_EVERYWHERE, params={f"RC{channel}_OPTION": 88, **params})
     flight.autopilot.rc_us[channel - 1] = on_us
     flight.thermal(1).autopilot.rc_us[channel - 1] = off_us
-    assert flight.handed_back(1) == "soaring switch off"
+    assert flight.handed_back(1) == "soaring switched off"
     since_s = flight.time_s
     assert not flight.fly(17).control(since_s)
-    assert flight.texts[-1] == "MS: waiting: soaring switch off"
+    assert flight.texts[-1] == "MS: waiting: soaring switched off"
     flight.autopilot.rc_us[channel - 1] = on_us
     flight.until(lambda: flight.mode == Mode.GUIDED, 7)
 
@@ -40,8 +40,10 @@ def test_both_switches_must_be_on_and_one_may_be_assigned_or_freed_in_flight(rig
     flight = rig({"MS_ENABLE_CH": 6}, weather=LIFT_EVERYWHERE)
     flight.autopilot.rc_us[5:7] = 2000, 1500
     flight.thermal(1).world.set_param("RC7_OPTION", 88)
-    assert flight.handed_back(1) == "soaring switch off"
-    flight.world.set_param("RC7_OPTION", 0)
+    assert flight.handed_back(1) == "soaring switched off"
+    flight.autopilot.rc_us[6] = 2000  # ArduPlane keeps to the last position that it saw
+    flight.fly(1).world.set_param("RC7_OPTION", 0)
+    flight.autopilot.rc_us[6] = 1500
     flight.thermal(1).autopilot.rc_us[5] = 1000
     assert flight.handed_back(1) == "switch off"
 

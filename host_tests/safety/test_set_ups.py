@@ -34,8 +34,6 @@ def test_a_wire_that_breaks_later_shows_as_a_fault_too(rig):
         ({"params": {"SOAR_MAX_DRIFT": 60}}, "drift limit, SOAR_MAX_DRIFT"),
         ({"params": {"SOAR_MAX_RADIUS": 60}}, "fence, SOAR_MAX_RADIUS"),
         ({"params": {"FENCE_TYPE": 2, "FENCE_RADIUS": 125}}, "fence, FENCE_RADIUS"),
-        ({"params": {"SOAR_ALT_MAX": 115}}, "ceiling, SOAR_ALT_MAX"),
-        ({"params": {"FENCE_ALT_MAX": 140}}, "ceiling, FENCE_ALT_MAX"),
         ({"params": {"FENCE_ALT_MIN": 108}}, "floor, FENCE_ALT_MIN"),
         ({"course": replace(TALL, fence=Fence((Circle(0, 0, 125),)))}, "fence"),
     ],
@@ -44,6 +42,12 @@ def test_a_limit_that_leaves_no_room_is_named_once(rig, setup, text):
     flight = rig(weather=LIFT_EVERYWHERE, **setup).fly(12)
     assert not flight.control()
     assert flight.texts == ["MS: ready", "MS: no room: " + text]
+
+
+@pytest.mark.parametrize(("name", "height_m"), [("SOAR_ALT_MAX", 115), ("FENCE_ALT_MAX", 140)])
+def test_a_ceiling_that_leaves_no_room_is_kept(rig, name, height_m):
+    flight = rig(weather=LIFT_EVERYWHERE, params={name: height_m}).fly(12)
+    assert flight.texts == ["MS: ready", "MS: keeping the ceiling"]
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_the_soaring_switch_hands_back_from_the_middle_and_from_low(sitl):
         print(f"{off_us} us: AUTO after {flight.until(lambda: flight.mode == Mode.AUTO, 1):.2f} s")
         since_s = flight.time_s + 0.2
         assert not flight.fly(25).control(since_s)
-    assert flight.shown.count("MS: cruise: soaring switch off") == 2
+    assert flight.shown.count("MS: cruise: soaring switched off") == 2
 
 
 def test_it_hands_back_before_the_wind_takes_it_over_the_fence(sitl):

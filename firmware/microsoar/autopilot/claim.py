@@ -1,6 +1,6 @@
 """Whether GUIDED is ours, and when it is safe to ask for a mode. Sends nothing itself."""
 
-from microsoar.autopilot.telemetry import CRUISE, FBWB, GUIDED
+from microsoar.autopilot.telemetry import AVOIDING, CRUISE, FBWB, GUIDED
 from microsoar.compat import const
 
 NO_MODE = const(-1)
@@ -19,6 +19,7 @@ _RETRY_MS = const(400)
 _BLACKOUT_MS = const(1100)  # long enough for a pilot to have left GUIDED and come back
 _LAPSE_MS = const(10_000)
 _SAME_POINT = const(100)  # about a metre
+_SAME_HEIGHT_M = const(1.5)
 
 
 class Claim:
@@ -30,7 +31,11 @@ class Claim:
         self._asked_ms = self._released_ms = 0
         self._asked = NO_MODE
         self._point = (0, 0)
+        self.altitude_m: float | None = None  # of our loiter point, if that is known yet
         self._marked = self._doubted = False
+        self.avoided = (
+            NO_MODE  # the origin, while ArduPlane avoids traffic that it met in our GUIDED
+        )
         self.drop("")
 
     def drop(self, reason: str) -> None:
@@ -49,13 +54,14 @@ class Claim:
     def held(self) -> bool:
         return self._state == _HELD
 
-    def ask(self, now_ms: int, point: "tuple[int, int]") -> bool:
+    def ask(self, now_ms: int, point: "tuple[int, int]", altitude_m: "float | None") -> bool:
         """True if GUIDED may be requested now, with this loiter point."""
         if self.active or self._mode == GUIDED or now_ms - self._heard_ms > _JUST_HEARD_MS:
             return False
         self.drop("")
         self._state, self._asked, self._asked_ms = _ASKED, GUIDED, now_ms
         self._point, self._marked, self._doubted = point, False, False
+        self.altitude_m = altitude_m
         self.active = self.steering = True
         return True
 
@@ -68,6 +74,8 @@ class Claim:
         in_flight = now_ms - self._asked_ms <= _ANSWER_MS
         if not self.active:
             self._come_from(mode)
+            if mode not in (AVOIDING, GUIDED):
+                self.avoided = NO_MODE
             if self._crossed == NO_MODE or not in_flight:
                 return
             if mode != self._asked:
@@ -82,6 +90,7 @@ class Claim:
             elif silence_ms > _LAPSE_MS:
                 self.drop("link lost")
         elif mode != self.origin:
+            self.avoided = self.origin if mode == AVOIDING else NO_MODE
             self.drop("mode changed")
             self._crossed = mode
         elif self._state == _HELD:
@@ -97,25 +106,43 @@ class Claim:
         # Accepted after someone else's mode showed: our request crossed theirs on the wire.
         self._overruled = accepted and self._crossed != NO_MODE
 
+    def restoring(self) -> bool:
+        return self._restore != NO_MODE
+
+    def marked(self) -> bool:
+        return self._marked
+
     def placed(self) -> None:
         """The autopilot has accepted our loiter point, so any other target is someone else's."""
         self._marked = True
 
-    def target(self, point: "tuple[int, int]") -> None:
-        """Our loiter point marks GUIDED as ours: entering it anew, or "fly to here", moves it."""
+    def target(self, point: "tuple[int, int]", altitude_m: float) -> float:
+        """Our loiter point marks GUIDED as ours: entering it anew, or any order, moves it.
+
+        Returns how far it has been raised, if that is all.
+        """
         if not self.active:
-            return
-        if abs(point[0] - self._point[0]) + abs(point[1] - self._point[1]) <= _SAME_POINT:
+            return 0.0
+        there = abs(point[0] - self._point[0]) + abs(point[1] - self._point[1]) <= _SAME_POINT
+        if there and self._marked and self.altitude_m is None:
+            self.altitude_m = altitude_m
+        raised_m = 0.0 if self.altitude_m is None else altitude_m - self.altitude_m
+        if there and abs(raised_m) <= _SAME_HEIGHT_M:
             self._marked, self._doubted = self._marked or self._mode == GUIDED, False
         elif self._marked:
-            self.drop("GUIDED taken over")
+            self.drop("height ordered" if there else "GUIDED taken over")
+            return raised_m if there else 0.0
+        return 0.0
+
+    def just_heard(self, mode: int, now_ms: int) -> bool:
+        return self._mode == mode and now_ms - self._heard_ms <= _JUST_HEARD_MS
 
     def mode_to_send(self, now_ms: int, silent: bool) -> int:
         """The origin while handing back, the pilot's mode if we overruled it, or NO_MODE."""
         age_ms = now_ms - self._heard_ms
         if self._restore != NO_MODE:
             mode, self._restore, self._crossed = self._restore, NO_MODE, NO_MODE
-            return mode if self._mode == self._asked and age_ms <= _JUST_HEARD_MS else NO_MODE
+            return mode if self.just_heard(self._asked, now_ms) else NO_MODE
         if self._state != _RETURNING or self._doubted:
             return NO_MODE
         # What made us let go may also make a failsafe act, so the heartbeat must be newer.

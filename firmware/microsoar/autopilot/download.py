@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 _MISSION = const(0)
 _FENCE = const(1)
-_INDEX = const(4)  # among the fields of an item
+_ABOVE_SEA = const((0, 5))  # frames
+_INDEX = const(6)  # among the fields of an item
 _COUNT = const(-1)
 _FIRST_SPACING_MS = const(80)
 _SPACING_MS = const(500)
@@ -81,16 +82,22 @@ class Download:
 
 
 class MissionDownload(Download):
-    def __init__(self, gate: Gate, mission: Mission) -> None:
+    def __init__(self, gate: Gate, telemetry: Telemetry, mission: Mission) -> None:
+        self._telemetry = telemetry
         self._mission = mission
         super().__init__(gate, _MISSION)
 
     def declare(self, ready: bool) -> None:
-        self.ready = self._mission.ready = ready
+        self.ready = ready
+        self._mission.declare(ready, self.count)
 
     def store(self, fields: "tuple[Any, ...]") -> bool:
-        first, second, _, _, index, command, _, _ = fields
-        return self._mission.store(index, command, first, second)
+        lat, lon, height_m, index, command, _, frame, _ = fields[3:]
+        origin, now = self._telemetry.origin, self._telemetry.sensors
+        place = origin.metres(lat, lon) if origin and (lat or lon) else None
+        if frame in _ABOVE_SEA:
+            height_m -= now.altitude_m - now.height_m
+        return self._mission.store(index, command, fields[:3], place, height_m)
 
 
 class FenceDownload(Download):
@@ -104,7 +111,7 @@ class FenceDownload(Download):
         self._shapes.close(self.count if ready else 0)
 
     def store(self, fields: "tuple[Any, ...]") -> bool:
-        size, _, lat, lon, index, command, _, _ = fields
+        size, _, _, lat, lon, _, index, command, _, _, _ = fields
         origin = self._telemetry.origin
         if origin is None:
             return False

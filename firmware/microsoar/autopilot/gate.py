@@ -3,7 +3,8 @@
 from math import cos, radians, sin
 
 from microsoar.autopilot.claim import NO_MODE, Claim
-from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, Telemetry
+from microsoar.autopilot.orders import Orders
+from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, RTL, Telemetry
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.link import messages
 from microsoar.link.codec import Writer
@@ -19,6 +20,7 @@ REQUEST_MESSAGE = const(512)
 _DO_SET_MODE = const(176)
 _DO_CHANGE_SPEED = const(178)
 _DO_REPOSITION = const(192)
+_DO_SET_MISSION_CURRENT = const(224)
 
 _HARMLESS_COMMANDS = (SET_MESSAGE_INTERVAL, REQUEST_MESSAGE)
 _HARMLESS_MESSAGES = (
@@ -45,21 +47,31 @@ _MODE_BITS = {AUTO: 1, FBWB: 2, CRUISE: 4}  # of MS_MODES
 _AUTOPILOT = const(1)
 _ROLL_AND_THRUST = const(0xBE)
 _ABOVE_HOME = const(3)
+_ABOVE_TERRAIN = const(10)
+_ADVANCE_MS = const(2000)
+_LOWEST_M = const(1.0)
 _STEER_MS = const(100)
 _PAUSE_MS = const(250)
 _SILENT_MS = const(600)
 
 
 class Gate:
-    def __init__(self, writer: Writer, params: Params, telemetry: Telemetry) -> None:
+    def __init__(
+        self, writer: Writer, params: Params, telemetry: Telemetry, orders: Orders
+    ) -> None:
         self._writer = writer
         self._params = params
         self._telemetry = telemetry
+        self._orders = orders
         self._loiter = Retry(8)
+        self._resuming = Retry(3)
         self._speed = Retry(5)
         self._place = (0.0, 0, 0, 0.0)
-        self._eas_ms = 0.0
-        self._steered_ms = 0
+        self._frame = _ABOVE_HOME
+        self._correcting = False
+        self._eas_ms = self._thrust = 0.0
+        self._steered_ms = self._advance_ms = 0
+        self.advances = 0  # that the autopilot has accepted
         self.system = 0  # the autopilot's id, which we share; 0 until it is found
         self.claim = Claim()
         self.bank_rad = 0.0  # as last sent
@@ -92,8 +104,13 @@ class Gate:
     def take(self, now_ms: int, point: "tuple[int, int]", height_m: float, radius_m: float) -> bool:
         """Ask for GUIDED, leaving the aircraft a place to loiter should this board die."""
         sane = 0 < height_m < 1e4 and 0 < radius_m < 1e4 and self.permitted()
-        if self.refusal(now_ms) or not sane or not self.claim.ask(now_ms, point):
+        # Unlike RTL, GUIDED follows the ground only if its point is above terrain.
+        now, terrain = self._telemetry.sensors, self._telemetry.terrain_known
+        altitude_m = None if terrain else now.altitude_m - now.height_m + height_m
+        if self.refusal(now_ms) or not sane or not self.claim.ask(now_ms, point, altitude_m):
             return False
+        self._frame = _ABOVE_TERRAIN if terrain else _ABOVE_HOME
+        self._correcting, self._thrust = False, 0.0
         self._command(_DO_SET_MODE, 1, GUIDED, 0)
         # Straight behind it, or the motor blips.
         self.bank_rad, self._steered_ms = self._telemetry.sensors.bank_rad, now_ms
@@ -101,18 +118,25 @@ class Gate:
         self._place, self._eas_ms = (radius_m, point[0], point[1], height_m), 0.0
         self._loiter.start()
         self._speed.stop()
+        self._resuming.stop()
         self._repeat(now_ms)
         return True
 
-    def steer(self, now_ms: int, bank_rad: float, eas_ms: float) -> None:
-        """Bank with the motor off. The autopilot obeys for 3 s, so this must keep coming."""
+    def steer(self, now_ms: int, bank_rad: float, eas_ms: float, thrust: float = 0.0) -> None:
+        """Bank with the motor off. The autopilot obeys for 3 s, so this must keep coming.
+
+        A thrust below zero opens the airbrakes.
+        """
         if not self.claim.steering or now_ms - self._steered_ms < _STEER_MS:
             return
-        if self.refusal(now_ms) or not (-2 < bank_rad < 2 and 0 < eas_ms < 100):
+        if self.refusal(now_ms) or not (
+            -2 < bank_rad < 2 and 0 < eas_ms < 100 and -1 <= thrust <= 0
+        ):
             self.release(now_ms)
             return
         if self._telemetry.age_ms(messages.ATTITUDE, now_ms) > _PAUSE_MS:
             bank_rad = 0.0  # bad news may have been lost in the pause
+        self._thrust = thrust
         self._attitude(now_ms, bank_rad)
         if eas_ms != self._eas_ms and self.claim.held():  # AUTO would keep the speed
             self._eas_ms = eas_ms
@@ -122,12 +146,54 @@ class Gate:
     def release(self, now_ms: int) -> None:
         if self.claim.steering:
             self.claim.release(now_ms)
+            self._thrust = 0.0
             # A "fly to here" since the last report must show before the hand-back overrules it.
             self.request(REQUEST_MESSAGE, messages.POSITION_TARGET_GLOBAL_INT, 0)
+
+    def release_to_rtl(self, now_ms: int) -> None:
+        """For a failsafe that would have chosen it from the mode that we left."""
+        if self.claim.active:
+            self.claim.origin = RTL
+            self.release(now_ms)
+
+    def resume(self, now_ms: int, mode: int) -> None:
+        """After avoiding traffic ArduPlane would go back to our GUIDED, and not to its origin."""
+        claim, retry = self.claim, self._resuming
+        if not retry.active:
+            retry.start()
+        if claim.avoided != NO_MODE and claim.just_heard(mode, now_ms) and retry.due(now_ms):
+            self._command(_DO_SET_MODE, 1, claim.avoided, 0)
+        if retry.gave_up:
+            claim.avoided = NO_MODE
+
+    def advance(self, now_ms: int) -> None:
+        """End the present item, whose time is up. The mission goes on to the next, and no other."""
+        telemetry = self._telemetry
+        sure = telemetry.age_ms(messages.MISSION_CURRENT, now_ms) < _STEER_MS
+        if sure and self.claim.just_heard(AUTO, now_ms) and now_ms >= self._advance_ms:
+            self._advance_ms = now_ms + _ADVANCE_MS
+            self._command(_DO_SET_MISSION_CURRENT, telemetry.mission_item + 1, 0, 0)
+
+    def target_seen(self, now_ms: int) -> None:
+        """An order by offset is meant from the aircraft's height, and not from our low point's."""
+        telemetry = self._telemetry
+        raised_m = self.claim.target(telemetry.target, telemetry.target_altitude_m)
+        if raised_m and self._orders.by_offset(now_ms):
+            height_m = max(telemetry.sensors.height_m + raised_m, _LOWEST_M)
+            self._place, self._frame = self._place[:3] + (height_m,), _ABOVE_HOME
+            self._correcting = True
+            self._loiter.start()
+            self._speed.stop()
 
     def poll(self, now_ms: int) -> None:
         """Carry a hand-back through, levelling the wings in case the mode is slow to come."""
         claim = self.claim
+        if self._correcting:
+            self._correcting = self._loiter.active and self._telemetry.mode == GUIDED
+            if self._correcting:
+                self._repeat(now_ms)
+        if not (claim.active or claim.restoring()):
+            return
         returning = claim.active and not claim.steering
         if returning and self.bank_rad and _STEER_MS <= now_ms - self._steered_ms < _SILENT_MS:
             self._attitude(now_ms, 0.0)
@@ -137,7 +203,7 @@ class Gate:
         if mode != NO_MODE:
             self._command(_DO_SET_MODE, 1, mode, 0)
             if mode == AUTO and claim.active and self.mission_eas_ms:  # any change of mode loses it
-                self._command(_DO_CHANGE_SPEED, 0, self.mission_eas_ms, -1)
+                self._change_speed(now_ms, self.mission_eas_ms)
 
     def acknowledged(self, command: int, accepted: bool) -> None:
         if command == _DO_SET_MODE:
@@ -148,14 +214,20 @@ class Gate:
                 self.claim.placed()
         elif command == _DO_CHANGE_SPEED:
             self._speed.stop()
+        elif command == _DO_SET_MISSION_CURRENT:
+            self.advances += accepted
+
+    def _change_speed(self, now_ms: int, eas_ms: float) -> None:
+        self._orders.note_own(eas_ms, now_ms)
+        self._command(_DO_CHANGE_SPEED, 0, eas_ms, -1)
 
     def _repeat(self, now_ms: int) -> None:
         if self._loiter.due(now_ms):
             # With no flags this cannot change the mode, however late it comes.
-            fields = self._place + (_DO_REPOSITION, self.system, _AUTOPILOT, _ABOVE_HOME)
+            fields = self._place + (_DO_REPOSITION, self.system, _AUTOPILOT, self._frame)
             self._put(messages.COMMAND_INT, -1, *fields)
         elif self._speed.due(now_ms):
-            self._command(_DO_CHANGE_SPEED, 0, self._eas_ms, -1)
+            self._change_speed(now_ms, self._eas_ms)
 
     def _attitude(self, now_ms: int, bank_rad: float) -> None:
         elapsed_s = min(now_ms - self._steered_ms, 2 * _STEER_MS) / 1000
@@ -164,8 +236,12 @@ class Gate:
         bank_rad = clamp(bank_rad, self.bank_rad - reach_rad, self.bank_rad + reach_rad)
         self.bank_rad, self._steered_ms = clamp(bank_rad, -limit_rad, limit_rad), now_ms
         half_rad, time_ms = self.bank_rad / 2, self._telemetry.sensors.attitude_ms
-        fields = (cos(half_rad), sin(half_rad), 0, 0, 0, self.system, _AUTOPILOT, _ROLL_AND_THRUST)
-        self._put(messages.SET_ATTITUDE_TARGET, time_ms, *fields)
+        fields = (cos(half_rad), sin(half_rad), 0, 0, self._thrust)
+        self._put(
+            messages.SET_ATTITUDE_TARGET,
+            time_ms,
+            *(fields + (self.system, _AUTOPILOT, _ROLL_AND_THRUST)),
+        )
 
     def _command(self, command: int, first: float, second: float, third: float) -> None:
         self._put(messages.COMMAND_LONG, first, second, third, command, self.system, _AUTOPILOT)

@@ -1,7 +1,8 @@
 """Every reason not to be in control, other than the lift and the airspace."""
 
-from math import cos, radians, sqrt
+from math import cos, sqrt
 
+from microsoar.autopilot.failsafes import failsafe
 from microsoar.autopilot.pilot import switched_off
 from microsoar.autopilot.telemetry import IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
@@ -15,14 +16,8 @@ MAVLINK_1 = "port is MAVLink 1: set SERIALn_PROTOCOL to 2"
 NO_PITOT = "airspeed sensor unhealthy"
 
 _FIXED_WING = const(1)
-_ACTIVE = const(4)
 _UNHEARD_MS = const(4000)
 _FENCE_FRESH_MS = const(3000)
-
-_SLOWEST_ROLL_RADS = radians(25)
-_BANK_TOLERANCE_RAD = radians(15)
-_ON_ITS_WAY_RAD = radians(8)
-_ASTRAY_MS = const(1000)
 
 
 def fault(vehicle: Vehicle) -> str:
@@ -59,6 +54,8 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
         mission.bars(telemetry.mission_item) and not claim.piloted
     ):
         return "take-off or landing"
+    if vehicle.orders.soaring_off():
+        return "soaring switched off"
     if claim.piloted:
         # GUIDED may ignore a failsafe, so the pilot's mode must be back before that acts.
         if not telemetry.radio_healthy:
@@ -72,8 +69,9 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
             return "fence has over 100 points"
         if not vehicle.fence_download.ready:
             return "reading fence"
-    if telemetry.system_status != _ACTIVE:
-        return "failsafe"
+    reason = failsafe(vehicle, now_ms)
+    if reason:
+        return reason
     if telemetry.fence_breached and (
         telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_FRESH_MS
     ):
@@ -90,32 +88,3 @@ def hazard(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     if max(telemetry.sensors.eas_ms, telemetry.previous_eas_ms) < slowest_ms:
         return "airspeed near stall"
     return ""
-
-
-class BankWatch:
-    """Notices an aircraft that does not follow the bank command.
-
-    The bank may be anywhere in a band that spans the recent commands and closes on the latest
-    as slowly as any glider rolls. Beyond that it must be on its way: a slow glider lags a weaving
-    command by most of a second.
-    """
-
-    def __init__(self) -> None:
-        self.start(0.0, 0)
-
-    def start(self, bank_rad: float, now_ms: int) -> None:
-        self._low_rad = self._high_rad = self._followed_rad = bank_rad
-        self._checked_ms = self._following_ms = now_ms
-
-    def astray(self, command_rad: float, bank_rad: float, now_ms: int) -> bool:
-        closed_rad = _SLOWEST_ROLL_RADS * (now_ms - self._checked_ms) / 1000
-        self._checked_ms = now_ms
-        self._low_rad = min(self._low_rad + closed_rad, command_rad)
-        self._high_rad = max(self._high_rad - closed_rad, command_rad)
-        near = self._low_rad - _BANK_TOLERANCE_RAD < bank_rad < self._high_rad + _BANK_TOLERANCE_RAD
-        rolled_rad = (bank_rad - self._followed_rad) * (1 if command_rad > bank_rad else -1)
-        if near or rolled_rad > _ON_ITS_WAY_RAD:
-            self._following_ms, self._followed_rad = now_ms, bank_rad
-        elif rolled_rad < 0:  # the way back is measured from the furthest point
-            self._followed_rad = bank_rad
-        return now_ms - self._following_ms > _ASTRAY_MS

@@ -2,16 +2,24 @@
 
 from math import radians
 
-from microsoar.autopilot.hazards import BankWatch, hazard
+from microsoar.autopilot import failsafes
+from microsoar.autopilot.claim import NO_MODE
+from microsoar.autopilot.hazards import hazard
+from microsoar.autopilot.obedience import Obedience
 from microsoar.autopilot.pilot import Sticks
 from microsoar.autopilot.telemetry import GUIDED, IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
+from microsoar.link.messages import BATTERY_STATUS
 from microsoar.maths import clamp
 from microsoar.picture import Picture
 from microsoar.route.navigation import Navigation
 
-_MOTOR_MS = const(2000)  # of throttle while we ask for none
+NO_WAY_DOWN = "mission lands: run microsoar setup"
+
+_NO_DIVING_DOUBT = const(2)  # a thermal's inflow raises less
+_BRAKES_CLOSING_MS = const(2500)
+_BATTERY_MS = const(5000)
 
 
 class Helm:
@@ -21,76 +29,103 @@ class Helm:
         self._vehicle = vehicle
         self._picture = picture
         self._sticks = Sticks()
-        self._bank_watch = BankWatch()
-        self._motor_off_ms = 0
+        self._obedience = Obedience(vehicle)
+        self._braked_until_ms = 0
+        self._eas_ms = 0.0  # as last asked for
         self.navigation = Navigation()
         self.airborne = False
         self.hazard = ""  # what stands in the way of control just now
-        self.permitted = False  # the mode is one that we soar from, or our GUIDED
-        self.free = False  # and nothing bars taking control, or keeping it
+        self.no_way_down = False  # the mission lands, and would not if this board died in GUIDED
+        self.free = False  # nothing bars taking control, or keeping it
+        self.powered = False  # the motor is running
         self.doubt = 0.0  # of the pitot; see PitotWatch
         self.piloted = False  # a hand-back selects FBWB or CRUISE
         self.guided = False  # the mode is GUIDED, whoever asked for it
         self.claimed = False  # it is ours, or has been asked for, or is being handed back
         self.trouble = ""  # why we may not go on steering
 
-    def sense(self, steering: bool) -> None:
+    def sense(self, now_ms: int, steering: bool) -> None:
         """Call for each sample."""
         vehicle, flight, controls = self._vehicle, self._picture.flight, self._picture.controls
         telemetry, airframe = vehicle.telemetry, vehicle.airframe
         vehicle.pitot.update(telemetry, flight, airframe)
         self.airborne = telemetry.landed_state == IN_AIR
+        controls.steering, controls.braking = steering, now_ms < self._braked_until_ms
         controls.command_rad = vehicle.gate.bank_rad if steering else flight.bank_rad
         steepest_rad = radians(self._picture.params["MS_MAX_BANK"])
         controls.bank_limit_rad = min(steepest_rad, airframe.bank_limit_rad(flight.eas_ms))
         # The variometer goes on showing the motor for a few seconds after it is cut.
-        controls.motor_pct = max(telemetry.throttle_pct, controls.motor_pct * 4 // 5)
+        controls.motor_pct = max(self._throttle_pct(now_ms), controls.motor_pct * 4 // 5)
+        if telemetry.armed and flight.eas_ms > airframe.min_eas_ms / 2:
+            self._learn_battery(now_ms)
 
     def navigate(self) -> None:
         """Write the navigation."""
-        telemetry, navigation = self._vehicle.telemetry, self.navigation
-        origin, home = telemetry.origin, telemetry.home
-        navigation.item = telemetry.mission_item
+        vehicle, navigation = self._vehicle, self.navigation
+        telemetry, origin = vehicle.telemetry, vehicle.telemetry.origin
+        navigation.item, navigation.armed = telemetry.mission_item, telemetry.armed
         navigation.piloted, navigation.claimed = self.piloted, self.claimed
+        navigation.ordered_eas_ms = vehicle.orders.eas_ms
+        navigation.advances = vehicle.gate.advances
+        navigation.camera_running = vehicle.settings["CAM1_TRIGG_DIST"] > 0
+        navigation.rtl_lands = failsafes.rtl_lands(vehicle)
         if origin:
             navigation.target = origin.metres(*telemetry.target)
-            navigation.home = origin.metres(*home) if home else None
+            navigation.home = origin.metres(*telemetry.home) if telemetry.home else None
 
     def update(self, now_ms: int, steering: bool) -> None:
         """Call at least ten times a second, before the supervisor decides."""
-        vehicle = self._vehicle
-        telemetry, claim = vehicle.telemetry, vehicle.gate.claim
+        vehicle, goal = self._vehicle, self._picture.goal
+        telemetry, gate, claim = vehicle.telemetry, vehicle.gate, vehicle.gate.claim
         vehicle.review(now_ms)
-        self.hazard = hazard(vehicle, self._picture.params, now_ms)
+        self.powered = self._throttle_pct(now_ms) > 0
+        if steering and claim.steering:
+            self._obedience.heed_orders(now_ms, self._picture.limits.loiter_height_m)
+        if failsafes.lost_its_rtl(vehicle):
+            gate.release_to_rtl(now_ms)
+        if claim.avoided != NO_MODE:
+            failsafes.resume_after_traffic(vehicle, now_ms)
         self.guided, self.claimed = telemetry.mode == GUIDED, claim.active
         self.piloted, self.doubt = claim.piloted, vehicle.pitot.doubt
-        if not telemetry.throttle_pct:
-            self._motor_off_ms = now_ms
+        self.no_way_down = goal.lands and not failsafes.dead_board_lands(vehicle, now_ms)
+        self.hazard = hazard(vehicle, self._picture.params, now_ms) or self._mission_hazard()
+        moved = self._sticks.moved(vehicle, now_ms)
         if steering:
-            self.trouble = (self.hazard or self._disobeyed(now_ms)) if claim.active else claim.lost
-            self.permitted = self.free = claim.active and not self.trouble
+            self.trouble = claim.lost
+            if claim.active:
+                self.trouble = self.hazard or self._obedience.lapse(now_ms, moved, self.powered)
+            self.navigation.permitted = self.free = claim.active and not self.trouble
         else:
-            self.permitted = not self.guided and vehicle.gate.permitted()
-            busy = telemetry.throttle_pct or self._sticks.moved(vehicle, now_ms)
-            self.free = self.permitted and not (self.hazard or busy)
+            self.navigation.permitted = not self.guided and gate.permitted()
+            self.free = self.navigation.permitted and not (self.hazard or moved)
+            if self.free and goal.overdue and not claim.active:
+                gate.advance(now_ms)
 
     def take(self, now_ms: int) -> bool:
         """Ask for GUIDED, with the loiter point that the limits give."""
-        telemetry, limits = self._vehicle.telemetry, self._picture.limits
+        flight, limits = self._picture.flight, self._picture.limits
+        telemetry = self._vehicle.telemetry
         point = (limits.loiter_at_home and telemetry.home) or telemetry.fix[:2]
-        self._bank_watch.start(self._picture.flight.bank_rad, now_ms)
-        self._vehicle.gate.mission_eas_ms = 0
-        return self._vehicle.gate.take(
-            now_ms, point, limits.loiter_height_m, limits.loiter_radius_m
-        )
+        # ArduPlane widens a loiter in thin air, for which ours already allows.
+        radius_m = limits.loiter_radius_m * (flight.eas_ms / flight.tas_ms) ** 2
+        self._obedience.start(now_ms)
+        self._eas_ms = self._vehicle.gate.mission_eas_ms = 0.0
+        return self._vehicle.gate.take(now_ms, point, limits.loiter_height_m, radius_m)
 
     def steer(self, now_ms: int, bank_rad: float, eas_ms: float) -> None:
-        airframe, limit_rad = self._picture.airframe, self._picture.controls.bank_limit_rad
+        picture, thrust = self._picture, 0.0
+        airframe, limit_rad = picture.airframe, picture.controls.bank_limit_rad
+        if self.doubt >= _NO_DIVING_DOUBT:
+            eas_ms = min(eas_ms, max(self._eas_ms, airframe.cruise_eas_ms))
         eas_ms = max(eas_ms, self._vehicle.pitot.least_eas_ms)
+        if picture.goal.ordered:
+            eas_ms = picture.goal.eas_ms
+        self._eas_ms = clamp(eas_ms, airframe.min_eas_ms, airframe.max_eas_ms)
+        if picture.limits.brakes_out and self._vehicle.settings.brake_thrust:
+            thrust = self._vehicle.settings.brake_thrust
+            self._braked_until_ms = now_ms + _BRAKES_CLOSING_MS
         self._vehicle.gate.steer(
-            now_ms,
-            clamp(bank_rad, -limit_rad, limit_rad),
-            clamp(eas_ms, airframe.min_eas_ms, airframe.max_eas_ms),
+            now_ms, clamp(bank_rad, -limit_rad, limit_rad), self._eas_ms, thrust
         )
 
     def release(self, now_ms: int) -> None:
@@ -99,14 +134,24 @@ class Helm:
         landing = vehicle.mission.bars(vehicle.telemetry.mission_item)  # which has its own speeds
         vehicle.gate.mission_eas_ms = 0 if landing else self._picture.goal.eas_ms
 
-    def _disobeyed(self, now_ms: int) -> str:
-        vehicle, gate = self._vehicle, self._vehicle.gate
-        if self._sticks.moved(vehicle, now_ms):
-            return "sticks moved"
-        if not gate.permitted():
-            return "MS_MODES changed"
-        if self._bank_watch.astray(gate.bank_rad, vehicle.telemetry.sensors.bank_rad, now_ms):
-            return "bank not following"
-        if now_ms - self._motor_off_ms > _MOTOR_MS:
-            return "motor running"
-        return "" if gate.claim.steering else "command out of range"
+    def _mission_hazard(self) -> str:
+        if self.piloted or not self._vehicle.mission.ready:
+            return ""
+        if not self._picture.goal.known:
+            return "reading mission"
+        return NO_WAY_DOWN if self.no_way_down else ""
+
+    def _throttle_pct(self, now_ms: int) -> int:
+        """VFR_HUD shows the airbrakes' negative thrust as an open throttle."""
+        return 0 if now_ms < self._braked_until_ms else self._vehicle.telemetry.throttle_pct
+
+    def _learn_battery(self, now_ms: int) -> None:
+        picture, telemetry = self._picture, self._vehicle.telemetry
+        capacity_mah, used_mah = self._vehicle.settings["BATT_CAPACITY"], float(telemetry.used_mah)
+        if telemetry.age_ms(BATTERY_STATUS, now_ms) > _BATTERY_MS:
+            used_mah = -1.0
+        elif used_mah >= 0 and telemetry.left_pct >= 0:  # a smart battery knows its own charge
+            used_mah = max(used_mah, capacity_mah * (98 - telemetry.left_pct) / 100)
+        picture.battery.learn(
+            picture.airframe, picture.flight, picture.controls, used_mah, capacity_mah
+        )

@@ -29,7 +29,7 @@ def switched_off(vehicle: Vehicle, params: Params, now_ms: int) -> str:
     if settings.switch:
         value_us = _channel_us(vehicle, settings.switch, now_ms) or _MIDDLE_US
         if (value_us - _MIDDLE_US) * settings.switch_sign <= _HIGH_US:
-            return "soaring switch off"
+            return "soaring switched off"
     return ""
 
 

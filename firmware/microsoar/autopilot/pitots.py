@@ -22,13 +22,14 @@ class Pitots:
         self.use = 0.0  # its ARSPD_USE: 1, or 2 behind the propeller
         self.disabled = False  # by the autopilot, in flight
         self._flags = bytearray(2)
-        self._reported_ms = self._all_well_ms = -_FRESH_MS
+        self._reported_ms = self._all_well_ms = self._switched_ms = -_FRESH_MS
 
     def report(self, number: int, flags: int, now_ms: int) -> None:
         """Take in AIRSPEED."""
         if number < 2:
             self._flags[number], self._reported_ms = flags, now_ms
-            if flags & _USING:
+            if flags & _USING and self._flags[1 - number] & _USING:
+                self._switched_ms = now_ms
                 self._flags[1 - number] &= _UNHEALTHY
 
     def choose(self, found: "dict[str, float]", armed: bool) -> bool:
@@ -52,8 +53,11 @@ class Pitots:
         if all_healthy:
             self._all_well_ms = now_ms
         spare = self._flags[1 - self.number]
-        # With EK3_AFFINITY, TECS can fly by a pitot that VFR_HUD does not show.
-        if self._flags[self.number] & _UNHEALTHY or spare & _USING:
+        if self._flags[self.number] & _UNHEALTHY:
             return False
+        # With EK3_AFFINITY, TECS can fly by a pitot that VFR_HUD does not show. But if the other
+        # has just died, the report that says so is still to come.
+        if spare & _USING:
+            return now_ms - self._switched_ms < _BOTH_REPORTED_MS
         # The spare must own up to the failure: the betas of 4.6 send wrong flags.
         return bool(spare & _UNHEALTHY) or now_ms - self._all_well_ms < _BOTH_REPORTED_MS

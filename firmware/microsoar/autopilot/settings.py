@@ -14,6 +14,8 @@ _WITNESS = const("THR_MAX")  # asked for in every pass: silence on a dead link s
 _FIRST_SPACING_MS = const(50)
 _SPACING_MS = const(300)
 _CHANNELS = const(16)
+_AIRBRAKE = const(110)  # of SERVOn_FUNCTION
+_REVERSE_IN_GUIDED = const(1024)  # of USE_REV_THRUST
 _SOARING_SWITCH = const(88)  # of RCn_OPTION
 _SWITCHES_REVERSE = const(128)  # of RC_OPTIONS
 _NAMES = tuple([rule[0] for rule in setup.REQUIRED] + list(setup.OPTIONAL) + list(setup.RENAMED))
@@ -33,12 +35,14 @@ class Settings:
         self._channel_names: list[str] = []  # which of them matter depends on what has been read
         self._options_read = [False] * (_CHANNELS + 1)  # for each RCn_OPTION
         self._changed = True
-        self._old_names = self._answered = self._fenced = False
+        self._old_names = self._answered = self._fenced = self._braked = False
         self.complete = False
         self.unanswered_ms = 0  # spent asking for what the autopilot must have, in vain
         self.switch, self.switch_sign = 0, 1  # the soaring switch's channel; -1 if it is reversed
         self.sticks: list[tuple[int, float]] = []  # channel and trim of roll, pitch and yaw
         self.problems: list[str] = []
+        self.ground_station = -1  # the system whose silence is a failsafe
+        self.brake_thrust = 0.0  # that opens the airbrakes; 0 if there are none that we may use
 
     def __getitem__(self, name: str) -> float:
         return self.found[name] if name in self.found else setup.OPTIONAL[name]
@@ -62,10 +66,11 @@ class Settings:
                 self.found[name] = value
                 self._changed = True
 
-    def review(self, fenced: bool) -> None:
-        """`fenced` says that the fence is on, whatever the parameters show."""
-        if self._changed or fenced != self._fenced:
-            self._changed, self._fenced, found = False, fenced, self.found
+    def review(self, fenced: bool, braked: bool) -> None:
+        """Whatever the parameters show, the fence may be on, and the pilot may allow airbrakes."""
+        if self._changed or fenced != self._fenced or braked != self._braked:
+            self._changed, self._fenced, self._braked, found = False, fenced, braked, self.found
+            self.ground_station = int(self["MAV_GCS_SYSID"])
             setup.fit_airframe(self._airframe, found)
             setup.fit_bounds(self._bounds, found, fenced)
             wrong = setup.problems(found, self._old_names, fenced)
@@ -77,7 +82,13 @@ class Settings:
             if self.switch and int(self["RC_OPTIONS"]) & _SWITCHES_REVERSE:
                 names.append("RC%d_REVERSED" % self.switch)
                 self.switch_sign = -1 if found.get(names[-1]) else 1
-            self._channel_names = names
+            servos = ["SERVO%d_FUNCTION" % (n + 1) for n in range(_CHANNELS * braked)]
+            fitted = _AIRBRAKE in [found.get(name) for name in servos]
+            reverses = int(self["USE_REV_THRUST"]) & _REVERSE_IN_GUIDED
+            self.brake_thrust = (
+                min(found.get("THR_MIN", 0), 0) / 100 if fitted and reverses else 0.0
+            )
+            self._channel_names = names + servos
 
     def poll(self, now_ms: int) -> None:
         """At first ask quickly for what is missing; then slowly for everything."""

@@ -1,6 +1,6 @@
 """The autopilot's parameters that microsoar reads, and the rules that they must meet."""
 
-from math import radians
+from math import pi, radians
 
 from microsoar.compat import const
 from microsoar.envelope.bounds import Bounds
@@ -15,13 +15,18 @@ FLOOR = const(8)
 _UNION = const(2)  # of FENCE_OPTIONS
 PITOT_TYPE = ("ARSPD_TYPE", "ARSPD2_TYPE")
 PITOT_USE = ("ARSPD_USE", "ARSPD2_USE")
+MOST_THERMAL_FLAP_PCT = const(30)  # more is a flap for landing
+_LOW_VOLTS_SHARE = const(0.2)  # of the battery that is taken to be left at a threshold in volts
 
-# ArduPlane 4.4's name: today's name, and the factor to today's unit.
+# An earlier release's name: today's name, and the factor to today's unit.
 RENAMED = {
     "LIM_ROLL_CD": ("ROLL_LIMIT_DEG", 0.01),
     "TRIM_ARSPD_CM": ("AIRSPEED_CRUISE", 0.01),
     "ARSPD_FBW_MIN": ("AIRSPEED_MIN", 1),
     "ARSPD_FBW_MAX": ("AIRSPEED_MAX", 1),
+    "MIN_GNDSPD_CM": ("MIN_GROUNDSPEED", 0.01),
+    "SYSID_MYGCS": ("MAV_GCS_SYSID", 1),  # these two up to 4.6
+    "GLIDE_SLOPE_MIN": ("ALT_SLOPE_MIN", 1),
 }
 
 # Name, lowest and highest safe value, and the value to suggest; None if only the pilot can say.
@@ -56,6 +61,12 @@ OPTIONAL = {
     "RLL_RATE_FF": 0.345, "RLL_RATE_P": 0.08, "RLL_RATE_I": 0.15,
     "FENCE_ALT_MAX_TP": 1, "FENCE_ALT_MIN_TP": 1, "Q_ENABLE": 0, "Q_GUIDED_MODE": 0,
     "RC_OPTIONS": 0, "RCMAP_ROLL": 1, "RCMAP_PITCH": 2, "RCMAP_THROTTLE": 3, "RCMAP_YAW": 4,
+    "SOAR_ALT_CUTOFF": 250, "NAVL1_PERIOD": 17, "NAVL1_DAMPING": 0.75, "MIN_GROUNDSPEED": 0,
+    "FS_GCS_ENABL": 0, "FS_LONG_TIMEOUT": 5, "FS_LONG_ACTN": 0, "MAV_GCS_SYSID": 255,
+    "BATT_CAPACITY": 0, "BATT_LOW_VOLT": 0, "BATT_LOW_MAH": 0, "BATT_FS_LOW_ACT": 0,
+    "BATT_CRT_VOLT": 0, "BATT_CRT_MAH": 0, "BATT_FS_CRT_ACT": 0, "RTL_AUTOLAND": 0,
+    "AVD_F_RCVRY": 3, "CAM1_TRIGG_DIST": 0, "ALT_SLOPE_MIN": 15, "USE_REV_THRUST": 0,
+    "FLAP_1_SPEED": 0, "FLAP_1_PERCNT": 0, "FLAP_2_SPEED": 0, "FLAP_2_PERCNT": 0,
 }
 # fmt: on
 # Speeding up in descents; refusing AUTO or GUIDED over MAVLink.
@@ -166,6 +177,18 @@ def fit_airframe(airframe: Airframe, found: "dict[str, float]") -> None:
     a.roll_p = value("RLL_RATE_P", 0, 5, a.roll_p)
     a.roll_i = value("RLL_RATE_I", 0, 5, a.roll_i)
     a.scaling_speed_ms = value("SCALING_SPEED", 3, 100, a.scaling_speed_ms)
+    a.auto_turn_rads = (
+        4 * pi * value("NAVL1_DAMPING", 0.3, 2, 0.75) / value("NAVL1_PERIOD", 5, 99, 17)
+    )
+    # A flap comes down while the demand, rounded down, is no more than its speed.
+    a.clean_eas_ms = a.thermal_flap_eas_ms = 0.0
+    for flap in ("FLAP_1_", "FLAP_2_"):
+        up_ms, percent = value(flap + "SPEED", 1, 100, 0) + 1.05, value(flap + "PERCNT", 1, 100, 0)
+        if percent and up_ms < cruise_ms + 0.1:  # otherwise it is down in AUTO's glide too
+            a.clean_eas_ms = max(a.clean_eas_ms, up_ms)
+            if percent > MOST_THERMAL_FLAP_PCT:
+                a.thermal_flap_eas_ms = max(a.thermal_flap_eas_ms, up_ms)
+    a.thermal_eas_ms = max(a.thermal_eas_ms, a.thermal_flap_eas_ms)
     a.find_glides()
 
 
@@ -177,6 +200,16 @@ def fit_bounds(bounds: Bounds, found: "dict[str, float]", fenced: bool) -> None:
 
     types = _fence_types(found, fenced)
     bounds.floor_m, bounds.ceiling_m = found.get("SOAR_ALT_MIN", 0), found.get("SOAR_ALT_MAX", 0)
+    bounds.cutoff_m, bounds.least_ground_ms = value("SOAR_ALT_CUTOFF"), value("MIN_GROUNDSPEED")
+    bounds.failsafe_mah = 0.0
+    for stage in ("CRT", "LOW"):
+        if value("BATT_FS_%s_ACT" % stage):
+            volts_mah = (
+                _LOW_VOLTS_SHARE * value("BATT_CAPACITY") * (value("BATT_%s_VOLT" % stage) > 0)
+            )
+            bounds.failsafe_mah = max(
+                bounds.failsafe_mah, value("BATT_%s_MAH" % stage) or volts_mah
+            )
     bounds.radius_m = value("SOAR_MAX_RADIUS") if value("SOAR_MAX_RADIUS") > 0 else None
     bounds.drift_m = value("SOAR_MAX_DRIFT") if value("SOAR_MAX_DRIFT") > 0 else None
     bounds.fence_floor_m = value("FENCE_ALT_MIN") if types & FLOOR else None

@@ -23,6 +23,8 @@ STREAMS = (
     (messages.POSITION_TARGET_GLOBAL_INT, 500),
     (messages.MISSION_CURRENT, 500),
     (messages.EXTENDED_SYS_STATE, 1000),
+    (messages.BATTERY_STATUS, 1000),
+    (messages.TERRAIN_REPORT, 1000),
     (messages.HOME_POSITION, 2500),
 )
 _AUDIT_MS = const(5000)

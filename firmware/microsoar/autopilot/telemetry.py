@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 FBWB = const(6)
 CRUISE = const(7)
 AUTO = const(10)
+RTL = const(11)
+AVOIDING = const(14)
 GUIDED = const(15)
 IN_AIR = const(2)  # of landed_state
 
@@ -42,6 +44,13 @@ class Telemetry:
         self.fix = (0, 0, 0)  # latitude, longitude, millimetres above home
         self.home: tuple[int, int] | None = None
         self.target = (0, 0)  # the waypoint, or GUIDED's loiter point
+        self.target_altitude_m = 0.0  # above the sea
+        self.wanted_height_m = 0.0  # what TECS is making for just now, above home
+        self.shown_climb_ms = 0.0
+        self.terrain_known = False
+        self.used_mah = -1  # of the first battery; negative if it is not measured
+        self.left_pct = -1
+        self.charge_state = 0
         self.mode = -1
         self.vehicle_type = 0
         self.system_status = 0
@@ -105,11 +114,11 @@ class Telemetry:
         now.north_ms, now.east_ms, now.climb_ms = vx / 100, vy / 100, -vz / 100
         return True
 
-    def _hud(self, eas_ms: float, throttle_pct: int) -> bool:
+    def _hud(self, eas_ms: float, climb_ms: float, throttle_pct: int) -> bool:
         if not -10 < eas_ms < 150:
             return False
         self.previous_eas_ms, self.sensors.eas_ms = self.sensors.eas_ms, eas_ms
-        self.throttle_pct = throttle_pct
+        self.throttle_pct, self.shown_climb_ms = throttle_pct, climb_ms
         return True
 
     def _wind(self, from_deg: float, speed_ms: float) -> bool:
@@ -123,7 +132,8 @@ class Telemetry:
         self.pitot_used, self.pitot_healthy = bool(enabled & _PITOT), bool(healthy & _PITOT)
         self.radio_healthy = bool(healthy & _RECEIVER)
 
-    def _demand(self, error_cms: float) -> None:
+    def _demand(self, below_m: float, error_cms: float) -> None:
+        self.wanted_height_m = self.sensors.height_m + below_m
         self.too_slow_ms = error_cms / 100 if -1e4 < error_cms < 1e4 else 0.0
 
     def _ekf(self, flags: int, variance: float) -> None:
@@ -142,8 +152,16 @@ class Telemetry:
     def _home(self, lat: int, lon: int) -> None:
         self.home = (lat, lon) if (lat or lon) and abs(lat) <= 900_000_000 else None
 
-    def _target(self, lat: int, lon: int) -> None:
-        self.target = (lat, lon)
+    def _target(self, lat: int, lon: int, altitude_m: float) -> None:
+        self.target, self.target_altitude_m = (lat, lon), altitude_m
+
+    def _terrain(self, spacing_m: int) -> None:
+        self.terrain_known = spacing_m > 0
+
+    def _battery(self, used_mah: int, number: int, left_pct: int, charge_state: int) -> bool:
+        if not number:
+            self.used_mah, self.left_pct, self.charge_state = used_mah, left_pct, charge_state
+        return not number
 
     def _current(self, item: int) -> None:
         self.mission_item = item
@@ -163,5 +181,7 @@ _HANDLERS: "dict[int, Callable[..., bool | None]]" = {
     messages.FENCE_STATUS: Telemetry._fence,
     messages.HOME_POSITION: Telemetry._home,
     messages.POSITION_TARGET_GLOBAL_INT: Telemetry._target,
+    messages.TERRAIN_REPORT: Telemetry._terrain,
+    messages.BATTERY_STATUS: Telemetry._battery,
     messages.MISSION_CURRENT: Telemetry._current,
 }

@@ -3,11 +3,12 @@
 from microsoar.autopilot.download import FenceDownload, MissionDownload
 from microsoar.autopilot.finder import Finder
 from microsoar.autopilot.gate import REQUEST_MESSAGE, SET_MESSAGE_INTERVAL, Gate
+from microsoar.autopilot.orders import Orders
 from microsoar.autopilot.pitot import PitotWatch
 from microsoar.autopilot.pitots import Pitots
 from microsoar.autopilot.settings import Settings
 from microsoar.autopilot.streams import Streams
-from microsoar.autopilot.telemetry import Telemetry
+from microsoar.autopilot.telemetry import AUTO, GUIDED, Telemetry
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.bounds import Bounds
 from microsoar.estimate.airframe import Airframe
@@ -30,12 +31,14 @@ class Vehicle:
         self.bounds = Bounds()
         self.mission = Mission()
         self.telemetry = Telemetry()
-        self.gate = gate = Gate(writer, params, self.telemetry)
+        self._params = params
+        self.orders = Orders()
+        self.gate = gate = Gate(writer, params, self.telemetry, self.orders)
         self.finder = Finder(gate)
         self.streams = Streams(params, self.telemetry, gate)
         self.settings = Settings(gate, self.airframe, self.bounds)
         self.fence_download = FenceDownload(gate, self.telemetry, self.bounds.shapes)
-        self.mission_download = MissionDownload(gate, self.mission)
+        self.mission_download = MissionDownload(gate, self.telemetry, self.mission)
         self._readers = self.streams, self.settings, self.mission_download, self.fence_download
         self.pitots, self.pitot = Pitots(), PitotWatch()
         self._turn = 0
@@ -43,7 +46,8 @@ class Vehicle:
     def review(self, now_ms: int) -> None:
         """Work out what follows from the parameters."""
         # A switch can enable the fence without any parameter showing it.
-        self.settings.review(self.telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_MS)
+        fenced = self.telemetry.age_ms(messages.FENCE_STATUS, now_ms) < _FENCE_MS
+        self.settings.review(fenced, bool(self._params["MS_AIRBRAKE"]))
         self.streams.switched = self.settings.switch > 0
 
     def linked(self, now_ms: int) -> bool:
@@ -53,6 +57,8 @@ class Vehicle:
         self, message: int, system: int, component: int, fields: "tuple[Any, ...]", now_ms: int
     ) -> bool:
         """Take in one message from anyone. True if it is a new position of our aircraft."""
+        if message == messages.HEARTBEAT and system == self.settings.ground_station:
+            self.orders.ground_station_ms = now_ms or 1
         if component != _AUTOPILOT:
             return False
         if message == messages.COMMAND_ACK:
@@ -70,8 +76,14 @@ class Vehicle:
         if telemetry.handle(message, fields, now_ms):
             if message == messages.HEARTBEAT:
                 self.gate.claim.heartbeat(telemetry.mode, now_ms)
+                if telemetry.mode != GUIDED:
+                    self.orders.took_over = False
+                if telemetry.mode not in (AUTO, GUIDED):  # as ArduPlane forgets it
+                    self.orders.eas_ms = 0.0
+            elif message == messages.VFR_HUD:
+                self.orders.climb(telemetry.shown_climb_ms, telemetry.sensors.climb_ms)
             elif message == messages.POSITION_TARGET_GLOBAL_INT:
-                self.gate.claim.target(telemetry.target)
+                self.gate.target_seen(now_ms)
             elif not telemetry.restarted:
                 return message == messages.GLOBAL_POSITION_INT
         elif message == messages.PARAM_VALUE:
@@ -80,6 +92,13 @@ class Vehicle:
         elif message == messages.AIRSPEED:
             self.pitots.report(fields[1], fields[2], now_ms)
             self._choose_pitot()
+        elif message == messages.STATUSTEXT:
+            self.orders.text(fields[0], now_ms)
+            if self.orders.least_ground_ms >= 0:  # that order changes the parameter, unannounced
+                self.settings.handle(self.orders.least_ground_ms, b"MIN_GROUNDSPEED")
+                self.orders.least_ground_ms = -1.0
+        elif message == messages.NAMED_VALUE_FLOAT:
+            self.orders.value(fields[1], fields[0], now_ms)
         elif message in (messages.MISSION_COUNT, messages.MISSION_ITEM_INT):
             self._listed(fields, now_ms)
         if telemetry.restarted:
@@ -93,11 +112,12 @@ class Vehicle:
         if self.finder.contested and not self.gate.claim.active:
             if self.finder.poll(now_ms):
                 self._forget()
-        # Over MAVLink 1, each question about the fence makes ArduPlane warn the pilot.
-        elif self.linked(now_ms) and (
-            reader is not self.fence_download
-            or (self.telemetry.origin and self.streams.mavlink == 2)
-        ):
+        elif self.linked(now_ms):
+            # Places are kept from the origin. Over MAVLink 1, asking for the fence warns the pilot.
+            if reader is self.mission_download or reader is self.fence_download:
+                heard = reader is self.mission_download or self.streams.mavlink == 2
+                if not (heard and self.telemetry.origin):
+                    return
             reader.poll(now_ms)
 
     def _choose_pitot(self) -> None:
@@ -117,10 +137,11 @@ class Vehicle:
             self.gate.acknowledged(command, result == 0)
 
     def _listed(self, fields: "tuple[Any, ...]", now_ms: int) -> None:
-        component, mission_type = fields[-2:]
+        counted = len(fields) == 3
+        component, mission_type = fields[-2 if counted else -3], fields[-1]
         if component in (0, COMPONENT) and mission_type < 2:
             download = self.fence_download if mission_type else self.mission_download
-            if len(fields) == 3:
+            if counted:
                 download.handle_count(fields[0], now_ms)
             else:
                 download.handle_item(fields, now_ms)
@@ -128,6 +149,7 @@ class Vehicle:
     def _forget(self) -> None:
         self.gate.claim.drop("autopilot restarted")
         self.telemetry.reset()
+        self.orders.reset()
         for reader in self._readers:
             reader.reset()
         self.pitots, self.pitot = Pitots(), PitotWatch()

@@ -9,6 +9,9 @@ class Bounds:
     def __init__(self) -> None:
         self.floor_m = 0.0  # SOAR_ALT_MIN
         self.ceiling_m = 0.0  # SOAR_ALT_MAX
+        self.cutoff_m = 0.0  # SOAR_ALT_CUTOFF
+        self.least_ground_ms = 0.0  # MIN_GROUNDSPEED
+        self.failsafe_mah = 0.0  # what is left of the battery when a failsafe ends the mission
         self.radius_m: float | None = None  # SOAR_MAX_RADIUS
         self.drift_m: float | None = None  # SOAR_MAX_DRIFT
         self.fence_floor_m: float | None = None

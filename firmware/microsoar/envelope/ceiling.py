@@ -1,10 +1,8 @@
 """The ceiling, which is the law for many pilots.
 
 From below, it first bars new climbs, then ends a climb, then asks for ever more speed so that the
-glide sinks clear, and at the last bars steering.
+glide sinks clear. AUTO keeps no ceiling, so control is taken for this, and kept until it is safe.
 """
-
-from math import sqrt
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.limits import FAR_M, Limit
@@ -17,18 +15,8 @@ if TYPE_CHECKING:
 BAND_CEILING = Limit("ceiling", "SOAR_ALT_MAX", routine=True)
 FENCE_CEILING = Limit("ceiling", "FENCE_ALT_MAX", routine=True)
 
-# Steering sinks faster than AUTO does, so it is given up only at the last moment.
-_LAST_M = const(1.5)
-_LAST_S = const(0.7)  # of climb
-_ENTRY_M = const(2.0)
 _BELOW_BAND_M = const(3.0)  # is where the glide takes the ceiling to be
-
-# A fence acts on a breach, and AUTO goes on rising until it has flown out of the lift.
-_FENCE_MARGIN_M = const(10.0)
-_BELOW_FENCE_M = const(10.0)
-_FENCE_ENTRY_M = const(10.0)
-_LEAVING_S = const(14.0)  # of climb after a hand-back, in the widest thermals
-_ROLL_OUT_S = const(6.0)  # to turn on to the way out, before handing FBWB or CRUISE back
+_BELOW_FENCE_M = const(15.0)  # since a fence acts on the least breach
 
 BELOW_CEILING_M = 3.0  # is where the headroom ends
 SPENDING_S = 9.0  # the climb is held to what would use up the headroom in this time
@@ -37,6 +25,7 @@ CIRCLING_M = 3.0
 _WORTH_ENTERING_M = const(10.0)  # more, that a new climb needs
 _CLEAR_M = const(5.0)
 _NEAR_M = const(30.0)
+_RETAKING_S = const(5.0)  # from a hand-back until a dive has begun again
 
 # Lift that no speed can spend needs room of its own, kept before it is met.
 _PEAK_S = const(600.0)  # to forget the strongest lift
@@ -46,6 +35,12 @@ _BAND_PARTS = const(3)  # of which that reserve may take one
 _AUTO_S = const(10.0)
 _HAND_OVER_M = const(80.0)
 _FENCE_NEARER = const(3.0)
+# Under power the variometer shows the motor, so only the climb itself is judged.
+_STOPPING_S = const(3.0)  # for us to end a motor climb
+_COASTING_S = const(1.5)  # for ArduPlane to, at its cut-off
+# The airbrakes open when so much climb would reach the ceiling, and close so much further down.
+_BRAKING_S = const(4.0)
+_BRAKING_M = const(6.0)
 
 
 class Ceiling:
@@ -56,58 +51,65 @@ class Ceiling:
         self._spare_m = FAR_M  # before it is too high
         self.peak_ms = 0.0  # the strongest lift met lately
 
-    def sense(self, gliding: bool) -> None:
-        """Write the headroom, and what follows from it in the present lift."""
-        picture = self._picture
+    def update(self, steering: bool, gliding: bool) -> None:
+        """Write the ceiling, the headroom, and what follows from them in the present lift."""
+        picture, bounds, goal = self._picture, self._bounds, self._picture.goal
         airframe, flight, limits = picture.airframe, picture.flight, picture.limits
-        lift_ms, slow_ms, fast_ms = flight.smooth_lift_ms, airframe.slow_ms, airframe.fast_ms
-        climb_ms = lift_ms - airframe.least_sink_ms
+        ceiling_m, self._limit = bounds.ceiling_m - _BELOW_BAND_M, BAND_CEILING
+        if (
+            bounds.fence_ceiling_m is not None
+            and bounds.fence_ceiling_m - _BELOW_FENCE_M < ceiling_m
+        ):
+            ceiling_m, self._limit = bounds.fence_ceiling_m - _BELOW_FENCE_M, FENCE_CEILING
+        powered = picture.controls.motor_pct > 0
+        lift_ms = 0.0 if powered and not steering else flight.smooth_lift_ms
+        if picture.controls.braking:  # which the variometer takes for sink
+            lift_ms = max(lift_ms, self.peak_ms / 2)
         peak_ms = self.peak_ms * (1 - flight.dt_s / _PEAK_S)
-        self.peak_ms = peak_ms = max(peak_ms, 0 if picture.controls.motor_pct else lift_ms)
-        carried_m = _CROSSING_S * max(peak_ms - airframe.most_sink_ms, 0)
-        reserve_m = min(carried_m, (limits.ceiling_m - limits.floor_m) / _BAND_PARTS)
-        margin_m = max(reserve_m, self._for_auto_m(gliding)) if picture.goal.on_leg else reserve_m
+        self.peak_ms = peak_ms = max(peak_ms, 0 if powered else lift_ms)
+        fastest_ms = min(limits.roomiest_eas_ms, airframe.fast_ms)
+        most_sink_ms = airframe.sink_ms(goal.eas_ms if goal.ordered else fastest_ms, 0.0)
+        carried_m = _CROSSING_S * max(peak_ms - most_sink_ms, 0)
+        reserve_m = min(carried_m, (ceiling_m - limits.floor_m) / _BAND_PARTS)
+        margin_m = reserve_m
+        if goal.on_leg:
+            margin_m = max(margin_m, self._for_auto_m(lift_ms, gliding))
+        slow_ms, below_m = airframe.slow_ms, ceiling_m - flight.height_m
         zoom_m = (flight.tas_ms * flight.tas_ms - slow_ms * slow_ms) / (2 * GRAVITY_MS2)
-        headroom_m = limits.ceiling_m - BELOW_CEILING_M - margin_m - flight.height_m - zoom_m
-        limits.headroom_m = headroom_m
+        limits.ceiling_m = ceiling_m
+        limits.headroom_m = headroom_m = below_m - BELOW_CEILING_M - margin_m - zoom_m
 
+        climb_ms = lift_ms - airframe.least_sink_ms
         leaving_m = max(CIRCLING_S * climb_ms - reserve_m, 0)  # the reserve serves for both
         self._spare_m = spare_m = headroom_m - leaving_m - CIRCLING_M
         limits.near_ceiling, limits.clear_of_ceiling = spare_m < _NEAR_M, spare_m >= _CLEAR_M
         limits.too_high = too_high = spare_m < 0
-        limits.carried_up = too_high and climb_ms > 0
-        limits.trapped = too_high and lift_ms > airframe.most_sink_ms
-
-        # Sink grows about as the square of the speed that is added.
-        excess_ms = climb_ms - headroom_m / SPENDING_S
-        if excess_ms > 0:
-            share = excess_ms / (airframe.most_sink_ms - airframe.least_sink_ms + 0.01)
-            slow_ms += (fast_ms - slow_ms) * sqrt(min(share, 1))
-        limits.least_eas_ms = slow_ms
-
-    def update(self, steering: bool, piloted: bool) -> "Limit | None":
-        """Write the ceiling. Returns it if it bars steering."""
-        bounds, flight, limits = self._bounds, self._picture.flight, self._picture.limits
-        rise_ms = max(flight.climb_ms, 0)
-        highest_m = bounds.ceiling_m - _LAST_M - _LAST_S * rise_ms - (0 if steering else _ENTRY_M)
-        limits.urgent = flight.height_m >= highest_m
-        limits.ceiling_m, self._limit = bounds.ceiling_m - _BELOW_BAND_M, BAND_CEILING
-        if bounds.fence_ceiling_m is not None:
-            fence_m = bounds.fence_ceiling_m - _FENCE_MARGIN_M
-            rise_m = rise_ms * (_LEAVING_S + _ROLL_OUT_S if piloted else _LEAVING_S)
-            highest_m = min(highest_m, fence_m - rise_m - (0 if steering else _FENCE_ENTRY_M))
-            if fence_m - _BELOW_FENCE_M < limits.ceiling_m:
-                limits.ceiling_m, self._limit = fence_m - _BELOW_FENCE_M, FENCE_CEILING
-        return self._limit if flight.height_m >= highest_m else None
+        limits.carried_up = (too_high and climb_ms > 0) or below_m < 0
+        limits.trapped = too_high and lift_ms > most_sink_ms
+        limits.must_steer = below_m - zoom_m < _RETAKING_S * max(climb_ms, 0)
+        if powered and not steering and self._rushing(below_m - reserve_m / 2):
+            limits.too_high = limits.carried_up = True
+        limits.least_eas_ms = airframe.sinking_eas_ms(lift_ms - headroom_m / SPENDING_S)
+        braking_m = _BRAKING_S * max(flight.climb_ms, 0) + _BRAKING_M * (1 + limits.brakes_out)
+        limits.brakes_out = gliding and below_m < braking_m
 
     def bars_circling(self, circling: bool) -> "Limit | None":
         return self._limit if self._spare_m < (0 if circling else _WORTH_ENTERING_M) else None
 
-    def _for_auto_m(self, gliding: bool) -> float:
+    def _rushing(self, room_m: float) -> bool:
+        """Whether a motor climb would use up this room, though it ends at the cut-off."""
+        flight = self._picture.flight
+        to_cutoff_m = max(self._bounds.cutoff_m - flight.height_m, 0)
+        climb_ms = flight.climb_ms
+        return (
+            climb_ms > 0
+            and min(_STOPPING_S * climb_ms, to_cutoff_m + _COASTING_S * climb_ms) > room_m
+        )
+
+    def _for_auto_m(self, lift_ms: float, gliding: bool) -> float:
         """The height that AUTO may gain when it next has the aircraft, if that is soon."""
         picture = self._picture
-        lift_ms = max(picture.flight.smooth_lift_ms, self.peak_ms / 2)
         to_go_m = picture.goal.to_go_m if gliding else FAR_M
         near_m = min(to_go_m, _FENCE_NEARER * picture.limits.room_m)
         soon = clamp(2 - near_m / _HAND_OVER_M, 0, 1)
-        return soon * _AUTO_S * (lift_ms - picture.airframe.least_sink_ms)
+        return soon * _AUTO_S * (max(lift_ms, self.peak_ms / 2) - picture.airframe.least_sink_ms)

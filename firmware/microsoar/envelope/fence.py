@@ -1,11 +1,12 @@
 """The edge of the flying area: the fence's shapes and circle, and SOAR_MAX_RADIUS."""
 
-from math import atan2
+from math import atan2, radians, sqrt, tan
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.limits import FAR_M, Limit
 from microsoar.envelope.shapes import UNBOUNDED, circle_clearance
 from microsoar.envelope.turning import ENTRY_ROOM_M
+from microsoar.maths import length
 
 if TYPE_CHECKING:
     from microsoar.envelope.bounds import Bounds
@@ -22,11 +23,12 @@ NO_HOME = Limit("home unknown")
 
 # Without headway, AUTO never wins back the ground that a climb loses. The wind can read 1 m/s low.
 _HEADWAY_MS = const(1.5)
-_WIND_SAMPLES = const(300)  # averaged, so that neither a gust nor a lull decides
 _TURN_BACK_M = const(20.0)  # a climb that a glide will follow ends this far short of a hand-back
 # AUTO creeps back from a downwind fence, rising all the way, so high up it leaves sooner still.
 _TURN_BACK_S = const(8.0)  # of the wind's drift
 _NEAR_M = const(120.0)
+_ROLLING_S = const(1.5)  # before a turn of our own takes effect
+_TURNS_ACROSS = const(3.2)  # the radii of such a turn that the radius of the area must hold
 _LOITER_BEYOND_TURN_M = const(20.0)  # less than the room at entry, so that the circle fits there
 
 # A big fence makes each of these a step's work, so one is measured for each sample.
@@ -51,7 +53,7 @@ class Fence:
         self._goals = [(0.0, 0.0), (0.0, 0.0)]  # the waypoint and the loiter point
         self._goal_clear_m = [FAR_M, FAR_M]
         self._here = (0.0, 0.0)  # where it last was before we steered
-        self._course_rad = self._mean_wind_ms = 0.0
+        self._course_rad = 0.0
         self.nearest: Clearance = UNBOUNDED  # from the disc's centre
 
     def update(self, steering: bool) -> "Limit | None":
@@ -87,13 +89,19 @@ class Fence:
             self._choose_loiter()
         if navigation.piloted:
             limits.way_out_rad = self._way_out_rad()
+        self._guide_escape()
 
-        mean_ms = self._mean_wind_ms or disc.wind_ms
-        self._mean_wind_ms = mean_ms + (disc.wind_ms - mean_ms) / _WIND_SAMPLES
-        if limits.enclosed and mean_ms > self._picture.airframe.cruise_eas_ms - _HEADWAY_MS:
+        wind_ms = length(flight.mean_wind_north_ms, flight.mean_wind_east_ms)
+        if limits.enclosed and wind_ms > self._picture.airframe.cruise_eas_ms - _HEADWAY_MS:
             return WIND
-        cramped = nearest[0] - disc.radius_m <= (0 if steering else ENTRY_ROOM_M)
-        return self._limit if cramped else None
+        # We turn in more tightly than AUTO, so an escape from the ceiling needs less room.
+        return (
+            self._limit if nearest[0] <= disc.turn_m + (0 if steering else ENTRY_ROOM_M) else None
+        )
+
+    def bars_soaring(self, steering: bool) -> "Limit | None":
+        room_m = self.nearest[0] - self._disc.radius_m
+        return self._limit if room_m <= (0 if steering else ENTRY_ROOM_M) else None
 
     def taken(self) -> None:
         """We have taken control, with the loiter point that was last chosen."""
@@ -112,6 +120,16 @@ class Fence:
                 inward_ms += flight.wind_east_ms * limits.inward_east
                 least_m += _TURN_BACK_S * max(-inward_ms, 0)
         return self._limit if limits.room_m <= least_m else None
+
+    def _guide_escape(self) -> None:
+        flight, limits = self._picture.flight, self._picture.limits
+        clear_m, north, east = self.nearest
+        closing_ms = -(flight.step_north_m * north + flight.step_east_m * east) / flight.dt_s
+        room_m = clear_m - self._disc.radius_m - _ROLLING_S * max(closing_ms, 0)
+        limits.turn_in = room_m < 0 and not limits.clear_of_ceiling
+        turn_ms2 = flight.turn_ms2 * tan(radians(self._picture.params["MS_MAX_BANK"]))
+        roomiest_ms = sqrt(turn_ms2 * limits.area_m / _TURNS_ACROSS)
+        limits.roomiest_eas_ms = max(roomiest_ms, self._picture.airframe.cruise_eas_ms)
 
     def _choose_loiter(self) -> None:
         """It is home, if the fence leaves room there and a way to it."""

@@ -6,19 +6,24 @@ FAR_M = 1e6  # stands for no limit
 class Limit:
     """Something that can end a climb or a glide. Each owner keeps its own, as constants."""
 
-    def __init__(self, text: str, setting: str = "", routine: bool = False) -> None:
+    def __init__(
+        self, text: str, setting: str = "", routine: bool = False, grave: bool = False
+    ) -> None:
         self.text = text  # for the pilot
         self.setting = setting  # the parameter behind it, if there is one
         self.routine = routine  # a glide that finds its own lift meets it all the time
+        self.grave = grave  # the pilot is told of it whether or not there is lift
 
 
 class Limits:
     """Written for each sample by `Envelope`. Places are measured from the aircraft."""
 
     def __init__(self) -> None:
-        self.bars_steering: Limit | None = None  # too near to steer by, or to begin to
-        self.bars_circling: Limit | None = None  # the same for a circle; a glide may go on
-        self.urgent = False  # it is at an end of the band, with no time to roll out
+        # Each of these three includes the one before it.
+        self.bars_steering: Limit | None = None  # even to keep the ceiling
+        self.bars_soaring: Limit | None = None  # any other glide
+        self.bars_circling: Limit | None = None
+        self.urgent = False  # it is at the floor, with no time to roll out
         self.way_out_rad = 0.0  # the course on which to give FBWB or CRUISE back
 
         self.floor_m = 0.0  # above home
@@ -29,10 +34,15 @@ class Limits:
         self.too_high = False  # in the present lift, to circle or to glide slowly
         self.carried_up = False  # and the slowest glide would rise
         self.trapped = False  # and so would the fastest
-        self.least_eas_ms = 0.0  # that sinks clear of the ceiling
+        self.must_steer = False  # AUTO would rise through it before we could take over again
+        self.brakes_out = False  # the airbrakes are needed, if there are any
+        self.surplus_m = 0.0  # more height than the rest of the mission can use
+        self.least_eas_ms = 0.0  # that sinks clear of the ceiling, and spends that surplus
 
         self.room_m = FAR_M  # to where the fence forces a hand-back
         self.inward_north = self.inward_east = 0.0  # unit vector away from the nearest boundary
+        self.turn_in = False  # an escape from the ceiling must turn away from it now
+        self.roomiest_eas_ms = FAR_M  # the fastest that the flying area has room to turn at
         self.enclosed = False  # there is a flying area
         self.area_m = FAR_M  # its radius, roughly
         self.middle_north_m = self.middle_east_m = 0.0

@@ -29,14 +29,28 @@ class Airframe:
         self.roll_p = 0.05825
         self.roll_i = 0.03015
         self.scaling_speed_ms = 15.0
+        self.auto_turn_rads = 0.55  # the quickest turn that ArduPlane's navigation asks for
+        # Below these the automatic flaps would come down: at all, and further than for a thermal.
+        self.clean_eas_ms = self.thermal_flap_eas_ms = 0.0
         self.find_glides()
 
     def find_glides(self) -> None:
         """The slowest and fastest airspeeds to glide at, and their sinks. Call after a change."""
-        self.slow_ms = slow_ms = max(SLOW_MARGIN * self.min_eas_ms, self.least_sink_eas_ms())
+        self.slow_ms = slow_ms = max(
+            SLOW_MARGIN * self.min_eas_ms, self.least_sink_eas_ms(), self.clean_eas_ms
+        )
         self.fast_ms = max(min(FAST_SHARE * self.max_eas_ms, FASTEST * slow_ms), slow_ms)
         self.least_sink_ms = self.sink_ms(slow_ms, 0.0)
         self.most_sink_ms = self.sink_ms(self.fast_ms, 0.0)
+        self.cruise_sink_ms = self.sink_ms(self.cruise_eas_ms, 0.0)
+
+    def sinking_eas_ms(self, sink_ms: float) -> float:
+        """The glide that sinks so fast, or the nearest that it can."""
+        if sink_ms <= self.least_sink_ms:
+            return self.slow_ms
+        # Sink grows about as the square of the speed that is added.
+        share = (sink_ms - self.least_sink_ms) / (self.most_sink_ms - self.least_sink_ms + 0.01)
+        return self.slow_ms + (self.fast_ms - self.slow_ms) * sqrt(min(share, 1))
 
     def sink_ms(self, eas_ms: float, bank_rad: float) -> float:
         """Still-air sink at sea level in a steady turn, positive down."""
@@ -58,4 +72,6 @@ class Airframe:
 
     def turn_eas_ms(self, bank_rad: float) -> float:
         """The slowest airspeed at which stall prevention allows this bank."""
-        return max(self.min_eas_ms, self.stall_eas_ms / sqrt(cos(bank_rad)))
+        return max(
+            self.min_eas_ms, self.thermal_flap_eas_ms, self.stall_eas_ms / sqrt(cos(bank_rad))
+        )

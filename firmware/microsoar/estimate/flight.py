@@ -20,6 +20,7 @@ class Flight:
         self.step_east_m = 0.0
         self.wind_north_ms = 0.0  # the way the air moves
         self.wind_east_ms = 0.0
+        self.mean_wind_north_ms = self.mean_wind_east_ms = 0.0  # over a minute
         self.heading_rad = 0.0  # through the air
         self.track_rad = 0.0  # over the ground
         self.mid_yaw_rad = 0.0  # where the nose pointed, half way through the step
@@ -41,6 +42,8 @@ class Controls:
         self.command_rad = 0.0  # our bank command or, while we do not steer, the bank flown
         self.bank_limit_rad = 0.7  # the steepest command that would be flown
         self.motor_pct = 0  # the throttle, dying away for 2 or 3 s after a cut
+        self.braking = False  # the airbrakes are out, or have just been
+        self.steering = False  # by us
 
 
 class Trail:

@@ -54,7 +54,10 @@ class LiftMap:
         self.inflow_north_ms += (flow_north_ms - self.inflow_north_ms) * dt_s / INFLOW_S
         self.inflow_east_ms += (flow_east_ms - self.inflow_east_ms) * dt_s / INFLOW_S
 
-        lift_ms = flight.lift_ms - self._motor_ms()
+        # The airbrakes' drag is unknown, so while they are out the lift is taken to hold.
+        lift_ms = (
+            self.recent_lift_ms if self._controls.braking else flight.lift_ms - self._motor_ms()
+        )
         self.recent_lift_ms += (lift_ms - self.recent_lift_ms) * dt_s / RECENT_S
         if not self._controls.motor_pct:  # what is left of the motor's share would pass for weather
             self.stir_ms2 += (lift_ms * lift_ms - self.stir_ms2) * dt_s / _STIR_S

@@ -14,6 +14,7 @@ _SMOOTH_TAU_S = const(0.65)
 _EAS_TAU_S = const(0.5)
 _TURN_TAU_S = const(5.0)
 _SLOWEST_MS = const(3.0)
+_WIND_TAU_S = const(60.0)
 
 
 class Sensors:
@@ -53,6 +54,7 @@ class Variometer:
         self._airframe = airframe
         self._sensors = sensors
         self._flight = flight
+        self._wind_s = 0.0
         self.restart()
 
     def restart(self) -> None:
@@ -124,6 +126,10 @@ class Variometer:
         now, flight = self._sensors, self._flight
         flight.dt_s = dt_s = (now.time_ms - flight.time_ms) / 1000
         flight.wind_north_ms, flight.wind_east_ms = now.wind_north_ms, now.wind_east_ms
+        self._wind_s = min(self._wind_s + dt_s, _WIND_TAU_S)
+        blend = dt_s / max(self._wind_s, dt_s)
+        flight.mean_wind_north_ms += (now.wind_north_ms - flight.mean_wind_north_ms) * blend
+        flight.mean_wind_east_ms += (now.wind_east_ms - flight.mean_wind_east_ms) * blend
         flight.step_north_m = now.north_m - flight.north_m - now.wind_north_ms * dt_s
         flight.step_east_m = now.east_m - flight.east_m - now.wind_east_ms * dt_s
         north_ms, east_ms = now.north_ms - now.wind_north_ms, now.east_ms - now.wind_east_ms

@@ -23,6 +23,8 @@ COMMAND_LONG = const(76)
 COMMAND_ACK = const(77)
 SET_ATTITUDE_TARGET = const(82)
 POSITION_TARGET_GLOBAL_INT = const(87)
+TERRAIN_REPORT = const(136)
+BATTERY_STATUS = const(147)
 FENCE_STATUS = const(162)
 WIND = const(168)
 EKF_STATUS_REPORT = const(193)
@@ -53,18 +55,22 @@ RECEIVED = {
     MISSION_CURRENT: "<H",
     # count target_component mission_type
     MISSION_COUNT: "<H1xBB",
-    # aspd_error
-    NAV_CONTROLLER_OUTPUT: "<12xf",
+    # alt_error aspd_error
+    NAV_CONTROLLER_OUTPUT: "<8xff",
     # chan1_raw ... chan16_raw
     RC_CHANNELS: "<4xHHHHHHHHHHHHHHHH",
-    # param1 param2 x y seq command target_component mission_type
-    MISSION_ITEM_INT: "<ff8xii4xHH1xB3xB",
-    # airspeed throttle
-    VFR_HUD: "<f14xH",
+    # param1 param2 param3 x y z seq command target_component frame mission_type
+    MISSION_ITEM_INT: "<fff4xiifHH1xBB2xB",
+    # airspeed climb throttle
+    VFR_HUD: "<f8xf2xH",
     # command result target_component
     COMMAND_ACK: "<HB6xB",
-    # lat_int lon_int
-    POSITION_TARGET_GLOBAL_INT: "<4xii",
+    # lat_int lon_int alt
+    POSITION_TARGET_GLOBAL_INT: "<4xiif",
+    # spacing
+    TERRAIN_REPORT: "<16xH",
+    # current_consumed id battery_remaining charge_state
+    BATTERY_STATUS: "<i28xB2xb4xB",
     # breach_status
     FENCE_STATUS: "<6xB",
     # direction speed
@@ -77,6 +83,10 @@ RECEIVED = {
     EXTENDED_SYS_STATE: "<1xB",
     # airspeed id flags
     AIRSPEED: "<f6xBB",
+    # value name
+    NAMED_VALUE_FLOAT: "<4xf10s",
+    # text
+    STATUSTEXT: "<1x50s",
 }
 
 SENT = {

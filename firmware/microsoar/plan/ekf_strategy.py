@@ -36,7 +36,10 @@ class EkfStrategy(Strategy):
         self.started_ms = 0
 
     def cruise(self) -> bool:
-        return triggered(self.params, self.airframe, self.flight)
+        airframe, flight, goal = self.airframe, self.flight, self.picture.goal
+        climb_ms = flight.smooth_lift_ms - sink_now_ms(airframe, flight, _USUAL_BANK_RAD)
+        pays = not goal.errand or climb_ms > goal.least_climb_ms
+        return pays and triggered(self.params, airframe, flight)
 
     def start(self) -> None:
         """Set the prior, then replay the last second of readings into it."""

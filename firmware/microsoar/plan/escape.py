@@ -1,11 +1,13 @@
 """The way out from under the ceiling, for a strategy that has no map."""
 
-from math import atan2
+from math import atan2, pi
 
 from microsoar.compat import const
 from microsoar.plan.glide import Glide
 
 _STRAIGHT_MS = const(8000)
+_STRAY_M = const(220.0)
+_SPENT_M = const(15.0)  # of the room kept for lift, with which more lift cannot be crossed
 
 
 class Escape(Glide):
@@ -13,11 +15,13 @@ class Escape(Glide):
 
     TURN_IN_M = 100.0  # it does not see the fence coming
     _straight_ms = 0
+    _trapped = True
 
     def start(self, circled: bool) -> None:
         super().start(circled)
         flight = self.flight
         self._straight_ms = flight.time_ms + _STRAIGHT_MS * circled
+        self._trapped = True
         if circled:
             # Lift grows along the steps that lead towards the core.
             north = east = 0.0
@@ -28,8 +32,15 @@ class Escape(Glide):
             self.heading_rad = atan2(east, north)
 
     def steer(self) -> None:
-        flight, goal = self.flight, self.goal
-        if goal.on_leg and flight.time_ms >= self._straight_ms:
+        flight, goal, limits = self.flight, self.goal, self.limits
+        meets_lift, self._trapped = limits.trapped and not self._trapped, limits.trapped
+        if meets_lift and limits.headroom_m < -_SPENT_M and flight.time_ms >= self._straight_ms:
+            self.heading_rad = flight.heading_rad + 0.95 * pi  # back to the weaker air
+            self._straight_ms = flight.time_ms + 2 * _STRAIGHT_MS
+        # To make for a point that lies in the lift is to circle in it.
+        onward = goal.on_leg and not (goal.overhead or limits.must_steer)
+        strayed = goal.tethered and goal.off_leg_m > _STRAY_M
+        if (onward or strayed) and flight.time_ms >= self._straight_ms:
             self.heading_rad = flight.heading_rad + goal.back_to_leg_rad
         else:
             self.shun_fence()

@@ -12,6 +12,7 @@ LEAD_S = 0.5
 SPEED_HOLD_MS = const(5000)
 SPEED_STEP = 0.12  # of the slowest
 MOST_SLOWING = 0.3  # the same, at one change
+_GLANCING_RAD = const(1.0)  # from straight in
 
 
 class Glide:
@@ -45,6 +46,8 @@ class Glide:
 
     def steer(self) -> None:
         flight, self.steered = self.flight, True
+        if self.limits.turn_in:
+            self._turn_in()
         turning_rad = LEAD_S * flight.turn_ms2 * tan(clamp(flight.bank_rad, -1, 1)) / flight.tas_ms
         self.bank_rad = HEADING_GAIN * wrap_rad(self.heading_rad - flight.heading_rad - turning_rad)
         self._pace()
@@ -58,10 +61,19 @@ class Glide:
         if limits.room_m < self.TURN_IN_M:
             self.heading_rad = atan2(limits.inward_east, limits.inward_north)
 
+    def _turn_in(self) -> None:
+        """By the nearer way, and no more than it must, so as not to circle in the lift."""
+        inward_rad = atan2(self.limits.inward_east, self.limits.inward_north)
+        off_rad = wrap_rad(self.flight.heading_rad - inward_rad)
+        if abs(off_rad) < 2 * _GLANCING_RAD:
+            off_rad = wrap_rad(self.heading_rad - inward_rad)
+        self.heading_rad = inward_rad + clamp(off_rad, -_GLANCING_RAD, _GLANCING_RAD)
+
     def _pace(self) -> None:
         """Fly `wanted_ms`, or as much faster as the limits ask."""
-        slow_ms, fast_ms = self.airframe.slow_ms, self.airframe.fast_ms
-        needed_ms = max(self.limits.least_eas_ms, slow_ms)
+        slow_ms = self.airframe.slow_ms
+        fast_ms = max(min(self.airframe.fast_ms, self.limits.roomiest_eas_ms), slow_ms)
+        needed_ms = clamp(self.limits.least_eas_ms, slow_ms, fast_ms)
         wanted_ms = max(self.wanted_ms, self.eas_ms - MOST_SLOWING * slow_ms)
         eas_ms = clamp(wanted_ms, needed_ms, fast_ms)
         due = self.flight.time_ms - self._changed_ms >= SPEED_HOLD_MS or needed_ms > self.eas_ms

@@ -21,6 +21,7 @@ ULAB_INSTRUCTIONS = 35e6
 
 _WAKING = const(0.25)  # a belief starts when the glide climbs at this share of MS_VSPEED
 _SLEEPING = const(0.7)  # and ends at this share of that lift
+_ERRAND_EASING_MS = const(0.4)  # an errand knows what climb pays, and MS_VSPEED only adds to it
 _ENTRY_ADVANTAGE_MS = const(0.2)  # so that a climb does not end as it begins
 _CHOOSINESS = const(0.7)  # of MS_VSPEED, that a climb needs beyond the usual at the ceiling
 _DRIFT_PRICE = const(0.1)  # the height that it takes to win back a metre
@@ -52,7 +53,11 @@ class Rollout(Strategy):
     def cruise(self) -> bool:
         flight = self.flight
         self._weigh_leaving()
-        waking_ms = self.airframe.sink_ms(flight.eas_ms, 0.0) + _WAKING * self.params["MS_VSPEED"]
+        # The throttle stick or MIN_GROUNDSPEED can hurry AUTO's glide, which must not hide lift.
+        eas_ms = flight.eas_ms
+        if not self.picture.controls.steering:
+            eas_ms = min(eas_ms, self.airframe.cruise_eas_ms)
+        waking_ms = self.airframe.sink_ms(eas_ms, 0.0) + _WAKING * self.params["MS_VSPEED"]
         unbroken = flight.time_ms - self._sample_ms < 1500 * flight.dt_s and not self._circling
         self._sample_ms, self._circling = flight.time_ms, False
         if self._awake and unbroken and flight.smooth_lift_ms > _SLEEPING * waking_ms:
@@ -64,7 +69,10 @@ class Rollout(Strategy):
             self._due, self._deciding = False, None
             self.policies.forget()
             self.belief.restart()
-        strong = self.policies.promise_ms > self.params["MS_VSPEED"]
+        goal, least_ms = self.picture.goal, self.params["MS_VSPEED"]
+        if goal.errand:
+            least_ms += goal.least_climb_ms - _ERRAND_EASING_MS
+        strong = self.policies.promise_ms > least_ms
         return strong and self._advantage_ms() > _ENTRY_ADVANTAGE_MS
 
     def start(self) -> None:
@@ -133,7 +141,7 @@ class Rollout(Strategy):
             away_ms = max(-towards_m2s, 0) / (length(north_m, east_m) + 1)
             high = (flight.height_m - limits.floor_m) / max(limits.ceiling_m - limits.floor_m, 1)
             leave_ms += _CHOOSINESS * high * self.params["MS_VSPEED"] + _DRIFT_PRICE * away_ms
-        self.policies.leave_ms = leave_ms
+        self.policies.leave_ms = max(leave_ms, goal.least_climb_ms) if goal.errand else leave_ms
 
     def _advantage_ms(self) -> float:
         """Of the best policy over flying on."""

@@ -36,7 +36,7 @@ def pose(out: "Any", picture: "Any", sky: "Any", glide: "Any") -> None:
         (1.3, sky.inflow_north_ms, sky.inflow_east_ms),
         (middle, limits.middle_north_m, limits.middle_east_m),
         (wall, glide.wall_north, glide.wall_east),
-        (pace / goal_m, goal.north_m, goal.east_m),
+        (pace, goal.onward_north, goal.onward_east),
     )
     for row, (scale, north, east) in enumerate(bearings):
         out[at.BEARING_NORTH + row], out[at.BEARING_EAST + row] = scale * north, scale * east

@@ -9,6 +9,7 @@ from microsoar.kernels import glide_layout as at
 from microsoar.maths import clamp
 from microsoar.params import Params
 from microsoar.picture import Picture
+from microsoar.plan.dolphin import speed_to_fly_ms
 from microsoar.plan.glide import Glide
 from microsoar.plan.glide_weights import WEIGHTS
 from microsoar.plan.situation import paced_ms, pose
@@ -65,7 +66,7 @@ class Wayfinder(Glide):
         goal = self.goal
         if goal.on_leg and goal.eas_ms:
             self.wanted_ms = goal.eas_ms
-        if self.limits.stray_room_m < 0:
+        if self.limits.stray_room_m < 0 and not self.limits.must_steer:
             self.heading_rad = self.flight.heading_rad + goal.back_to_leg_rad
         super().steer()
 
@@ -95,11 +96,18 @@ class Wayfinder(Glide):
             yield from self.kernels.sound()
         if not self.steered:
             return
+        # On an errand the network's detours cost more than they find, save under the ceiling.
+        if goal.errand and not limits.near_ceiling:
+            self.heading_rad = flight.heading_rad + goal.back_to_leg_rad
+            self.wanted_ms, self._trapped = speed_to_fly_ms(self.picture), False
+            self.steer()
+            return
         self.wall_m, self.wall_north, self.wall_east = min(
             (limits.room_m, limits.inward_north, limits.inward_east),
             (limits.stray_room_m, goal.legward_north, goal.legward_east),
         )
-        price = leg_price(self.params) + _IMPATIENCE * max(self._late_m - _PATIENCE_M, 0)
+        price = DEAREST_PRICE if limits.surplus_m else leg_price(self.params)
+        price += _IMPATIENCE * max(self._late_m - _PATIENCE_M, 0)
         self.price = min(price, DEAREST_PRICE) * goal.on_leg
         heading_rad = flight.heading_rad
         situation[at.NOSE_NORTH], situation[at.NOSE_EAST] = cos(heading_rad), sin(heading_rad)

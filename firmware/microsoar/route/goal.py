@@ -1,5 +1,10 @@
 """What there is to do between thermals."""
 
+from microsoar.compat import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from microsoar.envelope.limits import Limit
+
 GLIDE_THE_LEG = "gliding the leg"
 ROAM = "roaming"
 
@@ -11,13 +16,30 @@ class Goal:
         self.task = ""  # for our glide, in words for the pilot; empty if AUTO must fly
         self.complaint = ""  # why it does not roam, though it was asked to
         self.roaming = False
+        self.held: Limit | None = None  # why the mission needs AUTO just now
         self.redirected = False  # another item has been selected since we took control
-        self.timed = False  # a hand-back would start the present item again
-        self.eas_ms = 0.0  # the mission's own airspeed; 0 if it sets none
-        # The rest holds only while it is on a leg.
-        self.on_leg = False
-        self.north_m = self.east_m = self.to_go_m = 0.0  # the waypoint
+        self.overdue = False  # a timed item has had its time, though ArduPlane has lost count
+        self.eas_ms = 0.0  # the mission's airspeed, or the operator's; 0 if neither sets one
+        self.ordered = False  # it is the operator's, and so holds in circles too
+        self.known = False  # the rest of the mission has been worked out
+        self.lands = False
+
+        # These hold while there is a place to make for.
+        self.tethered = False
+        self.on_leg = False  # it is a waypoint
+        self.north_m = self.east_m = self.to_go_m = 0.0
+        self.onward_north = self.onward_east = 0.0  # unit vector of the way that is progress
         self.overhead = False  # so near to it that a moment of AUTO will reach it
         self.off_leg_m = 0.0
         self.legward_north = self.legward_east = 0.0  # unit vector
         self.back_to_leg_rad = 0.0  # the turn that would rejoin it
+
+        # And these while the mission is one that ends. Times are ArduPlane's own.
+        self.errand = False
+        self.to_gate_s = self.to_end_s = 0.0  # the gate is where the approach begins
+        self.gate_height_m = 0.0
+        self.headwind_ms = 0.0
+        self.second_m = 0.0  # the height that a second is worth
+        self.least_climb_ms = 0.0  # that pays for a circle's time and drift
+        self.lateness = 0.0  # 1 once soaring has added all the time that it may
+        self.behind_m = 0.0  # the height that soaring has cost so far; negative if it has gained

@@ -13,5 +13,11 @@ class Navigation:
         self.item = 0  # of the mission
         self.target: Point = (0.0, 0.0)  # the waypoint; in GUIDED, the loiter point
         self.home: Point | None = None
-        self.piloted = False  # the mode is FBWB or CRUISE, or was before our GUIDED
+        self.permitted = False  # the mode is one that we soar from, or our GUIDED
+        self.piloted = False  # it is FBWB or CRUISE, or was before our GUIDED
         self.claimed = False  # GUIDED is ours, or has been asked for, or is being handed back
+        self.armed = False
+        self.ordered_eas_ms = 0.0  # by the operator; 0 for none
+        self.camera_running = False  # by distance, whoever started it
+        self.rtl_lands = False
+        self.advances = 0  # the times that we have moved the mission on

@@ -3,13 +3,22 @@
 from math import atan2
 
 from microsoar.compat import TYPE_CHECKING, const
+from microsoar.envelope.limits import Limit
 from microsoar.maths import clamp, length, wrap_rad
+from microsoar.route.errand import Errand
 from microsoar.route.goal import GLIDE_THE_LEG, ROAM
+from microsoar.route.itinerary import Itinerary
+from microsoar.route.mission import LEG, LOITER, OTHER, TIMED
+from microsoar.route.progress import AUTO_ONLY, CAMERA_RUNNING, Progress
+from microsoar.route.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from microsoar.picture import Picture
     from microsoar.route.mission import Mission
     from microsoar.route.navigation import Navigation
+
+TIMED_ITEM = Limit("timed mission item")
+ARRIVING = Limit("waypoint", routine=True)
 
 ARRIVING_S = 5.0  # AUTO flies the last of each leg, and so decides when the waypoint is reached
 RETAKE_M = 20.0
@@ -18,7 +27,7 @@ AIM_AHEAD_M = 80.0
 _OVERHEAD_S = const(1.5)
 _REACHED_M = const(120.0)  # a waypoint that is dropped from further off was dropped by the pilot
 _LATELY_MS = const(1500)
-_NO_ITEM = const(0)
+_HEADWIND_SHARE = const(0.3)  # of the cruise speed, in which an errand gains by flying faster
 
 
 class Route:
@@ -28,66 +37,110 @@ class Route:
         self._picture = picture
         self._mission = mission
         self._navigation = navigation
-        self._item = self._item_in_auto = _NO_ITEM
+        self._progress = Progress(mission)
+        self._itinerary = Itinerary(picture, mission, navigation, self._progress)
+        self._errand = Errand(picture, self._itinerary)
+        self._stopwatch = Stopwatch()
+        self._item_in_auto = self._kind = self._reach_m = self._advances = 0
         self._start = self._waypoint = self._near = (0.0, 0.0)
         self._near_ms = 0
         self._sent = False  # the pilot chose this waypoint, so it is flown to
+        self.work = self._itinerary.work
 
     def update(self, steering: bool, finds_lift: bool, eager: bool) -> None:
-        """Call for each sample that is flown in a mode that we soar from, or in our GUIDED.
-
-        The last two arguments are the strategy's glide's: see `Glide`.
-        """
+        """Call for each sample. The last two arguments are the strategy's: see `Glide`."""
         picture, navigation, mission = self._picture, self._navigation, self._mission
         flight, goal, item = picture.flight, picture.goal, navigation.item
-        if not steering:  # GUIDED does not show where the waypoint is
+        if navigation.permitted and not steering:  # GUIDED does not show where the waypoint is
             self._item_in_auto, self._waypoint = item, navigation.target
-        goal.redirected, goal.timed = item != self._item_in_auto, mission.timed(item)
+        goal.redirected = item != self._item_in_auto
         goal.task = goal.complaint = ""
-        goal.roaming = goal.overhead = goal.on_leg = False
-        if not mission.ready or navigation.piloted:
+        goal.roaming = goal.tethered = goal.on_leg = goal.errand = False
+        goal.overhead = goal.overdue = False
+        goal.held = CAMERA_RUNNING if navigation.camera_running else None
+        if mission.ready:
+            self._follow(item, steering)
+        goal.known = mission.ready and self._itinerary.version == mission.version
+        goal.lands = goal.known and self._itinerary.lands
+        ordered_ms, planned_ms = navigation.ordered_eas_ms, self._progress.eas_ms
+        goal.ordered = bool(ordered_ms) and int(ordered_ms) != int(planned_ms)
+        goal.eas_ms = ordered_ms if goal.ordered else planned_ms
+        if not (goal.known and navigation.permitted) or navigation.piloted:
             return
-        if item != self._item:
-            self._next(item)
+
         goal.north_m = self._waypoint[0] - flight.north_m
         goal.east_m = self._waypoint[1] - flight.east_m
-        goal.to_go_m = to_go_m = length(goal.north_m, goal.east_m)
-        if to_go_m < _REACHED_M:
+        goal.to_go_m = length(goal.north_m, goal.east_m)
+        goal.onward_north = goal.north_m / (goal.to_go_m + 1)
+        goal.onward_east = goal.east_m / (goal.to_go_m + 1)
+        if goal.to_go_m < _REACHED_M + self._reach_m:
             self._near, self._near_ms = self._waypoint, flight.time_ms
-
-        may_glide = picture.params["MS_GLIDE"]
-        if picture.params["MS_ROAM"]:
-            if not (finds_lift and may_glide):
-                goal.complaint = "it needs rollout and MS_GLIDE"
-            elif not picture.limits.enclosed:
-                goal.complaint = "no fence or SOAR_MAX_RADIUS"
-            else:
-                goal.roaming = not (self._sent or goal.timed)
-        if goal.roaming:
-            goal.task = ROAM
-        elif mission.leg(item):
+            if self._kind != LEG:  # it has come to the loiter, and the way there is behind it
+                self._start = self._waypoint
+        if self._kind == TIMED:
+            goal.overdue = self._stopwatch.overdue(flight.time_ms, goal.to_go_m, steering)
+        goal.held = goal.held or self._progress.held(flight.time_ms)
+        self._choose_roaming(finds_lift)
+        if not goal.roaming:
             self._follow_leg()
-            arriving_m = ARRIVING_S * picture.airframe.cruise_eas_ms + (0 if steering else RETAKE_M)
-            if to_go_m > arriving_m and eager and may_glide:
-                goal.task = GLIDE_THE_LEG
+            self._choose_gliding(steering, eager)
 
-    def _next(self, item: int) -> None:
-        flight, goal, mission = self._picture.flight, self._picture.goal, self._mission
+    def _follow(self, item: int, steering: bool) -> None:
+        flight, mission, progress = self._picture.flight, self._mission, self._progress
+        if not self._navigation.armed:
+            self._errand.restart()
+        changed = progress.follow(item, flight.time_ms, steering)
+        self._itinerary.review(changed)
+        if not changed and self._advances == self._navigation.advances:
+            return
+        self._advances = self._navigation.advances  # a jump may have led back to the same item
         far = flight.time_ms - self._near_ms > _LATELY_MS  # the new target may have come first
-        known = self._item != _NO_ITEM and mission.leg(self._item)
-        eas_ms = mission.speed_ms(self._item, item, goal.eas_ms)
-        # Not twice running, or a wide acceptance radius would pass for the pilot at every waypoint.
-        self._sent = self._navigation.claimed or (known and far and not self._sent)
-        if eas_ms < 0:  # the pilot's choice, or a new start
-            self._sent, eas_ms = self._item != _NO_ITEM, mission.speed_ms(_NO_ITEM, item, 0)
-        self._start = self._near if known and not far else (flight.north_m, flight.east_m)
-        if eas_ms >= 0:
-            goal.eas_ms = eas_ms
-        self._item = item
+        dropped = self._kind == LEG and far and not self._sent
+        self._sent = self._navigation.claimed or dropped or not progress.in_order
+        self._start = self._near if self._kind and not far else (flight.north_m, flight.east_m)
+        self._kind = kind = mission.kind(item)
+        self._reach_m = mission.extents[item] if kind == LEG else 0
+        self._stopwatch.restart(mission.extents[item] if kind == TIMED else 0)
+
+    def _choose_roaming(self, finds_lift: bool) -> None:
+        params, goal = self._picture.params, self._picture.goal
+        if not params["MS_ROAM"]:
+            return
+        if not (finds_lift and params["MS_GLIDE"]):
+            goal.complaint = "it needs rollout and MS_GLIDE"
+        elif not self._picture.limits.enclosed:
+            goal.complaint = "no fence or SOAR_MAX_RADIUS"
+        elif not (self._sent or goal.held or self._kind in (TIMED, OTHER)):
+            goal.roaming, goal.task = True, ROAM
+
+    def _choose_gliding(self, steering: bool, eager: bool) -> None:
+        picture, kind = self._picture, self._kind
+        flight, goal, cruise_ms = picture.flight, picture.goal, picture.airframe.cruise_eas_ms
+        there = kind != LEG and self._start == self._waypoint
+        goal.errand = self._itinerary.ends and not (there and kind == LOITER)
+        if goal.errand:
+            self._errand.update(steering)
+            eager = eager or picture.limits.surplus_m > 0
+            eager = eager or goal.headwind_ms > _HEADWIND_SHARE * cruise_ms
+        # A loiter with no place of its own would move at each hand-back.
+        if kind == OTHER or (kind == LOITER and not self._mission.place(self._navigation.item)):
+            goal.held = goal.held or AUTO_ONLY
+        elif kind == TIMED and (self._stopwatch.near(goal.to_go_m, steering) or there):
+            goal.held = goal.held or TIMED_ITEM
+        if kind != LEG:
+            return
+        goal.on_leg = True
+        goal.overhead = goal.to_go_m < _OVERHEAD_S * flight.tas_ms + self._reach_m
+        arriving_m = ARRIVING_S * cruise_ms + self._reach_m + (0 if steering else RETAKE_M)
+        if self._progress.items_ahead:  # which must run where they would have
+            wind_ms = length(flight.mean_wind_north_ms, flight.mean_wind_east_ms)
+            if goal.to_go_m <= arriving_m + ARRIVING_S * wind_ms:
+                goal.held = goal.held or ARRIVING
+        if goal.to_go_m > arriving_m and eager and picture.params["MS_GLIDE"]:
+            goal.task = GLIDE_THE_LEG
 
     def _follow_leg(self) -> None:
         flight, goal = self._picture.flight, self._picture.goal
-        goal.on_leg, goal.overhead = True, goal.to_go_m < _OVERHEAD_S * flight.tas_ms
         leg_north, leg_east = self._waypoint[0] - self._start[0], self._waypoint[1] - self._start[1]
         leg_m = length(leg_north, leg_east) + 1e-3
         leg_north, leg_east = leg_north / leg_m, leg_east / leg_m
@@ -95,7 +148,7 @@ class Route:
         # From the aircraft to the nearest point of the leg.
         north_m, east_m = goal.north_m - left_m * leg_north, goal.east_m - left_m * leg_east
         goal.off_leg_m = off_m = length(north_m, east_m) + 1e-3
-        goal.legward_north, goal.legward_east = north_m / off_m, east_m / off_m
+        goal.tethered, goal.legward_north, goal.legward_east = True, north_m / off_m, east_m / off_m
         ahead_m = min(left_m, AIM_AHEAD_M)
         wanted_rad = atan2(east_m + ahead_m * leg_east, north_m + ahead_m * leg_north)
         goal.back_to_leg_rad = wrap_rad(wanted_rad - flight.track_rad)

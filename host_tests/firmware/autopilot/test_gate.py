@@ -12,8 +12,8 @@ from microsoar.params import Params
 from microsoar_tools.evaluate.rig import bank_deg, is_control
 from support.frames import Uart, build, heartbeat, pack
 
-MANUAL, FBWA, AUTO, GUIDED = 0, 5, 10, 15
-SET_MODE, CHANGE_SPEED, REPOSITION = 176, 178, 192
+MANUAL, FBWA, AUTO, RTL, AVOIDING, GUIDED = 0, 5, 10, 11, 14, 15
+SET_MODE, CHANGE_SPEED, REPOSITION, SET_CURRENT = 176, 178, 192, 224
 HOME, ELSEWHERE = (470_000_000, 80_000_000), (470_010_000, 80_000_000)
 
 
@@ -38,8 +38,9 @@ class Bench:
     def ack(self, command, result=0, to=191):
         self.hear(build(messages.COMMAND_ACK, command=command, result=result, target_component=to))
 
-    def target(self, point):
-        self.hear(build(messages.POSITION_TARGET_GLOBAL_INT, lat_int=point[0], lon_int=point[1]))
+    def target(self, point, altitude_m=55):
+        place = {"lat_int": point[0], "lon_int": point[1], "alt": altitude_m}
+        self.hear(build(messages.POSITION_TARGET_GLOBAL_INT, **place))
 
     def run(self, duration_ms, bank_deg=None, without=(), eas_ms=9):
         """Returns what the gate sent meanwhile."""
@@ -288,6 +289,66 @@ def test_a_moved_target_is_a_takeover_once_ours_has_been_set(marked_by):
     bench.target(HOME) if marked_by == "target" else bench.ack(REPOSITION)
     bench.target(ELSEWHERE)
     assert (bench.run(1000, 30), bench.claim.lost) == ([], "GUIDED taken over")
+
+
+@pytest.mark.parametrize("terrain", [False, True])
+def test_a_new_height_is_a_takeover_and_over_terrain_the_point_follows_the_ground(terrain):
+    bench = Bench()
+    bench.run(100)
+    bench.hear(build(messages.TERRAIN_REPORT, spacing=100 * terrain))
+    assert bench.ask()
+    assert commands(bench.sent(), REPOSITION)[0].frame == (10 if terrain else 3)
+    bench.ack(REPOSITION)
+    bench.beat(GUIDED)
+    bench.target(HOME, 55 + 30 * terrain)
+    assert bench.claim.steering
+    bench.target(HOME, 45)
+    assert (bench.run(1000, 30), bench.claim.lost) == ([], "height ordered")
+
+
+@pytest.mark.parametrize(("then", "count"), [("answer", 1), ("pilot", 1), ("nothing", 8)])
+def test_an_order_by_offset_is_corrected_until_that_is_answered(then, count):
+    bench = holding()
+    bench.hear(build(messages.STATUSTEXT, text=b"Change alt to 75.0"))
+    bench.target(HOME, 75)
+    sent = bench.run(50)
+    if then != "nothing":
+        bench.ack(REPOSITION) if then == "answer" else bench.beat(FBWA)
+    assert [(m.command, m.z) for m in sent + bench.run(4000)] == [(REPOSITION, 20)] * count
+
+
+def test_rtl_is_selected_only_in_place_of_our_own_guided():
+    bench = holding()
+    bench.gate.release_to_rtl(bench.now_ms)
+    assert modes(bench.run(300)) == [RTL]
+    bench.beat(MANUAL)
+    bench.gate.release_to_rtl(bench.now_ms)
+    assert bench.run(1000) == []
+
+
+@pytest.mark.parametrize(("mode", "sent"), [(AVOIDING, [AUTO] * 3), (FBWA, [])])
+def test_the_origin_is_restored_after_traffic_unless_the_pilot_has_taken_over(mode, sent):
+    bench, seen = holding(), []
+    bench.beat(AVOIDING)
+    bench.beat(mode)
+    for _ in range(40):
+        bench.gate.resume(bench.now_ms, mode)
+        seen += bench.run(50)
+    assert modes(seen) == sent
+
+
+def test_the_mission_is_moved_on_only_to_the_next_item_and_only_in_auto():
+    bench = Bench()
+    bench.run(100)
+    bench.gate.advance(bench.now_ms)
+    assert bench.sent() == []  # the present item is not known
+    for mode in (FBWA, AUTO, AUTO):
+        bench.beat(mode)
+        bench.hear(build(messages.MISSION_CURRENT, seq=4))
+        bench.gate.advance(bench.now_ms)
+    assert [(m.command, m.param1) for m in bench.sent()] == [(SET_CURRENT, 5)]
+    bench.ack(SET_CURRENT)
+    assert bench.gate.advances == 1
 
 
 def crossed(*pilots):

@@ -4,7 +4,7 @@ from math import pi
 
 import pytest
 
-from microsoar.envelope import ceiling, fence, floor, leash
+from microsoar.envelope import approach, ceiling, fence, floor, leash, reserve
 from microsoar.envelope.bounds import Bounds
 from microsoar.envelope.envelope import Envelope
 from microsoar.route.navigation import Navigation
@@ -16,14 +16,13 @@ class Site:
 
     def __init__(self, params=(), **bounds):
         self.picture, self.bounds, self.navigation = picture(**dict(params)), Bounds(), Navigation()
-        put(self.bounds, **{"floor_m": 50, "ceiling_m": 160} | bounds)
+        put(self.bounds, **{"floor_m": 50, "cutoff_m": 110, "ceiling_m": 160} | bounds)
         self.navigation.home = (0.0, 0.0)
         self.envelope = Envelope(self.picture, self.bounds, self.navigation)
 
     def at(self, doing="cruising", samples=5, **flight):
         put(self.picture.flight, **flight)
         for _ in range(samples):
-            self.envelope.sense(doing == "gliding")
             self.envelope.update(doing != "cruising", doing == "circling", True)
         return self.picture.limits
 
@@ -33,13 +32,9 @@ class Site:
     [
         ({}, 52.1, 51.9, floor.BAND_FLOOR),
         ({"fence_floor_m": 60}, 72.1, 71.9, floor.FENCE_FLOOR),
-        ({}, 158.4, 158.6, ceiling.BAND_CEILING),
-        ({"fence_ceiling_m": 120}, 109.9, 110.1, ceiling.FENCE_CEILING),
     ],
 )
-def test_steering_ends_at_each_end_of_the_band_and_begins_further_in(
-    bounds, inside_m, beyond_m, limit
-):
+def test_steering_ends_at_the_floor_and_begins_above_it(bounds, inside_m, beyond_m, limit):
     assert Site(**bounds).at("gliding", height_m=inside_m).bars_steering is None
     assert Site(**bounds).at("gliding", height_m=beyond_m).bars_steering is limit
     assert Site(**bounds).at("cruising", height_m=inside_m).bars_steering is limit
@@ -65,11 +60,11 @@ def test_lift_that_no_speed_can_spend_is_remembered_as_less_headroom():
 
 def test_the_smaller_radius_binds_and_the_wind_takes_room():
     limits = Site(fence_radius_m=400, radius_m=300).at(north_m=200)
-    assert (limits.room_m, limits.inward_north) == pytest.approx((46.3, -1), abs=0.1)
+    assert (limits.room_m, limits.inward_north) == pytest.approx((46.5, -1), abs=0.1)
     assert (limits.area_m, limits.middle_north_m, limits.bars_circling) == (300, -200, None)
-    assert Site(radius_m=300).at(north_m=200, wind_north_ms=5).bars_steering is fence.MAX_RADIUS
-    assert Site(radius_m=300).at(wind_east_ms=8).bars_steering is fence.WIND
-    assert Site().at(wind_east_ms=8).bars_steering is None
+    assert Site(radius_m=300).at(north_m=200, wind_north_ms=5).bars_soaring is fence.MAX_RADIUS
+    assert Site(radius_m=300).at(mean_wind_east_ms=8).bars_steering is fence.WIND
+    assert Site().at(mean_wind_east_ms=8).bars_steering is None
 
 
 def test_a_dead_board_circles_here_if_an_exclusion_bars_the_way_home():
@@ -99,18 +94,52 @@ def test_drift_is_measured_from_where_the_climb_began():
     assert (limits.bars_circling, limits.bars_steering) == (leash.DRIFT, None)
 
 
-@pytest.mark.parametrize(("most_m", "limit"), [(0, None), (300, leash.STRAY)])
-def test_a_glide_turns_back_short_of_the_stray_limit(most_m, limit):
-    site = Site({"MS_MAX_STRAY": most_m})
-    put(site.picture.goal, on_leg=True, off_leg_m=270, to_go_m=900)
+@pytest.mark.parametrize(
+    ("most_m", "radius_m", "limit"),
+    [(0, 5000, None), (300, 5000, leash.STRAY), (0, None, leash.STRAY)],
+)
+def test_a_glide_turns_back_short_of_the_stray_limit(most_m, radius_m, limit):
+    site = Site({"MS_MAX_STRAY": most_m}, radius_m=radius_m)
+    put(site.picture.goal, tethered=True, off_leg_m=270, to_go_m=900)
     limits = site.at("circling")
     assert (limits.stray_room_m, limits.bars_circling) == (-6, limit)
 
 
-def test_each_thermal_before_a_timed_item_must_be_nearer_to_it():
+def test_the_ceiling_never_bars_steering_and_the_lower_one_counts():
+    limits = Site(fence_ceiling_m=120).at("gliding", height_m=110)
+    assert (limits.bars_circling, limits.bars_steering) == (ceiling.FENCE_CEILING, None)
+    assert limits.must_steer
+
+
+@pytest.mark.parametrize(("cutoff_m", "carried_up"), [(110, False), (170, True)])
+def test_a_motor_climb_is_stopped_only_if_it_would_not_stop_itself(cutoff_m, carried_up):
+    site = Site(cutoff_m=cutoff_m)
+    site.picture.controls.motor_pct = 100
+    limits = site.at(height_m=min(cutoff_m, 148), climb_ms=4, smooth_lift_ms=5)
+    assert limits.carried_up == carried_up
+
+
+def test_an_errand_climbs_no_higher_than_it_can_use_and_spends_any_more():
+    site = Site(ceiling_m=900)
+    put(site.picture.goal, errand=True, gate_height_m=70, to_gate_s=100, to_end_s=150)
+    assert site.at("circling", height_m=165, climb_ms=2).bars_circling is None
+    assert site.at("circling", height_m=175).bars_circling is approach.ENOUGH
+    assert site.at("gliding", height_m=250).least_eas_ms > 12
+
+
+@pytest.mark.parametrize(
+    ("goal", "left_mah", "limit"),
+    [
+        ({}, 900, None),
+        ({}, 500, reserve.TO_FINISH),
+        ({"behind_m": -50}, 500, None),  # soaring is what has saved that much
+        ({}, 300, None),  # and here it is the only hope
+        ({"behind_m": 31}, 900, reserve.NOT_PAYING),
+        ({"lateness": 1}, 900, reserve.LATE),
+    ],
+)
+def test_soaring_stops_before_it_costs_the_errand(goal, left_mah, limit):
     site = Site()
-    site.picture.goal.timed, site.navigation.target = True, (1000.0, 0.0)
-    assert site.at().bars_steering is None
-    site.at("circling")
-    barred = [site.at(north_m=north_m).bars_steering for north_m in (40, 60, 760)]
-    assert barred == [leash.TIMED_ITEM, None, leash.TIMED_ITEM]
+    put(site.picture.goal, errand=True, to_gate_s=500, to_end_s=500, **goal)
+    put(site.picture.battery, known=True, capacity_mah=1000, left_mah=left_mah, metre_mah=1)
+    assert site.at("gliding").bars_soaring is limit

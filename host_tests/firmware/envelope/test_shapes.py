@@ -22,7 +22,7 @@ def downloaded(items, home=None):
     fence = FenceDownload(None, telemetry, shapes := Shapes())
     fence.handle_count(len(items), 0)
     for index, (command, size, *point) in enumerate(items):
-        fence.handle_item((size, 0, *home.to_e7(*point), index, command, 0, 1), 0)
+        fence.handle_item((size, 0, 0, *home.to_e7(*point), 0, index, command, 0, 0, 1), 0)
     assert fence.ready
     return shapes
 

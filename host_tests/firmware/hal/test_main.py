@@ -116,7 +116,7 @@ def test_a_crash_hands_back_then_restarts(flown):
 def test_an_error_that_it_survives_is_printed_once_with_its_place(flown):
     flown.when(flown.after_s_in_guided(1), "hardware.trap = lambda: 1 / 0")
     assert flown.run(35) == "time"
-    assert flown.printed.count(place_of("link/codec.py", "= uart.any()") + "_fill") == 1
+    assert flown.printed.count(place_of("link/codec.py", "self._uart.any() and") + "poll") == 1
     assert "ZeroDivisionError" in flown.printed
 
 

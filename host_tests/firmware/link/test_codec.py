@@ -29,6 +29,7 @@ def numbered(count):
     return [pack(build(messages.ATTITUDE, time_boot_ms=n, roll=0.5)) for n in range(count)]
 
 
+TEXTS = ("param_id", "name", "text")
 FORMS = [(name, form) for name in RECEIVED for form in ("v2", "signed", "truncated")]
 FORMS += [(name, "v1") for name in RECEIVED if getattr(messages, name) < 256]
 
@@ -50,7 +51,7 @@ def test_each_message_decodes_to_what_pymavlink_packed(name, form):
             frame = pack(build(number, **fields), 9, 8, signed=form == "signed")
         ((*header, values),) = read(frame)
         assert header == [number, 9, 8]
-        assert plain(values) == [fields.get(key, b"" if key == "param_id" else 0) for key in wanted]
+        assert plain(values) == [fields.get(key, b"" if key in TEXTS else 0) for key in wanted]
 
 
 @pytest.mark.parametrize("name", SENT)

@@ -97,13 +97,13 @@ def test_paths_allow_for_the_time_that_the_last_decision_took(monkeypatch):
     slices = 1
     while strategy.work():
         slices += 1
-        if slices % 25 == 0:
+        if slices % 12 == 0:
             sample(strategy)
-    assert slices > 50
+    assert slices > 24
     assert strategy.decision.turn.delay_s == pytest.approx(0.1)
     strategy.start()
     decide(strategy)
-    assert strategy.decision.turn.delay_s - 0.1 == pytest.approx(slices / 25 * 0.2, rel=0.1)
+    assert strategy.decision.turn.delay_s - 0.1 == pytest.approx(slices / 12 * 0.2, rel=0.1)
 
 
 def test_readings_that_arrive_while_it_plans_do_not_disturb_the_decision(monkeypatch):

@@ -6,6 +6,7 @@ from math import ceil
 from microsoar.autopilot import setup
 from microsoar.autopilot.setup import CEILING, FLOOR, HOME_CIRCLE
 from microsoar.envelope.turning import ENTRY_ROOM_M, turn_room
+from microsoar.estimate.airframe import Airframe
 from microsoar.maths import GRAVITY_MS2
 from microsoar.params import Params
 
@@ -101,7 +102,8 @@ def room(values: Values) -> Advice:
     if not 3 <= speed_ms <= 50:
         return
     wind_ms = _WIND_SHARE * speed_ms
-    _, turn_m, downwind_s = turn_room(speed_ms, GRAVITY_MS2, wind_ms)
+    setup.fit_airframe(airframe := Airframe(), _speeds(values))
+    _, turn_m, downwind_s = turn_room(airframe, speed_ms, GRAVITY_MS2, wind_ms)
     margin_m = values.get("MS_FENCE_MARGIN", Params()["MS_FENCE_MARGIN"])
     entry_m = turn_m + margin_m + ENTRY_ROOM_M + wind_ms * downwind_s
     enough_m = 50 * ceil((entry_m + wind_ms * _LONG_CLIMB_S) / 50)

@@ -24,18 +24,24 @@ RECEIVED = {
     "GLOBAL_POSITION_INT": "time_boot_ms lat lon alt relative_alt vx vy vz",
     "MISSION_CURRENT": "seq",
     "MISSION_COUNT": "count target_component mission_type",
-    "NAV_CONTROLLER_OUTPUT": "aspd_error",
+    "NAV_CONTROLLER_OUTPUT": "alt_error aspd_error",
     "RC_CHANNELS": " ".join(f"chan{n}_raw" for n in range(1, 17)),
-    "MISSION_ITEM_INT": "param1 param2 x y seq command target_component mission_type",
-    "VFR_HUD": "airspeed throttle",
+    "MISSION_ITEM_INT": (
+        "param1 param2 param3 x y z seq command target_component frame mission_type"
+    ),
+    "VFR_HUD": "airspeed climb throttle",
     "COMMAND_ACK": "command result target_component",
-    "POSITION_TARGET_GLOBAL_INT": "lat_int lon_int",
+    "POSITION_TARGET_GLOBAL_INT": "lat_int lon_int alt",
+    "TERRAIN_REPORT": "spacing",
+    "BATTERY_STATUS": "current_consumed id battery_remaining charge_state",
     "FENCE_STATUS": "breach_status",
     "WIND": "direction speed",
     "EKF_STATUS_REPORT": "flags airspeed_variance",
     "HOME_POSITION": "latitude longitude",
     "EXTENDED_SYS_STATE": "landed_state",
     "AIRSPEED": "airspeed id flags",
+    "NAMED_VALUE_FLOAT": "value name",
+    "STATUSTEXT": "text",
 }
 # What is not here cannot be encoded at all. Omitted fields are sent as zero.
 SENT = {

@@ -95,7 +95,8 @@ class Flights:
         wall, middle = np.where(room_m < stray_room_m, inward, legward), -self.place * ~self._open
         area_m = self._wall_m.mean(axis=0) / np.cos(np.pi / day.walls)
         told = SimpleNamespace(
-            **_both("%s_m", self._goal), **_both("middle_%s_m", middle),
+            **_both("onward_%s", self._goal / (abs(self._goal) + 1)),
+            **_both("middle_%s_m", middle),
             **_both("wall_%s", wall), to_go_m=abs(self._goal),
             **_both("wind_%s_ms", self._mean_wind), **_both("inflow_%s_ms", self._inflow),
             area_m=area_m, wall_m=np.minimum(room_m, stray_room_m), price=day.price,

@@ -4,9 +4,11 @@ import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from itertools import chain
 
 from rich.progress import track
 
+from microsoar_tools.evaluate.campaign import missions
 from microsoar_tools.evaluate.campaign.flights import fly, guided_s
 from microsoar_tools.evaluate.campaign.rules import Judge
 
@@ -29,24 +31,32 @@ def judge(seed: int) -> tuple[int, list[str], Counter[str]]:
     return seed, verdict.broken, tally
 
 
+def judge_mission(seed: int) -> tuple[int, list[str], Counter[str]]:
+    return seed, missions.broken(seed), Counter(["missions"])
+
+
 def main() -> bool:
     parser = argparse.ArgumentParser(description="Fly seeded flights with random faults.")
     parser.add_argument("--flights", type=int, default=1000)
+    parser.add_argument("--missions", type=int, default=100, help="drawn at random, with no fault")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, help="processes; by default one for each core")
     args = parser.parse_args()
     total: Counter[str] = Counter()
-    failed = 0
+    failed, count = 0, args.flights + args.missions
     with ProcessPoolExecutor(args.jobs) as pool:
-        results = pool.map(judge, range(args.first, args.first + args.flights))
-        for seed, broken, tally in track(results, "Flying", args.flights, transient=True):
+        results = chain(
+            pool.map(judge, range(args.first, args.first + args.flights)),
+            pool.map(judge_mission, range(args.first, args.first + args.missions)),
+        )
+        for seed, broken, tally in track(results, "Flying", count, transient=True):
             total += tally
             if broken:
                 failed += 1
                 print(f"seed {seed}: {'; '.join(broken)}", flush=True)
-    for name, count in sorted(total.items()):
-        print(f"{count:7} {name}")
-    print(f"{failed} of {args.flights} flights broke a rule")
+    for name, times in sorted(total.items()):
+        print(f"{times:7} {name}")
+    print(f"{failed} of {count} flights broke a rule")
     return bool(failed)
 
 

@@ -1,16 +1,18 @@
 """What can go wrong. Each fault is a generator: it strikes, yields, and then mends itself."""
 
+from cmath import phase
 from collections.abc import Callable, Iterator
 from functools import partial
-from math import inf
+from math import degrees, inf
 from random import Random
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.evaluate.rig import Fault, Rig, hear, reposition
-from microsoar_tools.sim import Mode
+from microsoar_tools.sim import Mode, orders
 
 ENABLE_CHANNEL, SOARING_CHANNEL = 6, 7
+ORDERED_MS = 10
 SWITCHES = {f"RC{SOARING_CHANNEL}_OPTION": 88}
 Strike = Callable[[Rig, Random], Iterator[None]]
 FAULTS: dict[str, tuple[Strike, str, float]] = {}
@@ -32,6 +34,10 @@ def strike(rig: Rig, name: str, rng: Random, seconds: float) -> None:
     function, kind, grace_s = FAULTS[name]
     if kind == "piloted":  # in AUTO these are none of its business
         kind, grace_s = ("nuisance", inf) if rig.soars_from == Mode.AUTO else ("hazard", grace_s)
+    if name == "heading_ordered" and not rig.world.script:  # which alone can tell the board
+        return
+    if name in ("height_ordered", "heading_ordered") and rig.mode != Mode.GUIDED:
+        return
     if any(known.kind == kind != "nuisance" and known.end_s == inf for known in rig.faults):
         return  # two of a kind would mend each other
     record = Fault(name, kind, grace_s, rig.time_s, steering=rig.app.supervisor.steering())
@@ -78,6 +84,35 @@ def fly_to_here(rig: Rig, rng: Random) -> Iterator[None]:
         rig.script.overhear(reposition(*rig.autopilot.home.to_e7(0, rig.autopilot.target.imag)))
     yield
     rig.autopilot.set_mode(rig.soars_from)
+
+
+@fault("takeover")
+def height_ordered(rig: Rig, rng: Random) -> Iterator[None]:
+    order = rng.choice([orders.height, orders.height_by_item, orders.height_by_target])
+    rig.world.tell(order(rng.uniform(70, 100)))
+    yield
+    rig.autopilot.set_mode(rig.soars_from)
+
+
+@fault("takeover")
+def heading_ordered(rig: Rig, rng: Random) -> Iterator[None]:
+    homeward = complex(-rig.glider.north_m, -rig.glider.east_m)
+    rig.world.tell(orders.guided_heading(degrees(phase(homeward)) % 360))
+    yield
+    rig.autopilot.set_mode(rig.soars_from)
+
+
+@fault("nuisance")
+def speed_ordered(rig: Rig, rng: Random) -> Iterator[None]:
+    rig.world.tell(orders.speed(ORDERED_MS))
+    yield
+
+
+@fault("hazard", 2)
+def soaring_ordered_off(rig: Rig, rng: Random) -> Iterator[None]:
+    rig.world.tell(orders.soaring(0))
+    yield
+    rig.world.tell(orders.soaring(2))
 
 
 @fault("takeover")

@@ -8,8 +8,10 @@ from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from microsoar_tools.evaluate.campaign.faults import ORDERED_MS
 from microsoar_tools.evaluate.rig import Fault, Rig, bank_deg, is_control
 from microsoar_tools.sim import Mode
+from microsoar_tools.sim.course import LOITER_TIME, LOITER_TURNS
 
 HALF_LINK_BYTES_S = 57_600 / 10 / 2
 _MAX_BANK_DEG, _BANK_RATE_DPS = 40, 150
@@ -26,6 +28,12 @@ _MESSAGES = {
 _LINK_FAULTS = ("deaf", "mute", "dead")
 _OUR_ENDINGS = ("command", "script", "fence")
 _RESUME_S = 3
+TIMED = (LOITER_TIME, LOITER_TURNS)
+_TAKEN_OVER = ("fly_to_here", "height_ordered", "heading_ordered")  # GUIDED stays, but is not ours
+_ORDER_S = 2
+_OVER_CEILING_M = 5
+_RESCUE_M = 15  # control that is taken this near the ceiling may not be in time
+_RECOVERY_S = 75  # after a fault it may stay out for a minute
 _Breaches = Iterator[tuple[str, float]]  # each broken rule, and when
 
 
@@ -53,7 +61,7 @@ class Judge:
                 self.races += ["crossed a fly-to-here"] * crossed
         # A loiter point that is repeated, its answer having been lost, replaces a "fly to here".
         points_s = [time_s for time_s, _ in rig.sent("COMMAND_INT")]
-        for taken in self._during(["fly_to_here"], 0, inf):
+        for taken in self._during(_TAKEN_OVER, 0, inf):
             if self._asked(taken.start_s - 1, taken.start_s) and any(
                 0 < time_s - taken.start_s < 0.6 for time_s in points_s
             ):
@@ -65,7 +73,7 @@ class Judge:
                 *(self._only_allowed(), self._within_limits()),
                 *(self._never_overrules(), self._steers_only_its_own(), self._heeds_hazards()),
                 *(self._stays_in_bounds(), self._leaves_no_orphan(), self._runs_quietly()),
-                self._script_ends_only_orphans(),
+                *(self._script_ends_only_orphans(), self._keeps_the_ceiling(), self._obeys()),
             )
             for rule, time_s in list(check)[:1]
         ]
@@ -89,6 +97,7 @@ class Judge:
         return bisect_left(self._bank_times, end_s) > bisect_left(self._bank_times, start_s)
 
     def _only_allowed(self) -> _Breaches:
+        params = self._rig.autopilot.params
         for time_s, message in self._rig.world.sent:
             if message.get_type() not in _MESSAGES:
                 yield f"sent {message.get_type()}", time_s
@@ -99,7 +108,10 @@ class Judge:
             elif message.command == mavlink.MAV_CMD_DO_REPOSITION:
                 sound = message.param2 == 0  # it must not change the mode
             elif message.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
-                sound = message.param3 == -1 and 7 < message.param2 < 15
+                slowest_ms, fastest_ms = (params[f"AIRSPEED_{end}"] for end in ("MIN", "MAX"))
+                sound = message.param3 == -1 and slowest_ms <= message.param2 <= fastest_ms
+            elif message.command == mavlink.MAV_CMD_DO_SET_MISSION_CURRENT:
+                sound = self._rig.world.setup.course.items[int(message.param1) - 2].command in TIMED
             else:
                 sound = message.command == mavlink.MAV_CMD_DO_SET_MODE
             if not sound:
@@ -120,7 +132,7 @@ class Judge:
             if cause != "command" or before == self._rig.soars_from:
                 continue
             if why == "command" or any(start_s == since_s for start_s, *_ in self._spells):
-                taken = self._during(["fly_to_here"], since_s, time_s)
+                taken = self._during(_TAKEN_OVER, since_s, time_s)
                 if not taken or taken[-1].start_s <= since_s:
                     continue
                 since_s = taken[-1].start_s
@@ -149,7 +161,7 @@ class Judge:
             allowed_s = _STOP_S + self._slack_s(time_s)
             if self._during(["board_reboots"], start_s + 0.1, time_s - 0.1) and time_s < end_s:
                 yield "steered a GUIDED from before its reboot", time_s
-            for taken in self._during(["fly_to_here"], start_s, time_s):
+            for taken in self._during(_TAKEN_OVER, start_s, time_s):
                 if start_s < taken.start_s < end_s:  # no heartbeat shows this
                     end_s, allowed_s = taken.start_s, allowed_s + 0.5
             if self._during(["deaf", "autopilot_reboot"], end_s, time_s):
@@ -188,19 +200,51 @@ class Judge:
             if breached and not self._during([*_LINK_FAULTS, "slow_airspeed"], start_s, time_s):
                 yield "fence breached", time_s
             if time_s < end_s and self._steered(max(start_s + 1, time_s - 0.15), time_s):
-                if not params["SOAR_ALT_MIN"] < now.height_m < params["SOAR_ALT_MAX"]:
+                taken_m = next(then.height_m for then in self._rig.truth if then.time_s >= start_s)
+                rescue = taken_m > params["SOAR_ALT_MAX"] - _RESCUE_M
+                over = now.height_m >= params["SOAR_ALT_MAX"] and not rescue
+                if over or now.height_m <= params["SOAR_ALT_MIN"]:
                     yield "steered outside the altitude band", time_s
                 if now.throttle and not self._during(_LINK_FAULTS, time_s - 2, time_s):
                     yield "motor ran", time_s
                 if now.stalled:
                     yield "stalled", time_s
 
+    def _keeps_the_ceiling(self) -> _Breaches:
+        """In its own GUIDED and in the mode that it soars from alike."""
+        highest_m = self._rig.autopilot.params["SOAR_ALT_MAX"] + _OVER_CEILING_M
+        faults = [fault for fault in self._faults if fault.kind != "nuisance" or fault.steering]
+        for now in self._rig.truth:
+            if now.height_m > highest_m and now.mode in (self._rig.soars_from, Mode.GUIDED):
+                since_s = now.time_s - _RECOVERY_S
+                if not any(f.start_s <= now.time_s and f.end_s >= since_s for f in faults):
+                    yield "over the ceiling", now.time_s
+
+    def _obeys(self) -> _Breaches:
+        """An order of height or heading ends the steering, and one of speed is not overruled."""
+        for order in self._during(["height_ordered", "heading_ordered", "speed_ordered"], 0, inf):
+            due_s = order.start_s + _ORDER_S + self._slack_s(order.start_s)
+            if self._during([*_LINK_FAULTS, "autopilot_reboot"], order.start_s - 1, order.end_s):
+                continue  # it cannot have heard
+            if order.name != "speed_ordered" and self._steered(due_s, order.end_s):
+                yield f"steered despite {order.name}", due_s
+            changes_s = (time_s for time_s, _, why in self._modes if why != "command")
+            ended_s = next((time_s for time_s in changes_s if time_s > order.start_s), inf)
+            for time_s, message in self._control if order.name == "speed_ordered" else ():
+                speed = getattr(message, "command", 0) == mavlink.MAV_CMD_DO_CHANGE_SPEED
+                if (
+                    speed
+                    and due_s < time_s < min(order.end_s, ended_s)
+                    and message.param2 != ORDERED_MS
+                ):
+                    yield "overruled the speed", time_s
+
     def _leaves_no_orphan(self) -> _Breaches:
         """Its GUIDED has a safe loiter point, and is steered or handed back if the link allows."""
         for now in self._rig.truth:
             time_s = now.time_s
             start_s = next((start for start, end, _ in self._spells if start < time_s < end), inf)
-            if time_s < start_s + 2 or self._during(["fly_to_here"], start_s, time_s):
+            if time_s < start_s + 2 or self._during(_TAKEN_OVER, start_s, time_s):
                 continue
             if not now.loiter_ok and not self._during(_LINK_FAULTS, start_s, start_s + 1):
                 yield "no safe loiter point", time_s
@@ -215,10 +259,17 @@ class Judge:
         if not self._rig.script:
             return
         points_s = [time_s for time_s, _ in self._rig.sent("COMMAND_INT")]
+        # It passes through LOITER to clear our last bank, which would outlast an order of heading.
+        passes_s = [
+            time_s
+            for (time_s, mode, _), (back_s, back, _) in pairwise(self._modes)
+            if (mode, back, time_s) == (Mode.LOITER, Mode.GUIDED, back_s)
+            and self._during(["heading_ordered"], time_s, time_s)
+        ]
         for time_s, mode, cause in self._modes:
-            if cause == "script":
+            if cause == "script" and time_s not in passes_s:
                 start_s = next((start for start, end, _ in self._spells if end == time_s), None)
-                if start_s is None or self._during(["fly_to_here"], time_s, time_s):
+                if start_s is None or self._during(_TAKEN_OVER, time_s, time_s):
                     yield "the script ended another's GUIDED", time_s
                 unpiloted = self._during(["radio_lost"], time_s, time_s)
                 origin = self._rig.soars_from
@@ -230,7 +281,7 @@ class Judge:
                 time_s = now.time_s
                 since_s = time_s - _RESUME_S
                 left = start_s < since_s and time_s < end_s and not self._steered(since_s, time_s)
-                if left and not self._during(["fly_to_here"], start_s, time_s):
+                if left and not self._during(_TAKEN_OVER, start_s, time_s):
                     yield "the script left it in GUIDED", time_s
 
     def _runs_quietly(self) -> _Breaches:

@@ -1,0 +1,89 @@
+"""What the operator has ordered. The autopilot passes no order on, so its effects are read."""
+
+from microsoar.compat import const
+from microsoar.link.codec import text_of
+
+_SPEED_TEXT = b"Set airspeed "
+_GROUND_TEXT = b"Set groundspeed "
+_OFFSET_TEXT = b"Change alt to"
+_SOARING_TEXT = b"Soaring: "
+_ECHO_MS = const(2000)  # for the text that answers a speed of our own
+_ITEM_MS = const(300)  # and one of the mission's
+_LATELY_MS = const(1500)
+_SCRIPT_MS = const(4500)
+_LONG_AGO_MS = const(-(1 << 28))
+# While soaring is on, VFR_HUD gives the air's rise in place of the climb, which is never the same.
+_SAME_CLIMB_MS = const(0.12)
+_SURE_READINGS = const(14)
+
+
+class Orders:
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.eas_ms = 0.0  # 0 for none
+        self.least_ground_ms = -1.0  # as last announced; negative if it has not been
+        self.took_over = False  # the script has heard an order that shows in no telemetry
+        self.ground_station_ms = 0  # when it was last heard
+        self._ours = (-1, -1)  # the last two airspeeds that we asked for
+        self._ours_ms = self._item_ms = self._offset_ms = self._script_ms = _LONG_AGO_MS
+        self.ground_station_lost = False  # by the autopilot's word
+        self._manual = self._disabled = False
+        self._true_climbs = 0
+
+    def soaring_off(self) -> bool:
+        """By a switch, a command or a mission item."""
+        return self._manual or self._disabled
+
+    def by_offset(self, now_ms: int) -> bool:
+        """Whether a height has just been ordered as a step from the target's."""
+        return now_ms - self._offset_ms < _LATELY_MS
+
+    def script_runs(self, now_ms: int) -> bool:
+        return now_ms - self._script_ms < _SCRIPT_MS
+
+    def note_own(self, eas_ms: float, now_ms: int) -> None:
+        whole = int(eas_ms + 1e-5)
+        if whole != self._ours[1]:
+            self._ours = (self._ours[1], whole)
+        self._ours_ms = now_ms
+
+    def text(self, text: bytes, now_ms: int) -> None:
+        """Take in one of the autopilot's texts."""
+        if text.startswith(_SPEED_TEXT):
+            whole = _number(text, _SPEED_TEXT)
+            ours = whole in self._ours and now_ms - self._ours_ms < _ECHO_MS
+            if not ours and now_ms - self._item_ms > _ITEM_MS and whole != int(self.eas_ms):
+                self.eas_ms = whole
+        elif text.startswith(b"Mission: ") and b"ChangeSpeed" in text:
+            self.eas_ms, self._item_ms = 0.0, now_ms
+        elif text.startswith(_GROUND_TEXT):
+            self.least_ground_ms = _number(text, _GROUND_TEXT)
+        elif text.startswith(_OFFSET_TEXT):
+            self._offset_ms = now_ms
+        elif text.startswith(b"GCS Failsafe O"):
+            self.ground_station_lost = text.startswith(b"GCS Failsafe On")
+        elif text.startswith(_SOARING_TEXT) and b"abled" in text:
+            self._manual, self._disabled = b"manual" in text, b"Disabled" in text
+            self._true_climbs = _SURE_READINGS * self._disabled
+
+    def value(self, field: bytes, value: float, now_ms: int) -> None:
+        """Take in a named value, in case it is the resume script's."""
+        name = text_of(field)
+        if name == "MSR_ORDER":
+            self.took_over, self._script_ms = value > 0, now_ms
+        elif name == "MSR_SPEED" and 0 <= value < 100:
+            self.eas_ms = value
+
+    def climb(self, shown_ms: float, true_ms: float) -> None:
+        """A text can be lost, or come before the board has started."""
+        step = 1 if abs(shown_ms - true_ms) < _SAME_CLIMB_MS else -2
+        self._true_climbs = count = min(max(self._true_climbs + step, 0), _SURE_READINGS)
+        if count in (0, _SURE_READINGS):
+            self._disabled = count > 0
+
+
+def _number(text: bytes, opening: bytes) -> int:
+    digits = text[len(opening) :].split(b"\0")[0].split(b" ")[0]
+    return int(digits) if digits.isdigit() else 0
