@@ -34,7 +34,7 @@ class Pitots:
 
     def choose(self, found: "dict[str, float]", armed: bool) -> bool:
         """Call after a report or a parameter. True if the other pitot is read from now on."""
-        self.paired = setup.pitot_fitted(found, 1) and setup.pitot_fitted(found, 0)
+        self.paired = setup.pitot_fitted(found, 1)
         number, flags = setup.primary_pitot(found), self._flags
         if self.paired and flags[number] & _UNHEALTHY and not flags[1 - number] & _UNHEALTHY:
             number = 1 - number

@@ -79,14 +79,13 @@ def current_name(name: str, value: float) -> "tuple[str, float]":
 
 
 def pitot_fitted(found: "dict[str, float]", number: int) -> bool:
-    return bool(found.get(PITOT_TYPE[number], OPTIONAL[PITOT_TYPE[number]]))
+    """ArduPlane starts neither sensor unless the first has a type."""
+    return all(found.get(name, OPTIONAL[name]) for name in PITOT_TYPE[: number + 1])
 
 
 def primary_pitot(found: "dict[str, float]") -> int:
     """The pitot that ArduPlane reads while all are healthy, used or not: 0 or 1."""
-    if not pitot_fitted(found, 1):
-        return 0
-    return int(found.get("ARSPD_PRIMARY") == 1 or not pitot_fitted(found, 0))
+    return int(pitot_fitted(found, 1) and found.get("ARSPD_PRIMARY") == 1)
 
 
 def problems(

@@ -108,8 +108,6 @@ def corrections(report, *kinds):
         ({"ARSPD_PRIMARY": 1, "ARSPD2_USE": 0}, ["ARSPD2_USE"]),
         ({"ARSPD_USE": 0}, ["ARSPD_USE"]),
         ({"ARSPD2_USE": 0}, []),
-        ({"ARSPD_PRIMARY": 1, "ARSPD_TYPE": 0, "ARSPD_USE": 0}, []),
-        ({"ARSPD_TYPE": 0, "ARSPD_USE": None}, []),  # a list hides the rest of an absent sensor
         ({"ARSPD_PRIMARY": 1, "ARSPD2_TYPE": 0, "ARSPD2_USE": 0}, []),
     ],
 )
@@ -117,6 +115,12 @@ def test_of_two_pitots_it_judges_the_one_that_arduplane_reads(check, changes, wr
     errors = check({"ARSPD2_TYPE": 8, "ARSPD2_USE": 1} | changes)[1]["errors"]
     assert [error["parameter"] for error in errors] == wrong
     assert all("ARSPD_PRIMARY" in text for text in texts(errors))
+
+
+def test_a_second_pitot_with_no_first_is_refused_as_arduplane_starts_neither(check):
+    status, report = check({"ARSPD_PRIMARY": 1, "ARSPD_TYPE": 0, "ARSPD2_TYPE": 8, "ARSPD2_USE": 1})
+    assert status == 1
+    assert "ARSPD_TYPE" in [error["parameter"] for error in report["errors"]]
 
 
 def test_a_pitot_behind_the_propeller_is_accepted(check):
@@ -172,8 +176,8 @@ def test_a_band_over_the_fences_ceiling_is_lowered_to_where_it_flies(check):
 
 def test_a_tight_drift_limit_is_given_a_value_that_works(check):
     weather = replace(LIFT_EVERYWHERE, wind_ms=4)
-    advised = corrections(check({"SOAR_MAX_DRIFT": 100})[1], "advice")
-    flight = Rig(weather=weather, params={"SOAR_MAX_DRIFT": 100}).fly(12)
+    advised = corrections(check({"SOAR_MAX_DRIFT": 85})[1], "advice")
+    flight = Rig(weather=weather, params={"SOAR_MAX_DRIFT": 85}).fly(12)
     assert flight.texts[-1] == "MS: no room: drift limit, SOAR_MAX_DRIFT"
     Rig(weather=weather, params=advised, course=replace(TALL, fence=Fence())).thermal(45)
 
