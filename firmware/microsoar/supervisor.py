@@ -71,6 +71,7 @@ class Supervisor:
         self._out_rad = 0.0  # and the bank
         self._offer = NOTHING  # what the last sample in cruise was worth taking control for
         self._rest_until_ms = self._soar_from_ms = self._circle_from_ms = 0
+        self._rescue_from_ms = 0  # a hazard that has passed does not keep it from the ceiling
         self._deadline_ms = 0  # of an escape or a roll-out
 
     def steering(self) -> bool:
@@ -125,7 +126,7 @@ class Supervisor:
     def _cruise(self, strategy: "Strategy", now_ms: int, sampled: bool) -> int:
         helm, goal, limits = self._helm, self._picture.goal, self._picture.limits
         if helm.guided and helm.claimed:  # still handing back
-            self._rest_until_ms = max(self._rest_until_ms, now_ms + _IN_AUTO_MS)
+            self._rest(now_ms, 0)
             return NOTHING
         if helm.powered or not helm.free:
             self._soar_from_ms, self._offer = now_ms + self._shortest_glide_ms(), NOTHING
@@ -142,7 +143,7 @@ class Supervisor:
                 limit = limits.bars_soaring
                 self._commentary.staying_out(limit if limit and limit.grave else None)
                 self._commentary.not_roaming(goal.complaint)
-        if rested and limits.carried_up and not limits.bars_steering:
+        if now_ms >= self._rescue_from_ms and limits.carried_up and not limits.bars_steering:
             return CEILING
         # The rest of this motor climb would be wasted.
         if rested and helm.powered and limits.surplus_m and goal.task and not limits.bars_soaring:
@@ -217,7 +218,7 @@ class Supervisor:
         self.state, self.thermalling, self.gliding = state, state == CIRCLING, state == GLIDING
         if state == CRUISING:
             self._offer = NOTHING
-            self._rest_until_ms = max(self._rest_until_ms, now_ms + max(rest_ms, _IN_AUTO_MS))
+            self._rest(now_ms, rest_ms, event == TROUBLE and bool(self._helm.hazard))
             if rest_ms or self._picture.goal.redirected:
                 commentary.forget_task()
         if steered and reason:
@@ -233,6 +234,12 @@ class Supervisor:
             strategy.glide.steer()
             goal, barred = self._picture.goal, self._picture.limits.bars_soaring
             commentary.gliding(goal.task if goal.task and not barred else KEEP_THE_CEILING)
+
+    def _rest(self, now_ms: int, rest_ms: int, for_a_hazard: bool = False) -> None:
+        until_ms = now_ms + max(rest_ms, _IN_AUTO_MS)
+        self._rest_until_ms = max(self._rest_until_ms, until_ms)
+        rescue_ms = now_ms + _IN_AUTO_MS if for_a_hazard else until_ms
+        self._rescue_from_ms = max(self._rescue_from_ms, rescue_ms)
 
     def _shortest_glide_ms(self) -> int:
         return int(1000 * self._picture.params["MS_MIN_CRSE_S"])

@@ -136,7 +136,7 @@ def test_the_rules_catch_a_late_retry(monkeypatch):
     ("rule", "setup"),
     [
         ("fence breached", {"weather": Weather(5, 180, thermals=(Gaussian(100, 0, 3, 60),))}),
-        ("outside the altitude band", {"params": {"SOAR_ALT_MAX": 140}}),
+        ("idle above the ceiling", {"params": {"SOAR_ALT_MAX": 140}}),
     ],
 )
 def test_the_rules_catch_a_mutant_that_ignores_the_airspace(monkeypatch, rule, setup):
@@ -147,6 +147,7 @@ def test_the_rules_catch_a_mutant_that_ignores_the_airspace(monkeypatch, rule, s
         real(envelope, *args)
         limits = envelope._picture.limits
         limits.bars_steering = limits.bars_circling = None
+        limits.least_eas_ms = 0.0
 
     monkeypatch.setattr(Envelope, "update", heedless)
     assert rule in struck(None, 70, **setup)

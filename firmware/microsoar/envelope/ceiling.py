@@ -86,7 +86,7 @@ class Ceiling:
         limits.too_high = too_high = spare_m < 0
         limits.carried_up = (too_high and climb_ms > 0) or below_m < 0
         limits.trapped = too_high and lift_ms > most_sink_ms
-        limits.must_steer = below_m - zoom_m < _RETAKING_S * max(climb_ms, 0)
+        limits.must_steer = below_m - zoom_m < _RETAKING_S * max(climb_ms, 0) + reserve_m / 2
         if powered and not steering and self._rushing(below_m - reserve_m / 2):
             limits.too_high = limits.carried_up = True
         limits.least_eas_ms = airframe.sinking_eas_ms(lift_ms - headroom_m / SPENDING_S)

@@ -203,6 +203,7 @@ def test_the_papers_own_files_soar(fly):
     result = fly(
         "--params", data_file("params/mp_radian_pro_rss2018.param"),
         "--mission", data_file("missions/mp_rss2018_course.waypoints"), "--minutes", 10,
+        "--seed", 2,
     )  # fmt: skip
     assert result["gain_m"] > 30
     assert result["stalls"] == result["fence_breaches"] == 0

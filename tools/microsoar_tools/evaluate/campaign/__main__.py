@@ -28,6 +28,8 @@ def judge(seed: int) -> tuple[int, list[str], Counter[str]]:
     tally["faults"] = len(rig.faults)
     tally["faults while steering"] = sum(fault.steering for fault in rig.faults)
     tally["flights with a fence breach of any cause"] = any(now.breaches for now in rig.truth)
+    over_m = max(now.height_m for now in rig.truth) - rig.autopilot.params["SOAR_ALT_MAX"]
+    tally["flights 5 m over the ceiling, of any cause"] = over_m > 5
     return seed, verdict.broken, tally
 
 

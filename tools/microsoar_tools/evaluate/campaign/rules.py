@@ -31,8 +31,8 @@ _RESUME_S = 3
 TIMED = (LOITER_TIME, LOITER_TURNS)
 _TAKEN_OVER = ("fly_to_here", "height_ordered", "heading_ordered")  # GUIDED stays, but is not ours
 _ORDER_S = 2
-_OVER_CEILING_M = 5
-_RESCUE_M = 15  # control that is taken this near the ceiling may not be in time
+_DIVE = 1.5
+_RETAKE_S = 3
 _RECOVERY_S = 75  # after a fault it may stay out for a minute
 _Breaches = Iterator[tuple[str, float]]  # each broken rule, and when
 
@@ -200,25 +200,36 @@ class Judge:
             if breached and not self._during([*_LINK_FAULTS, "slow_airspeed"], start_s, time_s):
                 yield "fence breached", time_s
             if time_s < end_s and self._steered(max(start_s + 1, time_s - 0.15), time_s):
-                taken_m = next(then.height_m for then in self._rig.truth if then.time_s >= start_s)
-                rescue = taken_m > params["SOAR_ALT_MAX"] - _RESCUE_M
-                over = now.height_m >= params["SOAR_ALT_MAX"] and not rescue
-                if over or now.height_m <= params["SOAR_ALT_MIN"]:
-                    yield "steered outside the altitude band", time_s
+                if now.height_m <= params["SOAR_ALT_MIN"]:
+                    yield "steered below the floor", time_s
                 if now.throttle and not self._during(_LINK_FAULTS, time_s - 2, time_s):
                     yield "motor ran", time_s
                 if now.stalled:
                     yield "stalled", time_s
 
     def _keeps_the_ceiling(self) -> _Breaches:
-        """In its own GUIDED and in the mode that it soars from alike."""
-        highest_m = self._rig.autopilot.params["SOAR_ALT_MAX"] + _OVER_CEILING_M
+        """These thermals can outrun any sink, so above the ceiling it must be doing all it can."""
+        params, since_s = self._rig.autopilot.params, inf
+        speeds = [
+            (time_s, message.param2)
+            for time_s, message in self._control
+            if getattr(message, "command", 0) == mavlink.MAV_CMD_DO_CHANGE_SPEED
+        ]
         faults = [fault for fault in self._faults if fault.kind != "nuisance" or fault.steering]
         for now in self._rig.truth:
-            if now.height_m > highest_m and now.mode in (self._rig.soars_from, Mode.GUIDED):
-                since_s = now.time_s - _RECOVERY_S
-                if not any(f.start_s <= now.time_s and f.end_s >= since_s for f in faults):
-                    yield "over the ceiling", now.time_s
+            time_s = now.time_s
+            asked_ms = next((eas_ms for then_s, eas_ms in speeds[::-1] if then_s <= time_s), 0)
+            slow = (
+                self._steered(time_s - 0.15, time_s) and asked_ms < _DIVE * params["AIRSPEED_MIN"]
+            )
+            idle = (slow or now.mode == Mode.AUTO == self._rig.soars_from) and not any(
+                fault.start_s <= time_s <= fault.end_s + _RECOVERY_S for fault in faults
+            )
+            since_s = (
+                min(since_s, time_s) if idle and now.height_m > params["SOAR_ALT_MAX"] else inf
+            )
+            if time_s - since_s > _RETAKE_S:
+                yield "idle above the ceiling", time_s
 
     def _obeys(self) -> _Breaches:
         """An order of height or heading ends the steering, and one of speed is not overruled."""
