@@ -1,6 +1,6 @@
 """Where to glide, and how fast: once a second, the best of thirteen rays through the lift map."""
 
-from math import cos, sin
+from math import atan2, cos, sin
 
 from microsoar import kernels
 from microsoar.compat import TYPE_CHECKING, const
@@ -96,9 +96,9 @@ class Wayfinder(Glide):
             yield from self.kernels.sound()
         if not self.steered:
             return
-        # On an errand the network's detours cost more than they find, save under the ceiling.
-        if goal.errand and not limits.near_ceiling:
-            self.heading_rad = flight.heading_rad + goal.back_to_leg_rad
+        # On an errand the network's detours cost more than they find, save to escape lift.
+        if goal.errand and not limits.too_high:
+            self.heading_rad = atan2(goal.onward_east, goal.onward_north)
             self.wanted_ms, self._trapped = speed_to_fly_ms(self.picture), False
             self.steer()
             return
@@ -106,7 +106,7 @@ class Wayfinder(Glide):
             (limits.room_m, limits.inward_north, limits.inward_east),
             (limits.stray_room_m, goal.legward_north, goal.legward_east),
         )
-        price = DEAREST_PRICE if limits.surplus_m else leg_price(self.params)
+        price = DEAREST_PRICE if goal.errand else leg_price(self.params)
         price += _IMPATIENCE * max(self._late_m - _PATIENCE_M, 0)
         self.price = min(price, DEAREST_PRICE) * goal.on_leg
         heading_rad = flight.heading_rad

@@ -27,6 +27,7 @@ class Errand:
 
     def restart(self) -> None:
         self._made_good_s = self._late_s = self._picture.goal.behind_m = 0.0
+        self._spent_m = self._luck_m = 0.0
 
     def update(self, steering: bool) -> None:
         picture, itinerary = self._picture, self._itinerary
@@ -46,17 +47,19 @@ class Errand:
         made_good_s = nearer_m / onward_ms
         self._made_good_s += made_good_s
         if steering:
-            # ArduPlane would have met the same lift, for the time that it would have taken.
             lost_s = dt_s - made_good_s
             self._late_s += lost_s
-            goal.behind_m += airframe.sink_ms(flight.eas_ms, flight.bank_rad) * dt_s
-            goal.behind_m += (drain_ms - flight.lift_ms) * lost_s
-            goal.behind_m -= airframe.cruise_sink_ms * made_good_s
+            sink_ms = airframe.sink_ms(flight.eas_ms, flight.bank_rad) - flight.lift_ms
+            self._spent_m += sink_ms * dt_s + drain_ms * lost_s
+            self._spent_m -= airframe.cruise_sink_ms * made_good_s
+            # ArduPlane might have met the same lift on its way, but is not charged with our sink.
+            self._luck_m += flight.lift_ms * made_good_s
+            goal.behind_m = self._spent_m + max(self._luck_m, 0)
 
         whole_s = max(self._made_good_s, 0) + goal.to_end_s + 1
         goal.lateness = self._late_s / (_SLACK * whole_s)
         ahead = (1 - _EARLY_SLACK) * goal.to_end_s / whole_s
         haste = max(goal.lateness, 0) / (1 - ahead)
-        goal.second_m = second_m = drain_ms + _HASTE_MS * haste * haste
+        second_m = drain_ms + _HASTE_MS * haste * haste
         metre_m = (_SOARED_SINK * airframe.cruise_sink_ms + second_m) / onward_ms
         goal.least_climb_ms = max(second_m + metre_m * goal.headwind_ms, 0)

@@ -39,7 +39,6 @@ class Goal:
         self.to_gate_s = self.to_end_s = 0.0  # the gate is where the approach begins
         self.gate_height_m = 0.0
         self.headwind_ms = 0.0
-        self.second_m = 0.0  # the height that a second is worth
         self.least_climb_ms = 0.0  # that pays for a circle's time and drift
         self.lateness = 0.0  # 1 once soaring has added all the time that it may
         self.behind_m = 0.0  # the height that soaring has cost so far; negative if it has gained
