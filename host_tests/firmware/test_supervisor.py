@@ -14,7 +14,7 @@ from support.records import picture, put
 
 class Helm:
     def __init__(self):
-        self.free, self.doubt, self.trouble = True, 0.0, ""
+        self.free, self.doubt, self.trouble, self.hazard = True, 0.0, "", ""
         self.guided = self.claimed = self.piloted = self.powered = False
 
     def take(self, _):
@@ -121,6 +121,16 @@ def test_it_escapes_the_ceiling_under_power_and_for_as_long_as_it_must(must_stee
     bench.limits.must_steer = must_steer
     assert (bench.run(19), bench.run(2)) == (GLIDING, state)
     assert bench.said[0] == "keeping the ceiling"
+
+
+@pytest.mark.parametrize(("hazard", "state"), [("EKF unhealthy", GLIDING), ("", CRUISING)])
+def test_only_a_hazard_that_has_passed_lets_it_back_early_for_the_ceiling(hazard, state):
+    bench = Bench(CIRCLING)
+    put(bench.helm, free=False, trouble=hazard or "sticks moved", hazard=hazard)
+    bench.supervisor.update(bench.now_ms, False, True)
+    put(bench.helm, free=True, hazard="")
+    put(bench.limits, carried_up=True, clear_of_ceiling=False)
+    assert bench.run(4) == state
 
 
 def test_the_fence_comes_before_the_ceiling():

@@ -12,7 +12,7 @@ def speed(lift_ms=0.0, headwind_ms=0.0, **params):
 
 
 def test_it_is_slower_in_lift_and_faster_in_sink():
-    assert speed(3, 3) < speed(0, 3) < speed(-3, 3)
+    assert speed(3, 5) < speed(0, 5) < speed(-3, 5)
 
 
 def test_it_is_faster_against_the_wind_and_for_a_pilot_in_a_hurry():
