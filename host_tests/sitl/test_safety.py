@@ -16,15 +16,16 @@ GROUPS = "RAW_SENS", "EXT_STAT", "RC_CHAN", "RAW_CTRL", "POSITION", "EXTRA1", "E
 DRIFTING = Weather(3, 270, thermals=(Gaussian(100, -150, 2.5, 250),))
 
 
-def test_it_climbs_100_m_with_the_motor_off_and_hands_back_at_the_ceiling(sitl):
+def test_it_climbs_100_m_with_the_motor_off_and_then_keeps_the_ceiling(sitl):
     flight = sitl({"MS_STRATEGY": 2, "MS_GLIDE": 0}, params={"SOAR_ALT_MAX": 250}).thermal(0)
     start_s, item = flight.time_s, flight.autopilot.latest["MISSION_CURRENT"].seq
-    assert flight.handed_back(150) == "ceiling"
+    flight.until(lambda: "MS: cruise: ceiling" in flight.texts, 150)
     climb = flight.since(start_s)
     print(f"{climb[-1].height_m - climb[0].height_m:.0f} m in {flight.time_s - start_s:.0f} s")
     assert climb[-1].height_m > climb[0].height_m + 100
     assert not any(now.throttle for now in climb)
     assert flight.autopilot.latest["MISSION_CURRENT"].seq == item
+    assert max(now.height_m for now in flight.fly(60).since(start_s)) < 250
 
 
 def test_the_pilots_switch_takes_over_and_traffic_fits_half_the_link(sitl):
