@@ -286,7 +286,9 @@ def test_a_moved_target_is_a_takeover_once_ours_has_been_set(marked_by):
     bench.beat(GUIDED)
     bench.target(ELSEWHERE)
     assert bench.claim.steering
+    assert not bench.claim.marked()
     bench.target(HOME) if marked_by == "target" else bench.ack(REPOSITION)
+    assert bench.claim.marked()
     bench.target(ELSEWHERE)
     assert (bench.run(1000, 30), bench.claim.lost) == ([], "GUIDED taken over")
 
