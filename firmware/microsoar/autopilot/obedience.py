@@ -4,6 +4,7 @@ from math import radians
 
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
+from microsoar.link.messages import NAV_CONTROLLER_OUTPUT
 
 _SLOWEST_ROLL_RADS = radians(25)
 _BANK_TOLERANCE_RAD = radians(15)
@@ -12,6 +13,7 @@ _ASTRAY_MS = const(1000)
 _MOTOR_MS = const(2000)  # of throttle while we ask for none
 _HEIGHT_TOLERANCE_M = const(6.0)
 _ORDERED_MS = const(700)  # two reports
+_FRESH_MS = const(400)  # an earlier report may still be of AUTO's height
 _PLACING_MS = const(700)  # for them to show our loiter point
 
 
@@ -46,7 +48,9 @@ class Obedience:
         if ours or telemetry.terrain_known:
             self._our_height_ms = max(self._our_height_ms, now_ms)
         elif now_ms - self._our_height_ms > _ORDERED_MS:
-            claim.drop("height ordered")
+            heard_ms = now_ms - telemetry.age_ms(NAV_CONTROLLER_OUTPUT, now_ms)
+            if heard_ms - self._our_height_ms > _FRESH_MS:
+                claim.drop("height ordered")
 
     def lapse(self, now_ms: int, sticks_moved: bool, powered: bool) -> str:
         """Why we should hand back; empty if all is well."""
