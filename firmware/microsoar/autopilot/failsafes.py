@@ -1,5 +1,6 @@
 """ArduPlane's failsafes, none of which may be lost or put off because we held GUIDED."""
 
+from microsoar.autopilot import setup
 from microsoar.autopilot.claim import NO_MODE
 from microsoar.autopilot.telemetry import AUTO, AVOIDING, GUIDED
 from microsoar.autopilot.vehicle import Vehicle
@@ -12,8 +13,6 @@ _EARLY_S = const(1.5)  # the mode must be back by the time that the failsafe act
 _LEAST_S = const(2.2)  # so that one lost heartbeat is not enough
 _LOW = const(2)  # of charge_state
 _CRITICAL = const(3)
-_RTL = const(1)  # of BATT_FS_LOW_ACT and BATT_FS_CRT_ACT
-_LAND = const(2)
 _BATTERY_MS = const(5000)
 _RESUME_IF_AUTO = const(3)  # of AVD_F_RCVRY
 
@@ -54,7 +53,7 @@ def resume_after_traffic(vehicle: Vehicle, now_ms: int) -> None:
 
 
 def rtl_lands(vehicle: Vehicle) -> bool:
-    return vehicle.mission.has_land_start and vehicle.settings["RTL_AUTOLAND"] in (1, 2)
+    return vehicle.mission.has_land_start and setup.rtl_lands(vehicle.settings.found)
 
 
 def dead_board_lands(vehicle: Vehicle, now_ms: int) -> bool:
@@ -64,16 +63,8 @@ def dead_board_lands(vehicle: Vehicle, now_ms: int) -> bool:
     settings, telemetry = vehicle.settings, vehicle.telemetry
     if telemetry.age_ms(messages.BATTERY_STATUS, now_ms) > _BATTERY_MS:
         return False
-    for action, volts, charge in (
-        ("BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH"),
-        ("BATT_FS_CRT_ACT", "BATT_CRT_VOLT", "BATT_CRT_MAH"),
-    ):
-        acts = settings[volts] > 0 or (settings[charge] > 0 and telemetry.used_mah >= 0)
-        if acts and settings[action] == _LAND and vehicle.mission.has_land_start:
-            return True
-        if acts and settings[action] == _RTL and rtl_lands(vehicle):
-            return True
-    return False
+    lands = setup.battery_lands(settings.found, telemetry.used_mah >= 0)
+    return lands and vehicle.mission.has_land_start
 
 
 def _only_a_warning(vehicle: Vehicle) -> bool:

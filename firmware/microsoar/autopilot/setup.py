@@ -16,6 +16,8 @@ _UNION = const(2)  # of FENCE_OPTIONS
 PITOT_TYPE = ("ARSPD_TYPE", "ARSPD2_TYPE")
 PITOT_USE = ("ARSPD_USE", "ARSPD2_USE")
 MOST_THERMAL_FLAP_PCT = const(30)  # more is a flap for landing
+_BATTERY_RTL = const(1)  # of BATT_FS_LOW_ACT and BATT_FS_CRT_ACT
+_BATTERY_LAND = const(2)
 _LOW_VOLTS_SHARE = const(0.2)  # of the battery that is taken to be left at a threshold in volts
 
 # An earlier release's name: today's name, and the factor to today's unit.
@@ -86,6 +88,24 @@ def pitot_fitted(found: "dict[str, float]", number: int) -> bool:
 def primary_pitot(found: "dict[str, float]") -> int:
     """The pitot that ArduPlane reads while all are healthy, used or not: 0 or 1."""
     return int(pitot_fitted(found, 1) and found.get("ARSPD_PRIMARY") == 1)
+
+
+def rtl_lands(found: "dict[str, float]") -> bool:
+    """Provided that the mission has a DO_LAND_START."""
+    return found.get("RTL_AUTOLAND") in (1, 2)
+
+
+def battery_lands(found: "dict[str, float]", counts_charge: bool = True) -> bool:
+    """Whether a battery failsafe would end in a landing, on the same condition."""
+    for action, volts, charge in (
+        ("BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH"),
+        ("BATT_FS_CRT_ACT", "BATT_CRT_VOLT", "BATT_CRT_MAH"),
+    ):
+        acts = found.get(volts, 0) > 0 or (counts_charge and found.get(charge, 0) > 0)
+        chosen = found.get(action)
+        if acts and (chosen == _BATTERY_LAND or (chosen == _BATTERY_RTL and rtl_lands(found))):
+            return True
+    return False
 
 
 def problems(

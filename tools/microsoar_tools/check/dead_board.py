@@ -1,10 +1,10 @@
 """Advice on what ends the circling if the board dies: the resume script, or the battery."""
 
+from microsoar.autopilot import setup
 from microsoar_tools import script
 from microsoar_tools.check.limits import Advice, Values
 
 _LEVELS = ("LOW", "CRT")
-_RETURN, _LAND = 1, 2  # of BATT_FS_LOW_ACT and BATT_FS_CRT_ACT
 _WHY = (
     "if the board dies in a thermal, the aircraft circles until you act, "
     "so microsoar stays out of a mission that ends in a landing"
@@ -26,12 +26,7 @@ def lack_of_lua(values: Values) -> str:
 
 def battery_lands(values: Values) -> bool:
     """Provided that the mission has a DO_LAND_START."""
-    landing = (_LAND, _RETURN) if values.get("RTL_AUTOLAND") in (1, 2) else (_LAND,)
-    return bool(values.get("BATT_MONITOR")) and any(
-        values.get(f"BATT_FS_{level}_ACT") in landing
-        and (values.get(f"BATT_{level}_VOLT") or values.get(f"BATT_{level}_MAH"))
-        for level in _LEVELS
-    )
+    return bool(values.get("BATT_MONITOR")) and setup.battery_lands(dict(values))
 
 
 def instead(values: Values) -> str:
