@@ -32,6 +32,10 @@ HARD_SEEDS = (
     2077341,  # a "fly to here" in a silence that began as it took control
     2074344,  # an escape from the ceiling into a corner
     2074030,  # an order of heading in the midst of a hand-back
+    2077066,  # a pitot that sticks in RTL
+    2077295,  # one that reads high as the board restarts
+    2077139,  # one that comes right, and is then flown in RTL
+    2077239,  # the pilot's throttle, above the cut-off
     1011,
     2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721, 2009752, 2012372,
     2013595, 2026131, 2026465, 2026560, 2086127,
@@ -43,7 +47,7 @@ def test_a_flight_with_random_faults_breaks_no_rule(seed):
     assert Judge(fly(seed)).broken == []
 
 
-@pytest.mark.parametrize("seed", [1, 3])
+@pytest.mark.parametrize("seed", [1, 3, 2077008])  # the last stops paying in a motor climb
 def test_a_mission_drawn_at_random_breaks_no_rule(seed):
     assert missions.broken(seed) == []
 
@@ -51,7 +55,8 @@ def test_a_mission_drawn_at_random_breaks_no_rule(seed):
 # After one of each scene: an order of height as it takes control over terrain, and AUTO selected
 # for an instant between an order of heading and the ceiling. Then the soaring switch moves as the
 # link is cut, the autopilot reboots with soaring ordered off, and the pitot freezes in LOITER.
-@pytest.mark.parametrize("seed", [*range(len(days.SCENES)), 27, 521, 66, 30000, 30073])
+# Last, soaring is switched on under power at the ceiling, and only the script hears of a height.
+@pytest.mark.parametrize("seed", [*range(len(days.SCENES)), 27, 521, 66, 30000, 30073, 6, 32047])
 def test_a_days_flying_with_random_faults_breaks_no_rule(seed):
     assert days.DayJudge(days.fly(seed)).broken == []
 

@@ -17,7 +17,9 @@ BANK_RAD = 0.35  # the steepest that a strategy may ask for meanwhile
 _FIRST_SHARE = const(0.35)  # these three of THR_MAX
 _LEAST_SHARE = const(0.1)
 _CLOSING_S = const(5.0)  # from the usual throttle; 1.5 s if it is above the top of the climb
-_SETTLING_S = const(4.0)  # after that, for which it keeps its speed and spares its bank
+_SHUTTING_S = const(0.7)  # from a sample until a throttle that is cut has shut
+_OVERRUN_M = const(4.0)
+_SETTLING_S = const(4.0)  # after it has closed, for which it keeps its speed and spares its bank
 _LEARNING_S = const(15.0)  # long enough for lift and sink to cancel
 _SPINNING_UP_S = const(1.5)
 _SLOWING_MS = const(2.5)  # at a time, from a fast glide; TECS overshoots a greater change
@@ -49,7 +51,7 @@ class Motor:
 
     def inherit(self, share: float) -> None:
         """AUTO's own climb is a steep one, and must be eased off."""
-        self.share = min(share, 1.0)
+        self.share = 0.0 if self._past_cutoff() else min(share, 1.0)
 
     def running(self) -> bool:
         return bool(self._running_s or self.share)
@@ -78,8 +80,14 @@ class Motor:
             share = min(self._usual + _URGING_PER_M * max(low_m, 0), 1.0)
         closing_s = _CLOSING_S if flight.height_m < self._picture.limits.climb_to_m else 1.5
         closed = max(self._usual, self.share) * flight.dt_s / closing_s
-        self.share = max(share, self.share - closed, 0.0)
+        self.share = max(share, 0.0 if self._past_cutoff() else self.share - closed, 0.0)
         self.settling_s = _SETTLING_S if self.running() else max(self.settling_s - flight.dt_s, 0.0)
+
+    def _past_cutoff(self) -> bool:
+        """There ArduPlane would stop the motor at once, so we must not keep it running."""
+        flight = self._picture.flight
+        stopped_m = flight.height_m + _SHUTTING_S * max(flight.climb_ms, 0)
+        return stopped_m > self._picture.limits.cutoff_m + _OVERRUN_M
 
     def _climbing_ms(self) -> float:
         airframe = self._picture.airframe

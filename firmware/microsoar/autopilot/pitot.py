@@ -2,17 +2,18 @@
 
 from math import cos, sin, sqrt
 
-from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, Telemetry
+from microsoar.autopilot.telemetry import AUTO, CRUISE, FBWB, GUIDED, LOITER, RTL, Telemetry
 from microsoar.compat import const
 from microsoar.estimate.airframe import Airframe
 from microsoar.estimate.flight import SAMPLE_S, Flight
 from microsoar.estimate.speed_margin import SpeedMargin
 from microsoar.maths import clamp
 
-_BY_TECS = (AUTO, GUIDED, FBWB, CRUISE)
+_BY_TECS = (AUTO, GUIDED, FBWB, CRUISE, RTL, LOITER)
 _STUCK = const("reading is stuck")
 _LOWEST_M = const(5.0)
 _SETTLING_SAMPLES = const(12)  # for a propeller to stop
+_VERDICT_SAMPLES = const(45)  # of a glide, by when a gross error has been found
 _BIAS_GAIN = 0.25 * SAMPLE_S
 _WIND_GAIN = 0.4 * SAMPLE_S
 _WIND_KEPT = 1 - 0.03 * SAMPLE_S
@@ -127,8 +128,13 @@ class PitotWatch:
         deaf = self._ignores_slowing(flight.eas_ms, telemetry.too_slow_ms * gliding, gps_ms)
         self.unjudged = self.unjudged or deaf or (flown and self._has_frozen(gps_ms))
         self._vouched = self._vouched or self._sound > _DISTRUST_SAMPLES
+        # It may have gone wrong unwatched, with no jump. The wind estimate then hides part of it.
+        gap_ms = abs(self._calm_gap_ms) * self.in_clean_air * gliding
         if self.restarted and not self._vouched:
             self.doubt = max(self.doubt, 1.0)
+            self.unjudged = self.unjudged or gap_ms > _GROSS_MS / 2
+        elif self._gliding < _VERDICT_SAMPLES and gap_ms > _GROSS_MS:
+            self.unjudged = True
 
     def _judge(
         self,

@@ -15,6 +15,7 @@ FBWB = const(6)
 CRUISE = const(7)
 AUTO = const(10)
 RTL = const(11)
+LOITER = const(12)
 AVOIDING = const(14)
 GUIDED = const(15)
 IN_AIR = const(2)  # of landed_state

@@ -100,14 +100,15 @@ class Envelope:
         if short_m is not None and (steering or short_m > 0) and spent in (NOT_PAYING, LATE):
             poor, spent = spent, None  # it glides on, but does not circle
 
-        # A hand-back in a climb could stall it, so it turns in as an escape from the ceiling does.
-        stays = steering and picture.controls.settling and self._turns_at_fence()
-        fenced = None if stays else fence.bars_soaring(steering)
-        held = fenced or goal.held or spent
+        # A hand-back in a climb could stall it. So it first eases the motor off, and at the fence
+        # it turns in as an escape from the ceiling does.
+        nose_up = steering and picture.controls.settling
+        fenced = None if nose_up and self._turns_at_fence() else fence.bars_soaring(steering)
+        held = fenced or goal.held or (None if nose_up else spent)
         tasked = bool(goal.task) and not held
         limits.duty = duty = self._duty(steering)
         lasts = min(goal.task_m, FAR_M if self._turns_at_fence() else 2 * fence.room[0]) > soon_m
-        wanted = (tasked and lasts) or bool(duty)
+        wanted = (tasked and lasts and not spent) or bool(duty)
         below = floor.keep(steering, wanted, above and traffic[0] < 0, short_m or 0.0)
         self._steer(steering, tasked, traffic)
 

@@ -80,6 +80,7 @@ class Floor:
         if floor_m > self.band_m:
             top_m = max(top_m, floor_m + min(LEAST_CLIMB_M, 4 * (floor_m - self.band_m)))
         limits.climb_to_m = top_m = min(top_m, limits.ceiling_m)
+        limits.cutoff_m = max(top_m, self._bounds.cutoff_m)
         rise_ms = max(climb_ms, 0)
         highest_m = min(top_m - STOPPING_S * rise_ms, limits.ceiling_m - _ORPHANED_S * rise_ms)
         if crowded or limits.surplus_m or short_m < -_AMPLE_M:

@@ -36,6 +36,7 @@ class Limits:
         self.may_climb = False  # one may go on
         self.high_enough = False  # one may not, for no other reason than the height
         self.climb_to_m = 0.0  # where it ends at the latest
+        self.cutoff_m = FAR_M  # above which no motor is eased off, but stopped
         self.ceiling_m = FAR_M
         self.headroom_m = FAR_M  # once any speed has been turned into height
         self.near_ceiling = False  # AUTO could creep up through it

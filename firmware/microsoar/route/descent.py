@@ -24,6 +24,7 @@ LANDING = Limit("landing", routine=True)
 _ALOFT_M = const(8.0)
 _RELEASED_S = const(3.0)  # of climbing more slowly than any tow or winch
 _LAUNCHING_MS = const(0.8)
+_LONGEST_LAUNCH_S = const(60.0)  # in AUTO, where a longer climb is one in a thermal
 _REPRIEVE_M = const(30.0)  # above the floor: lift has made a landing needless after all
 _STRANDED_S = const(5.0)  # outside the cone, in AUTO
 _OUTSIDE_M = const(-25.0)
@@ -64,22 +65,25 @@ class Descent:
         self._navigation = navigation
         self._final = Final(picture)
         self._permitted = True
-        self._free_s = self._stranded_s = self._waited_s = 0.0
+        self._free_s = self._in_auto_s = self._stranded_s = self._waited_s = 0.0
         self._due = self._roaming = self._spending = False
         self._samples = self._index = 0
         self._turned_at = END  # the waypoint of the approach that we have left for the final leg
         self._start = (0.0, 0.0)  # of the way to that item
 
     def watch_launch(self) -> None:
-        """Call for each sample, in any mode."""
+        """Call for each sample, in any mode. Selecting our mode aloft says that it is released."""
         flight, navigation = self._picture.flight, self._navigation
         selected, self._permitted = navigation.permitted > self._permitted, navigation.permitted
+        aloft = flight.height_m > _ALOFT_M
+        in_auto = aloft and navigation.permitted and not navigation.piloted
+        self._in_auto_s = (self._in_auto_s + flight.dt_s) * in_auto
         if not navigation.armed or flight.eas_ms < self._picture.airframe.min_eas_ms / 2:
-            self._free_s, self._due = 0.0, False
-        elif flight.height_m > _ALOFT_M and selected:  # the pilot says so
+            self._free_s, self._in_auto_s, self._due = 0.0, 0.0, False
+        elif (aloft and selected) or self._in_auto_s > _LONGEST_LAUNCH_S:
             self._free_s = _RELEASED_S
         elif self._free_s < _RELEASED_S:
-            free = flight.height_m > _ALOFT_M and flight.climb_ms < _LAUNCHING_MS
+            free = aloft and flight.climb_ms < _LAUNCHING_MS
             self._free_s = (self._free_s + flight.dt_s) * free
         self._picture.goal.launching = self._free_s < _RELEASED_S
 

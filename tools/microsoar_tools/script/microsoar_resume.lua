@@ -19,10 +19,11 @@ local BOARD = 191
 local MISSION_ITEM, MISSION_ITEM_INT, GUIDED_ITEM = 39, 73, 2 -- the older "fly to here"
 local COMMAND_INT, COMMAND_LONG, SET_ATTITUDE_TARGET = 75, 76, 82
 local LOCAL_TARGET, OFFSET_FRAME = 84, 7 -- a change of height, which the board corrects at once
+local GLOBAL_TARGET = 86 -- of which ArduPlane takes only the height
 local NAMED_VALUE = 251
 local MESSAGES = {
-  SET_ATTITUDE_TARGET, COMMAND_INT, COMMAND_LONG, LOCAL_TARGET, MISSION_ITEM, MISSION_ITEM_INT,
-  NAMED_VALUE,
+  SET_ATTITUDE_TARGET, COMMAND_INT, COMMAND_LONG, LOCAL_TARGET, GLOBAL_TARGET, MISSION_ITEM,
+  MISSION_ITEM_INT, NAMED_VALUE,
 }
 local DO_SET_MODE, DO_CHANGE_SPEED, DO_REPOSITION, DO_SET_CURRENT = 176, 178, 192, 224
 local SOARING_SWITCH, OFF = 88, 0
@@ -183,7 +184,7 @@ local function listen()
     elseif id == NAMED_VALUE and from_board then
       local value, name = string.unpack("<fc10", message, 17)
       hear_value(name:match("^[%w_]*"), value)
-    elseif id == LOCAL_TARGET and message:byte(13 + 52) == OFFSET_FRAME then
+    elseif id == GLOBAL_TARGET or id == LOCAL_TARGET and message:byte(13 + 52) == OFFSET_FRAME then
       guided.moved, guided.taken = true, true
     elseif id == MISSION_ITEM or id == MISSION_ITEM_INT then
       if message:byte(13 + 35) == GUIDED_ITEM then
