@@ -36,6 +36,7 @@ UNSAFE = [
 )
 def test_a_failed_sensor_hands_back_at_once(rig, sensor, value, reason):
     flight = rig().thermal()
+    flight.app.vehicle.pitot.update = lambda *_: None  # which may find a low reading first
     setattr(flight.world.sensors, sensor, value)
     assert flight.handed_back(0.6) == reason
 

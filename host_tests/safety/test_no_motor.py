@@ -6,7 +6,17 @@ from math import radians
 import pytest
 
 from microsoar_tools.evaluate.day.sites import LANDING
-from microsoar_tools.sim import GLIDERS, Course, Item, Launch, Mode, Start, Weather, orders
+from microsoar_tools.sim import (
+    GLIDERS,
+    Course,
+    Gaussian,
+    Item,
+    Launch,
+    Mode,
+    Start,
+    Weather,
+    orders,
+)
 from microsoar_tools.sim import course as items
 from support.rig import LIFT_EVERYWHERE
 
@@ -35,11 +45,29 @@ def test_it_works_back_and_flies_the_missions_landing(rig, glider):
 
 
 @pytest.mark.parametrize("from_deg", [0, 90, 180, 270])
-def test_a_flat_glider_is_handed_over_low_and_lined_up(rig, from_deg):
+def test_a_flat_glider_is_flown_level_to_the_point(rig, from_deg):
     flight = gliding(rig, AWAY, *LANDING, glider="f5j", weather=Weather(3, from_deg, 0.2))
-    assert down_m(flight, LANDING[-1].place) < 100
-    assert min(now.height_m for now in flight.truth if now.mode == Mode.GUIDED) < 7
+    assert down_m(flight, LANDING[-1].place) < 50
+    assert flight.world.ended == "landed"
     assert max(abs(now.bank_rad) for now in flight.truth if now.height_m < 5) < radians(25)
+    assert flight.glider.eas_ms < 1.3 * flight.app.picture.airframe.landing_eas_ms()
+
+
+@pytest.mark.parametrize(("glider", "flap_pct"), [("radian", 0), ("f5j", 80)])
+def test_a_steep_final_is_left_to_auto_which_does_not_turn_back(rig, glider, flap_pct):
+    flight = gliding(rig, AWAY, *LANDING, glider=glider)
+    flight.world.set_param("LAND_FLAP_PERCNT", flap_pct)
+    down_m(flight)
+    low = [now for now in flight.truth if now.height_m < 4]
+    assert {(now.mode, now.item) for now in low} == {(Mode.AUTO, len(LANDING) + 1)}
+    assert max(abs(now.bank_rad) for now in low) < radians(20)
+
+
+def test_a_launch_straight_into_lift_does_not_keep_it_out_for_ever(rig):
+    lift = Weather(thermals=(Gaussian(0, 0, 2.5, 5000),))
+    flight = gliding(rig, Item(items.LOITER, 0, 1, 130), weather=lift)
+    assert flight.fly(55).mode == Mode.AUTO
+    assert flight.fly(10).mode == Mode.GUIDED
 
 
 @pytest.mark.parametrize("ms", [{}, ROLLOUT | {"MS_GLIDE": 0}])

@@ -187,6 +187,11 @@ class Gate:
         """For a glider with no motor: begin the landing at this item, or with none select RTL."""
         self._select(now_ms, landing)
 
+    def touch_down(self, landing: int) -> None:
+        """Ahead of a hand-back on the final leg, or AUTO would turn to the waypoint behind it."""
+        if self.claim.held() and self.claim.marked() and self.claim.origin == AUTO:
+            self._command(_DO_SET_MISSION_CURRENT, landing, 0, 0)
+
     def keep_place(self, now_ms: int, item: int, index: int) -> None:
         """Select the mission's place anew, so that the return to AUTO does not rewind it."""
         telemetry = self._telemetry

@@ -175,7 +175,8 @@ class Helm:
                 limit_rad = min(limit_rad, BANK_RAD)
         if self.doubt >= _NO_DIVING_DOUBT:
             eas_ms = min(eas_ms, max(self._eas_ms, airframe.cruise_eas_ms))
-        eas_ms = max(eas_ms, self._vehicle.pitot.least_eas_ms)
+        if not picture.goal.touchdown:  # where a test of the pitot would dive it to the ground
+            eas_ms = max(eas_ms, self._vehicle.pitot.least_eas_ms)
         if picture.goal.ordered:
             eas_ms = picture.goal.eas_ms
         self._eas_ms = clamp(eas_ms, airframe.min_eas_ms, airframe.max_eas_ms)
@@ -187,13 +188,15 @@ class Helm:
         )
 
     def release(self, now_ms: int) -> None:
-        vehicle = self._vehicle
+        vehicle, goal = self._vehicle, self._picture.goal
+        if goal.touchdown and self.wanted and not goal.redirected:
+            vehicle.gate.touch_down(goal.touchdown)
         vehicle.gate.release(now_ms)
         if self._motor.share and self._picture.limits.urgent:  # the motor has not kept the floor
             self._climb_from_ms = now_ms + _NO_CLIMB_MS
         self._motor.cut()
         landing = vehicle.mission.bars(vehicle.telemetry.mission_item)  # which has its own speeds
-        vehicle.gate.mission_eas_ms = 0 if landing else self._picture.goal.eas_ms
+        vehicle.gate.mission_eas_ms = 0 if landing else goal.eas_ms
 
     def _descends(self, now_ms: int) -> bool:
         """Whether a glider with no motor may still be steered, though its landing has begun."""

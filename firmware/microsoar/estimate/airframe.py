@@ -23,6 +23,7 @@ class Airframe:
         self.stall_eas_ms = 7.0  # as stall prevention takes it
         self.stall_prevention = True
         self.has_motor = True
+        self.landing_flaps = False
         self.roll_limit_rad = radians(60)
         self.roll_tau_s = 0.45
         self.roll_rate_limit_dps = 75.0  # 0 for none

@@ -132,6 +132,7 @@ class Descent:
         last = mission.following(item, {}, []) == touchdown
         point = mission.place(touchdown)
         high = self._final.ours_m() > (0 if steering else _TAKING_M)
+        high = high or (steering and self._final.skims)
         spare_s = self._surplus_s(item, False)
         if last:
             late = spare_s < 0 or self._final.widest_rad() < _LAST_TURN_RAD
@@ -139,7 +140,7 @@ class Descent:
         else:  # an approach that would end on the ground is left for the landing point, in time
             turns = spare_s < -_SHORT_S and self._surplus_s(touchdown, False) < _CUTTING_S
         if point and item < touchdown and (turns or self._turned_at == item):
-            self._turned_at = item
+            self._turned_at, goal.touchdown = item, touchdown
             self._waited_s = (self._waited_s + flight.dt_s) * (not steering)
             self._own(high and self._waited_s < _TAKING_S)
             if high:

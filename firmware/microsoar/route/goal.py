@@ -57,6 +57,7 @@ class Goal:
         self.approaching = False  # that landing has begun
         self.descending = False  # it is spending height before it
         self.come_down = 0  # the item that must now be selected, or GO_HOME
+        self.touchdown = 0  # the landing's item, once it has turned on to the final leg
 
         # And these while the mission is one that ends. Times are ArduPlane's own.
         self.errand = False
@@ -78,4 +79,5 @@ class Goal:
         self.loitering = self.round_loiter = self.circles_here = self.timed = False
         self.course_rad = self.left_s = None
         self.task_m = FAR_M
-        self.height_m, self.course_eas_ms, self.come_down = FAR_M, 0.0, 0
+        self.height_m, self.course_eas_ms = FAR_M, 0.0
+        self.come_down = self.touchdown = 0

@@ -22,11 +22,16 @@ _SLICE_LEGS = const(12)
 _AFRESH_MS = const(10_000)  # since the wind changes
 
 
-def crab(picture: "Picture", north_m: float, east_m: float) -> "tuple[float, float, float]":
-    """The time to cruise so far in the mean wind, and the unit vector of the heading."""
+def crab(
+    picture: "Picture", north_m: float, east_m: float, eas_ms: float = 0.0
+) -> "tuple[float, float, float]":
+    """The time to fly so far in the mean wind, and the unit vector of the heading.
+
+    The airspeed is the cruise's unless one is given.
+    """
     flight, distance_m = picture.flight, length(north_m, east_m) + 1e-3
     north, east = north_m / distance_m, east_m / distance_m
-    tas_ms = picture.airframe.cruise_eas_ms * flight.tas_ms / flight.eas_ms
+    tas_ms = (eas_ms or picture.airframe.cruise_eas_ms) * flight.tas_ms / flight.eas_ms
     along_ms = flight.mean_wind_north_ms * north + flight.mean_wind_east_ms * east
     right = (flight.mean_wind_north_ms * east - flight.mean_wind_east_ms * north) / tas_ms
     right = clamp(right, -_MOST_CRAB, _MOST_CRAB)
@@ -35,8 +40,8 @@ def crab(picture: "Picture", north_m: float, east_m: float) -> "tuple[float, flo
     return seconds, ahead * north - right * east, ahead * east + right * north
 
 
-def flying_s(picture: "Picture", north_m: float, east_m: float) -> float:
-    return crab(picture, north_m, east_m)[0]
+def flying_s(picture: "Picture", north_m: float, east_m: float, eas_ms: float = 0.0) -> float:
+    return crab(picture, north_m, east_m, eas_ms)[0]
 
 
 class Itinerary:

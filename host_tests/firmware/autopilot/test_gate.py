@@ -372,6 +372,15 @@ def test_a_flight_is_ended_only_from_auto(order, number, sent):
     assert [(m.command, m.param1, m.param2) for m in bench.sent()] == [sent]
 
 
+def test_the_landing_is_selected_ahead_of_a_hand_back_only_in_our_own_guided():
+    ours, theirs = holding(), holding()
+    theirs.beat(MANUAL)
+    for bench in (ours, theirs):
+        bench.gate.touch_down(7)
+    assert [(m.command, m.param1) for m in ours.sent()] == [(SET_CURRENT, 7)]
+    assert theirs.sent() == []
+
+
 def test_a_hand_back_shuts_the_throttle_even_with_level_wings():
     bench = holding()
     bench.run(600, 0)

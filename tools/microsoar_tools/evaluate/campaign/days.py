@@ -12,7 +12,18 @@ from microsoar_tools.evaluate.campaign.flights import FLIGHT_S, harass
 from microsoar_tools.evaluate.campaign.rules import Judge
 from microsoar_tools.evaluate.day.sites import CLUB_FENCE, LANDING
 from microsoar_tools.evaluate.rig import Rig
-from microsoar_tools.sim import FIELD, Fence, Gaussian, Hill, Item, Mode, Start, Traffic, Weather
+from microsoar_tools.sim import (
+    FIELD,
+    GLIDERS,
+    Fence,
+    Gaussian,
+    Hill,
+    Item,
+    Mode,
+    Start,
+    Traffic,
+    Weather,
+)
 from microsoar_tools.sim.course import LOITER, LOITER_TIME, WAYPOINT
 
 SCENES = ("climbs", "loiter", "hill", "no motor", "traffic")
@@ -51,7 +62,7 @@ def prepare(seed: int) -> tuple[Rig, random.Random]:
     course = replace(FIELD, items=(_STAY,), fence=rng.choice([Fence(), FIELD.fence, CLUB_FENCE]))
     ms = {"MS_STRATEGY": rng.choice([0, 2, 2, 2]), "MS_ENABLE_CH": ENABLE_CHANNEL, "MS_VSPEED": 0.3}
     params: dict[str, float] = {**SWITCHES, "TECS_SYNAIRSPEED": 1}
-    start, traffic = Start(height_m=rng.uniform(75, 110)), ()
+    start, traffic, kit = Start(height_m=rng.uniform(75, 110)), (), GLIDERS["radian"]
     if scene == "climbs":
         weather, start = replace(weather, thermals=()), Start(height_m=rng.uniform(62, 75))
         course = replace(rng.choice([course, FIELD]), band_m=(50, rng.choice([80, 110]), 160))
@@ -67,7 +78,8 @@ def prepare(seed: int) -> tuple[Rig, random.Random]:
         first = rng.choice([_STAY, Item(WAYPOINT, away.real, away.imag, 400)])
         items = (first, *rng.choice([(), LANDING]))
         course = replace(course, items=items, fence=Fence(), band_m=(30, 110, 400))
-        params |= {"THR_MAX": 0, "FENCE_ENABLE": 0}
+        kit = GLIDERS["dlg"] if seed // len(SCENES) % 4 == 3 else kit  # which floats
+        params |= {**kit.params, "THR_MAX": 0, "FENCE_ENABLE": 0}
     else:
         course = replace(course, band_m=(50, 110, 500))
         traffic = tuple(  # type: ignore[assignment]
@@ -77,7 +89,8 @@ def prepare(seed: int) -> tuple[Rig, random.Random]:
             for at in places[:2]
         )
     rig = Rig(ms, params=params, seed=seed, weather=weather, course=course, start=start,
-              traffic=traffic, resume_after_breach=True, script=rng.random() < 0.7)  # fmt: skip
+              airframe=kit.airframe, traffic=traffic, resume_after_breach=True,
+              script=rng.random() < 0.7)  # fmt: skip
     rig.script = rig.world.script
     switch_on(rig)
     return rig, rng
