@@ -179,7 +179,7 @@ class App:
         helm.update(self.now_ms, supervisor.steering())
         if supervisor.strategy:
             glide, steering = supervisor.strategy.glide, supervisor.steering()
-            helm.navigate(self.now_ms)
+            helm.sequencer.navigate(self.now_ms)
             self._route.update(steering, glide.FINDS_LIFT, glide.eager)
             if helm.airborne:
                 yield from self.envelope.survey(steering, supervisor.thermalling, glide.FINDS_LIFT)

@@ -79,7 +79,7 @@ class Status:
         if left_s is not None and left_s > _LAST_WORD_S:
             value(b"MS_LOITER", self._sample_ms, left_s)
         if picture.ground.known or not has_motor:
-            ours = self._helm.airborne and (has_motor or self._helm.wanted)
+            ours = self._helm.airborne and (has_motor or self._helm.sequencer.wanted)
             value(b"MS_HOLD", self._sample_ms, ours and picture.limits.auto_unsafe)
 
     def _tell_no_terrain(self, now_ms: int) -> None:

@@ -7,15 +7,14 @@ from microsoar.autopilot.claim import NO_MODE
 from microsoar.autopilot.hazards import hazard
 from microsoar.autopilot.motor import BANK_RAD, Motor
 from microsoar.autopilot.obedience import Obedience
-from microsoar.autopilot.pilot import Sticks, switched_off
+from microsoar.autopilot.pilot import Sticks
+from microsoar.autopilot.sequencer import Sequencer
 from microsoar.autopilot.telemetry import AUTO, GUIDED, IN_AIR
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.link.messages import BATTERY_STATUS
 from microsoar.maths import clamp
 from microsoar.picture import Picture
-from microsoar.route.mission import LEG, TAKE_OFF
-from microsoar.route.navigation import Navigation
 
 NO_WAY_DOWN = "mission lands: run microsoar setup"
 
@@ -24,14 +23,11 @@ _BANK_RAD_M = const(0.07)  # for each metre of height, on the way to land
 _BRAKES_CLOSING_MS = const(2500)
 _MOTOR_STOPPING_MS = const(1000)
 _NO_CLIMB_MS = const(60_000)  # after one that failed
-# By so much, the word that soaring is off may come before the landing's item.
-_SWITCHING_MS = const(2000)
-_BATTERY_LOW = const(2)  # of charge_state
 _BATTERY_MS = const(5000)
 
 
 class Helm:
-    """The writer of `picture.controls`, of `navigation` and of its own fields."""
+    """The writer of `picture.controls` and of its own fields."""
 
     def __init__(self, vehicle: Vehicle, picture: Picture) -> None:
         self._vehicle = vehicle
@@ -41,10 +37,8 @@ class Helm:
         self._motor = Motor(picture)
         self._braked_until_ms = self._climbed_until_ms = self._climb_from_ms = 0
         self._eas_ms = 0.0  # as last asked for
-        self.navigation = Navigation()
-        self._on_ms = 0  # when soaring was last seen switched on, outside a landing
-        self._landing_ms = 0  # and when the last landing began
-        self.wanted = False  # the pilot has not switched us off
+        self.sequencer = Sequencer(vehicle, picture)
+        self.navigation = self.sequencer.navigation  # of which it writes only `permitted`
         self.airborne = False
         self.hazard = ""  # what stands in the way of control just now
         self.no_way_down = False  # the mission lands, and would not if this board died in GUIDED
@@ -86,26 +80,6 @@ class Helm:
         if telemetry.armed and flight.eas_ms > airframe.min_eas_ms / 2:
             self._learn_battery(now_ms)
 
-    def navigate(self, now_ms: int) -> None:
-        """Write the navigation."""
-        vehicle, navigation = self._vehicle, self.navigation
-        telemetry, origin = vehicle.telemetry, vehicle.telemetry.origin
-        navigation.item, navigation.armed = telemetry.mission_item, telemetry.armed
-        navigation.piloted, navigation.claimed = self.piloted, self.claimed
-        navigation.ordered_eas_ms = vehicle.orders.eas_ms
-        navigation.started = vehicle.orders.started
-        navigation.advances = vehicle.gate.advances
-        navigation.camera_running = vehicle.settings["CAM1_TRIGG_DIST"] > 0
-        navigation.loiter_radius_m = abs(vehicle.settings["WP_LOITER_RAD"])
-        navigation.script_left_s = vehicle.orders.script_left_s(now_ms)
-        navigation.battery_low = telemetry.charge_state >= _BATTERY_LOW
-        navigation.resumed = vehicle.orders.script_runs(now_ms) and vehicle.airframe.has_motor
-        navigation.rtl_lands = failsafes.rtl_lands(vehicle)
-        if origin:
-            if not telemetry.target_is_guided:
-                navigation.target = origin.metres(*telemetry.target)
-            navigation.home = origin.metres(*telemetry.home) if telemetry.home else None
-
     def update(self, now_ms: int, steering: bool) -> None:
         """Call at least ten times a second, before the supervisor decides."""
         vehicle, goal = self._vehicle, self._picture.goal
@@ -127,7 +101,7 @@ class Helm:
         # With no motor, an orphan comes down at home in any case.
         lands = goal.lands and vehicle.airframe.has_motor
         self.no_way_down = lands and not failsafes.dead_board_lands(vehicle, now_ms)
-        descends = self._descends(now_ms)
+        descends = self.sequencer.descends(now_ms)
         self.hazard = hazard(vehicle, self._picture.params, now_ms, descends)
         self.hazard = self.hazard or self._mission_hazard()
         moved = self._sticks.moved(vehicle, now_ms)
@@ -143,7 +117,7 @@ class Helm:
             barred = self.hazard or moved or vehicle.pitot.unjudged
             self.free = self.navigation.permitted and not barred
             if (goal.overdue or goal.come_down) and not claim.active:
-                self._move_on(now_ms)
+                self.sequencer.move_on(now_ms, self.free and self._picture.limits.carried_up)
 
     def take(self, now_ms: int, climbing: bool) -> bool:
         """Ask for GUIDED, with the loiter point that the limits give."""
@@ -189,44 +163,13 @@ class Helm:
 
     def release(self, now_ms: int) -> None:
         vehicle, goal = self._vehicle, self._picture.goal
-        if goal.touchdown and self.wanted and not goal.redirected:
-            vehicle.gate.touch_down(goal.touchdown)
+        self.sequencer.finish()
         vehicle.gate.release(now_ms)
         if self._motor.share and self._picture.limits.urgent:  # the motor has not kept the floor
             self._climb_from_ms = now_ms + _NO_CLIMB_MS
         self._motor.cut()
         landing = vehicle.mission.bars(vehicle.telemetry.mission_item)  # which has its own speeds
         vehicle.gate.mission_eas_ms = 0 if landing else goal.eas_ms
-
-    def _descends(self, now_ms: int) -> bool:
-        """Whether a glider with no motor may still be steered, though its landing has begun."""
-        vehicle, item = self._vehicle, self._vehicle.telemetry.mission_item
-        if vehicle.airframe.has_motor:
-            return False
-        landing = vehicle.mission.approaching(item)
-        if not landing:
-            self._landing_ms = now_ms
-            self._on_ms = self._on_ms if vehicle.orders.soaring_off() else now_ms
-        self.wanted = self._landing_ms - self._on_ms < _SWITCHING_MS
-        self.wanted = self.wanted and not switched_off(vehicle, self._picture.params, now_ms)
-        return self.wanted and landing and vehicle.mission.kind(item) == LEG
-
-    def _move_on(self, now_ms: int) -> None:
-        """These are owed to the mission even where a hazard bars steering."""
-        vehicle, goal = self._vehicle, self._picture.goal
-        gate, telemetry = vehicle.gate, vehicle.telemetry
-        if gate.refusal(now_ms) or not (telemetry.armed and self._picture.params["MS_ENABLE"]):
-            return
-        if goal.come_down:
-            if (
-                self.wanted
-                and telemetry.ekf_healthy
-                and vehicle.mission.kind(telemetry.mission_item) != TAKE_OFF
-            ):
-                gate.come_down(now_ms, goal.come_down)
-        # The next items would only be cut short by the ceiling.
-        elif goal.overdue and not (self.free and self._picture.limits.carried_up):
-            gate.advance(now_ms, vehicle.mission_download.count)
 
     def _thrust(self, climbing: bool) -> float:
         self._motor.run(climbing)
