@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from microsoar_tools.evaluate.campaign.rules import Judge
-from microsoar_tools.sim import FIELD, Mode, Start, Weather
+from microsoar_tools.sim import FIELD, Circle, Fence, Mode, Start, Weather
 from microsoar_tools.sim.course import circuit
 from microsoar_tools.sim.gliders import GLIDERS
 
@@ -78,3 +78,15 @@ def test_a_pitot_that_sticks_in_the_climb_is_found(rig):
     flight = climbing(rig, to_m=58)
     flight.world.sensors.pitot_stuck_ms = 12
     assert flight.handed_back(10).startswith("airspeed")
+
+
+@pytest.mark.parametrize(("slope_m", "steered"), [(0, True), (15, False)])
+def test_a_climb_far_below_a_sloping_target_is_left_to_auto(rig, slope_m, steered):
+    """There ArduPlane would refuse the speed that a sudden cut needs."""
+    far = Start(north_m=900, height_m=100)
+    course = replace(LOW["course"], fence=Fence((Circle(0, 0, 3000),)))
+    flight = rig(
+        ROAM, course=course, weather=Weather(), start=far, params={"GLIDE_SLOPE_MIN": slope_m}
+    )
+    flight.until(lambda: flight.glider.throttle > 0.2, 120)
+    assert (flight.mode == Mode.GUIDED) == steered

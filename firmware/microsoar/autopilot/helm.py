@@ -22,6 +22,7 @@ _NO_DIVING_DOUBT = const(2)  # a thermal's inflow raises less
 _BANK_RAD_M = const(0.07)  # for each metre of height, on the way to land
 _BRAKES_CLOSING_MS = const(2500)
 _MOTOR_STOPPING_MS = const(1000)
+_CAPPED_M = const(12.0)
 _NO_CLIMB_MS = const(60_000)  # after one that failed
 _BATTERY_MS = const(5000)
 
@@ -62,6 +63,9 @@ class Helm:
         controls.settling = self._motor.settling_s > 0
         # Behind the propeller the pitot is out of use, so pitch would dive for the loiter's height.
         ready = airframe.has_motor and vehicle.pitots.use == 1
+        # Far below a sloping target, TECS refuses the speed that makes a sudden cut safe.
+        capped = steering and telemetry.wanted_height_m - flight.height_m > _CAPPED_M
+        ready = ready and not (capped and not self._picture.limits.duty)
         controls.motor_ready = ready and now_ms >= self._climb_from_ms
         self._picture.traffic.forget()
         landing = telemetry.mode == AUTO and vehicle.mission.lands_at(telemetry.mission_item)

@@ -207,7 +207,8 @@ class PitotWatch:
             excess = error_ms
         # A glider that stalls on a high reading never slows to the speed that TECS wants.
         self.doubt = (excess - _DOUBT_PER_MS * telemetry.too_slow_ms) / _LEAST_EXCESS
-        stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess, cruise_ms)
+        slows_ms = 0.0 if telemetry.throttle_pct else _FAST * cruise_ms
+        stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess, slows_ms)
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
             return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
@@ -224,7 +225,7 @@ class PitotWatch:
         self._east_ms = _WIND_KEPT * self._east_ms + _WIND_GAIN * error_ms * east
         return error_ms
 
-    def _stuck(self, eas_ms: float, too_slow_ms: float, excess: float, cruise_ms: float) -> bool:
+    def _stuck(self, eas_ms: float, too_slow_ms: float, excess: float, slows_ms: float) -> bool:
         # Since the reading last moved: its mean, and the bias as it was then.
         self._still = still = self._still * (abs(eas_ms - self._still_ms) < _STEADY_MS) + 1
         self._still_ms += (eas_ms - self._still_ms) / still
@@ -247,8 +248,8 @@ class PitotWatch:
             self.doubt = max(self.doubt, 2 * obeyed / _LEAST_EXCESS)
             return False
         # Drag or a pitch limit can keep a sound glider from speeding up, but not from slowing.
-        # A gust can, at speed; but there GPS shows a false reading well before the stall.
-        unslowed = -short > _UNSLOWED_SHARE and eas_ms < _FAST * cruise_ms
+        # A motor can. So can a gust above `slows_ms`, where GPS shows a false reading in time.
+        unslowed = -short > _UNSLOWED_SHARE and eas_ms < slows_ms
         if self._jumped or (unslowed and steady * (1 - short) > _UNSLOWED_SAMPLES):
             return True
         return obeyed > _LEAST_EXCESS and obeyed * steady > _OBEYED_SAMPLES
