@@ -3,7 +3,7 @@ BIN := .venv/bin
 WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 PICO := rp2350js@2.0.1
 
-.PHONY: bench budget emulated figures campaign generate flash kernels sim test train lint clean
+.PHONY: bench budget emulated figures campaign results generate flash kernels sim test train lint clean
 
 sim: .venv/.product
 	$(BIN)/microsoar sim
@@ -15,6 +15,10 @@ test: .venv/.dev .venv/.micropython
 
 campaign: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m microsoar_tools.evaluate.campaign $(ARGS)
+
+# This needs ARDUPLANE_SITL, and about four hours of one core.
+results: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m microsoar_tools.evaluate.results $(ARGS)
 
 generate: .venv/.dev
 	$(BIN)/python -m microsoar_tools.generate.messages

@@ -8,13 +8,14 @@ from microsoar_tools.sim.convection import SHIPPED
 
 @pytest.mark.parametrize(
     ("experiment", "figure"),
-    [("loiter", "1 of 1 flights landed"), ("glider-rtl", "1 of 1 came down within 100 m")],
+    [("loiter", "no failsafe: 1 of 1"), ("glider-rtl", "100 m of the point: 1 of 1")],
 )
-def test_an_experiment_gives_its_figure(capsys, experiment, figure):
+def test_an_experiment_gives_its_figure(capsys, tmp_path, experiment, figure):
     main(
         [
             experiment,
             str(SHIPPED),
+            f"--cache={tmp_path}",
             *["--flights", "1", "--first", "1", "--minutes", "0.5", "--jobs", "1"],
         ]
     )

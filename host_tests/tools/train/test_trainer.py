@@ -13,7 +13,7 @@ from microsoar.envelope.envelope import Envelope
 from microsoar.kernels import glide_layout as at
 from microsoar.plan.glide_weights import WEIGHTS
 from microsoar.route.navigation import Navigation
-from microsoar_tools.train import learn, limits, maps, network, parts
+from microsoar_tools.train import learn, limits, maps, network
 from microsoar_tools.train.tracing import Record
 from support import cortex_m4f, survey
 from support.records import picture, put
@@ -88,6 +88,6 @@ def test_a_few_rounds_teach_it_to_lose_less_height():
         **dict.fromkeys(speeds, jnp.zeros((2, 1, 2, 1, 1), "int8")), wind_ms=jnp.ones(1),
         height_m=jnp.array((0.0, 500)), size_m=1920.0, step_s=15.0, unit_ms=0.1,
     )  # fmt: skip
-    rounds = learn.learn(still, parts.without(()), 64, [0.05] * 16)
+    rounds = learn.learn(still, 64, [0.05] * 16)
     earned_ms = [float(means.earned_m) for means, _ in rounds]
     assert np.mean(earned_ms[-3:]) > np.mean(earned_ms[1:4]) + 0.15

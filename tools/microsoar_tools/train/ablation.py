@@ -1,27 +1,38 @@
-"""What each part of the pilot is worth: teach one without it, and try that in other days."""
+"""What each part is worth to the shipped pilot: the same rough flights, with that part withheld."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from microsoar_tools.days.recipe import day_file
-from microsoar_tools.train import learn, parts, skies, trial
+from microsoar.plan.glide_weights import WEIGHTS
+from microsoar_tools.evaluate.compare.marks import text
+from microsoar_tools.evaluate.intervals import Figure, ratio
+from microsoar_tools.train import network, parts, skies, sorties, trial
+
+_JOBS = {"roaming": sorties.ROAMING, "on a circuit": sorties.CIRCUIT}
+
+
+def worths(days: Sequence[Path], flights: int) -> dict[str, dict[str, Figure]]:
+    """For each part and job, the motor that is added, as a share of the whole pilot's."""
+    sky, pilot, found = skies.load(days), network.unpacked(WEIGHTS), {}
+    jobs, whole, _ = trial.fly(sky, pilot, flights)
+    for part in parts.PARTS:
+        more = trial.fly(sky, pilot, flights, [part])[1].motor_share - whole.motor_share
+        found[part] = {
+            name: ratio(more[jobs == job], whole.motor_share[jobs == job])
+            for name, job in _JOBS.items()
+        }
+    return found
 
 
 def main(
-    rounds: Annotated[int, typer.Option(min=1, help="For each pilot.")] = 350,
-    flights: Annotated[int, typer.Option(min=32, help="At once; a multiple of 32.")] = 16384,
-    days: Annotated[int, typer.Option(min=1, help="To learn in, and as many to try in.")] = 15,
+    days: Annotated[list[Path], typer.Argument(exists=True, help="From the day-maker.")],
+    flights: Annotated[int, typer.Option(min=32)] = 1536,
 ) -> None:
-    paths = [day_file(recipe) for recipe in skies.recipes(2 * days)]
-    learning, trying = skies.load(paths[:days]), skies.load(paths[days:])
-    # The whole pilot is taught twice, to show how much is chance.
-    for seed, withheld in ((1, ()), (0, ()), *((0, (part,)) for part in parts.PARTS)):
-        allowed, shares = parts.without(withheld), (number / rounds for number in range(rounds))
-        for _, pilot in learn.learn(learning, allowed, flights, shares, seed):  # noqa: B007
-            pass
-        print(f"Without {', '.join(withheld) or 'anything withheld'}, seed {seed}")
-        print(trial.report(trying, pilot, flights, allowed), flush=True)
+    for part, jobs in worths(days, flights).items():
+        print(f"{part}:", "; ".join(f"{text(more, '+.0%')} {job}" for job, more in jobs.items()))
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ _fly = jax.vmap(flights.fly, (None, 0, 0, 0))
 
 
 def learn(
-    sky: Record, allowed: Record, count: int, shares: Iterable[float], seed: int = 0
+    sky: Record, count: int, shares: Iterable[float], seed: int = 0
 ) -> Iterator[tuple[Record, network.Layers]]:
     """A round of `count` flights for each of `shares`, which says how much of the course is done.
 
@@ -43,7 +43,7 @@ def learn(
     )
     state = _settled((nets, _optimiser(0.0).init(nets), flying))
     for number, share in enumerate(shares):
-        state, means = _round(sky, state, allowed, keys[3], number, share)
+        state, means = _round(sky, state, keys[3], number, share)
         yield means, state[0].pilot
 
 
@@ -61,9 +61,9 @@ def _optimiser(share: float) -> optax.GradientTransformation:
     return optax.adamw(_SCHEDULE(1000 * share), b2=0.99, weight_decay=_DECAY)
 
 
-def _chances(nets: Record, allowed: Record, view: Record) -> list[jax.Array]:
+def _chances(nets: Record, view: Record) -> list[jax.Array]:
     """The logarithms of the chances, for each of the pilot's three choices."""
-    return list(map(jax.nn.log_softmax, network.merits(nets.pilot, view.inputs, allowed)))
+    return list(map(jax.nn.log_softmax, network.merits(nets.pilot, view.inputs)))
 
 
 def _likelihood(chances: list[jax.Array], chosen: jax.Array, free: jax.Array) -> jax.Array:
@@ -80,7 +80,7 @@ def _value_m(nets: Record, view: Record) -> jax.Array:
 
 @jax.jit
 def _round(
-    sky: Record, state: Any, allowed: Record, key: jax.Array, number: int, share: float
+    sky: Record, state: Any, key: jax.Array, number: int, share: float
 ) -> tuple[Any, Record]:
     nets, moments, flying = state
     count = len(flying.guided)
@@ -90,13 +90,13 @@ def _round(
         lambda new, old: jnp.where(over.reshape(-1, *[1] * (old.ndim - 1)), new, old),
         *(_begin(sky, renewing, count), flying),
     )
-    flying, seconds, tallies = _gather(sky, nets, allowed, flying, acting)
+    flying, seconds, tallies = _gather(sky, nets, flying, acting)
     curiosity = _FIRST_CURIOSITY * (_LAST_CURIOSITY / _FIRST_CURIOSITY) ** share
 
     def improve(state: Any, rows: jax.Array) -> tuple[Any, None]:
         nets, moments = state
         batch = jax.tree.map(lambda each: each[rows], seconds)
-        slopes = jax.grad(_loss)(nets, allowed, batch, curiosity)
+        slopes = jax.grad(_loss)(nets, batch, curiosity)
         changes, moments = _optimiser(share).update(slopes, moments, nets)
         nets = optax.apply_updates(nets, changes)
         nets.pilot = [layer.clip(-network.HEAVIEST, network.HEAVIEST) for layer in nets.pilot]
@@ -108,13 +108,13 @@ def _round(
 
 
 def _gather(
-    sky: Record, nets: Record, allowed: Record, flying: Record, key: jax.Array
+    sky: Record, nets: Record, flying: Record, key: jax.Array
 ) -> tuple[Record, Record, Record]:
     """Fly a round. Returns the flights, a row for each second of each, and their tallies."""
 
     def second(flying: Record, key: jax.Array) -> tuple[Record, Any]:
         flying, view = _look(sky, flying)
-        chances, (flight_key, *keys) = _chances(nets, allowed, view), jax.random.split(key, 4)
+        chances, (flight_key, *keys) = _chances(nets, view), jax.random.split(key, 4)
         chosen = jnp.stack(list(map(jax.random.categorical, keys, chances)), 1)
         flying, tally = _fly(sky, flying, chosen, jax.random.split(flight_key, len(chosen)))
         likelihood = _likelihood(chances, chosen, view.free)
@@ -135,8 +135,8 @@ def _gather(
     return flying, jax.tree.map(lambda each: each.reshape(-1, *each.shape[2:]), seconds), tallies
 
 
-def _loss(nets: Record, allowed: Record, batch: Record, curiosity: jax.Array) -> jax.Array:
-    chances = _chances(nets, allowed, batch)
+def _loss(nets: Record, batch: Record, curiosity: jax.Array) -> jax.Array:
+    chances = _chances(nets, batch)
     ratio = jnp.exp(_likelihood(chances, batch.chosen, batch.free) - batch.likelihood)
     advantage = jax.nn.standardize(batch.advantage_m)
     gain = jnp.minimum(ratio * advantage, ratio.clip(1 - _CLIP, 1 + _CLIP) * advantage).mean()

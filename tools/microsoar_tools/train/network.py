@@ -9,7 +9,6 @@ import numpy as np
 
 from microsoar.kernels import glide_layout as at
 from microsoar.plan.situation import CHOICES
-from microsoar_tools.train.tracing import Record
 
 Layers = list[jax.Array]  # each [output, input]. A constant input stands in for biases
 
@@ -33,10 +32,13 @@ def answer(layers: Layers, values: jax.Array) -> jax.Array:
     return values @ layers[-1].T
 
 
-def merits(pilot: Layers, inputs: jax.Array, allowed: Record) -> list[jax.Array]:
+def merits(pilot: Layers, inputs: jax.Array) -> list[jax.Array]:
     """For each of the pilot's three choices."""
-    found = jnp.where(allowed.outputs, answer(pilot, inputs * allowed.inputs), -30)
-    return jnp.split(found, np.cumsum(CHOICES)[:-1], -1)
+    return by_choice(answer(pilot, inputs))
+
+
+def by_choice(outputs: jax.Array) -> list[jax.Array]:
+    return jnp.split(outputs, np.cumsum(CHOICES)[:-1], -1)
 
 
 def packed(layers: Layers) -> bytes:

@@ -10,14 +10,14 @@ from microsoar_tools.train.tracing import Record
 
 _MEMORY = np.tile(np.repeat(at.RING_MEMORY, at.PROBES), 2)
 _INPUTS = {
-    "trail": np.flatnonzero(_MEMORY == at.TRAIL),
-    "air": np.flatnonzero(_MEMORY == at.AIR),
-    "ground": np.flatnonzero(_MEMORY == at.GROUND),
-    "inflow": at.FACTS_AT + np.arange(3, 9),  # the second and third bearings
+    "The trail": np.flatnonzero(_MEMORY == at.TRAIL),
+    "The memory of the air": np.flatnonzero(_MEMORY == at.AIR),
+    "The memory of the ground": np.flatnonzero(_MEMORY == at.GROUND),
+    "The inflow": at.FACTS_AT + np.arange(3, 9),  # the second and third bearings
 }
 _OUTPUTS = {
-    "pace": CHOICES[0] + np.array((0, 1, 2, 4, 5, 6)),  # all but one middling speed
-    "stopping": [at.OUTPUTS - 1],
+    "The choice of speed": CHOICES[0] + np.array((0, 1, 2, 4, 5, 6)),  # all but one middling speed
+    "Stopping the motor early": [at.OUTPUTS - 1],
 }
 PARTS = (*_INPUTS, *_OUTPUTS)
 

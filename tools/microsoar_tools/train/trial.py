@@ -1,12 +1,13 @@
 """A pilot's score in rough half hours, always taking its best choice, as on the board."""
 
+from collections.abc import Collection
 from functools import partial
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from microsoar_tools.train import flights, network, sorties
+from microsoar_tools.train import flights, network, parts, sorties
 from microsoar_tools.train.tracing import Record
 
 FLIGHT_S = 1800
@@ -14,10 +15,17 @@ FLIGHT_S = 1800
 _JOBS = {"roaming": sorties.ROAMING, "circuit": sorties.CIRCUIT, "across": sorties.CROSS_COUNTRY}
 
 
-def report(sky: Record, pilot: network.Layers, count: int, allowed: Record) -> str:
-    """The motor is given as a share of what a glide at its least sink needs in still air."""
+def fly(
+    sky: Record, pilot: network.Layers, count: int, withheld: Collection[str] = ()
+) -> tuple[np.ndarray, Record, np.ndarray]:
+    """Each flight's job, its means, and its most over the ceiling. They are the same flights."""
     keys = jax.random.split(jax.random.key(2**30), count)
-    job, means, over_m = jax.device_get(_fly_all(sky, pilot, allowed, keys))
+    return jax.device_get(_fly_all(sky, pilot, parts.without(withheld), keys))
+
+
+def report(sky: Record, pilot: network.Layers, count: int) -> str:
+    """The motor is given as a share of what a glide at its least sink needs in still air."""
+    job, means, over_m = fly(sky, pilot, count)
     lines = []
     for name, number in _JOBS.items():
         these = job == number
@@ -40,7 +48,8 @@ def _fly_all(
 ) -> tuple[jax.Array, Record, jax.Array]:
     def second(flight: Record, key: jax.Array) -> tuple[Record, Record]:
         flight, view = flights.look(sky, flight)
-        merits = network.merits(pilot, view.inputs, allowed)
+        outputs = network.answer(pilot, view.inputs * allowed.inputs)
+        merits = network.by_choice(jnp.where(allowed.outputs, outputs, -jnp.inf))
         return flights.fly(sky, flight, jnp.array([each.argmax() for each in merits]), key)
 
     flight = flights.begin(sky, key)

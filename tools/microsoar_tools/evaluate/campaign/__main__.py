@@ -4,12 +4,11 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 from rich.progress import track
 
 from microsoar_tools.errors import UserError
-from microsoar_tools.evaluate.campaign.verdicts import judge, judge_day, judge_mission
+from microsoar_tools.evaluate.campaign.verdicts import judge_all
 from microsoar_tools.evaluate.workers import hire
 
 
@@ -26,14 +25,9 @@ def main(argv: Sequence[str] | None = None) -> bool:
     args = parser.parse_args(argv)
     total: Counter[str] = Counter()
     failed, count = 0, args.flights + args.missions + args.days
-    tasks = [partial(judge, args.first + n) for n in range(args.flights)]
-    tasks += [partial(judge_mission, args.first + n) for n in range(args.missions)]
-    tasks += [partial(judge_day, args.first + n) for n in range(args.days)]
     with hire(args.jobs, args.cluster) as workers:
-        for place, result in track(workers(tasks), "Flying", count, transient=True):
-            if isinstance(result, Exception):
-                result = *tasks[place].args, [f"the flight failed: {result!r}"], Counter()
-            seed, broken, tally = result
+        verdicts = judge_all(workers, args.first, args.flights, args.missions, args.days)
+        for seed, broken, tally in track(verdicts, "Flying", count, transient=True):
             total += tally
             if broken:
                 failed += 1

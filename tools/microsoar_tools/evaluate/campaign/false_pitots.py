@@ -79,6 +79,10 @@ class Trial(NamedTuple):
     def stalled_first(self) -> bool:
         return self.stalled_s <= self.told_s and self.stalled_s < inf
 
+    @property
+    def stalled_soon(self) -> bool:
+        return self.stalled_s < _AFTERMATH_S
+
 
 def settled(rig: Rig) -> bool:
     """Not speeding up: a reading far above the true speed would give itself away by its leap."""
@@ -149,7 +153,7 @@ def strike(rig: Rig, rng: random.Random, manoeuvre: str, kind: str) -> Trial:
 def summary(trials: list[Trial]) -> str:
     told_s = [trial.told_s for trial in trials if trial.told_s < trial.stalled_s]
     first = sum(trial.stalled_first for trial in trials)
-    soon = sum(trial.stalled_s < _AFTERMATH_S for trial in trials)
+    soon = sum(trial.stalled_soon for trial in trials)
     text = f"{first} of {len(trials)} stalled first; {len(told_s)} were told first"
     if told_s:
         text += f", in a median {median(told_s):.1f} s and at most {max(told_s):.1f}"

@@ -1,13 +1,31 @@
 """One seed of the campaign, flown and judged: the rules that it broke, and a tally."""
 
 from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 
-from microsoar_tools.evaluate.campaign import days, missions
+from microsoar_tools.evaluate.campaign import days as scenes
+from microsoar_tools.evaluate.campaign import missions as drawn
 from microsoar_tools.evaluate.campaign.flights import fly, guided_s
 from microsoar_tools.evaluate.campaign.rules import Judge
+from microsoar_tools.evaluate.workers import Workers
+
+Verdict = tuple[int, list[str], Counter[str]]
 
 
-def judge(seed: int) -> tuple[int, list[str], Counter[str]]:
+def judge_all(
+    workers: Workers, first: int, flights: int, missions: int, days: int
+) -> Iterator[Verdict]:
+    """As they finish. Each of the three kinds counts its seeds from `first`."""
+    counts = {judge: flights, judge_mission: missions, judge_day: days}
+    tasks = [partial(kind, first + n) for kind, count in counts.items() for n in range(count)]
+    for place, result in workers(tasks):
+        if isinstance(result, Exception):
+            result = *tasks[place].args, [f"the flight failed: {result!r}"], Counter()
+        yield result
+
+
+def judge(seed: int) -> Verdict:
     rig = fly(seed)
     verdict = Judge(rig)
     tally = Counter(f"race: {race}" for race in verdict.races)
@@ -27,14 +45,14 @@ def judge(seed: int) -> tuple[int, list[str], Counter[str]]:
     return seed, verdict.broken, tally
 
 
-def judge_day(seed: int) -> tuple[int, list[str], Counter[str]]:
-    rig, scene = days.fly(seed), days.scene_of(seed)
-    verdict = days.DayJudge(rig)
+def judge_day(seed: int) -> Verdict:
+    rig, scene = scenes.fly(seed), scenes.scene_of(seed)
+    verdict = scenes.DayJudge(rig)
     tally = Counter(f"race: {race}" for race in verdict.races)
     tally[f"days: {scene}"], tally["faults"] = 1, len(rig.faults)
     tally["faults while steering"] = sum(fault.steering for fault in rig.faults)
     return seed, [f"{scene}: {rule}" for rule in verdict.broken], tally
 
 
-def judge_mission(seed: int) -> tuple[int, list[str], Counter[str]]:
-    return seed, missions.broken(seed), Counter(["missions"])
+def judge_mission(seed: int) -> Verdict:
+    return seed, drawn.broken(seed), Counter(["missions"])

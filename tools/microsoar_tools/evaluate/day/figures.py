@@ -1,15 +1,36 @@
 """What each experiment's flights come to. Each flight with the board is paired with one without."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from math import inf
 from statistics import mean, median
 
+from microsoar_tools.evaluate.compare.marks import text
 from microsoar_tools.evaluate.day.flights import Flown
+from microsoar_tools.evaluate.intervals import ratio
 from microsoar_tools.sim import Setup
 
 LANDED_M = 100.0
 
 Flights = Sequence[Flown]
+Row = tuple[str, str, str]  # what, with the board, and without it
+
+
+@dataclass(frozen=True)
+class Pairs:
+    setups: Sequence[Setup]
+    ours: Flights
+    theirs: Flights
+    other: str  # who flew those
+
+    def row(self, label: str, figure: Callable[[Flights], object]) -> Row:
+        return label, str(figure(self.ours)), str(figure(self.theirs))
+
+    def count(self, label: str, of: Callable[[Flown], object]) -> Row:
+        return self.row(label, lambda side: f"{sum(bool(of(f)) for f in side)} of {len(side)}")
+
+    def share(self, label: str, of: Callable[[Flown], float], form: str = ".0%") -> Row:
+        return label, text(ratio([*map(of, self.ours)], [*map(of, self.theirs)]), form), ""
 
 
 def one(flown: Flown) -> str:
@@ -27,82 +48,88 @@ def one(flown: Flown) -> str:
     return ", ".join(facts + [f"{count} {name}" for name, count in troubles.items() if count])
 
 
-def incidents(ours: Flights) -> str:
-    outcomes = [each.outcome for each in ours]
-    return (
-        f"{sum(each.fence_breaches for each in outcomes)} fence breaches, "
-        f"{sum(each.stalls - each.landing_stalls for each in outcomes)} stalls aloft, and "
-        f"{sum(each.over_ceiling_m > 5 for each in outcomes)} flights 5 m over the ceiling"
+def incidents(pairs: Pairs) -> Iterator[Row]:
+    yield pairs.count("Flights that breached the fence", lambda f: f.outcome.fence_breaches)
+    yield pairs.count("That stalled aloft", lambda f: f.outcome.stalls - f.outcome.landing_stalls)
+    yield pairs.count("That went 5 m over the ceiling", lambda f: f.outcome.over_ceiling_m > 5)
+
+
+def _motor(pairs: Pairs) -> Row:
+    return pairs.share("Motor, against no board's", lambda each: each.outcome.motor_wh)
+
+
+def _misses(flights: Flights) -> str:
+    misses_m = [inf if each.outcome.down_m is None else each.outcome.down_m for each in flights]
+    return f"{median(misses_m):.0f} m and {max(misses_m):.0f} m"
+
+
+def loiter(pairs: Pairs) -> Iterator[Row]:
+    asked_s = pairs.setups[0].course.items[1].seconds
+
+    def lateness(flights: Flights) -> str:
+        late_s = [inf if each.loiter_s is None else each.loiter_s - asked_s for each in flights]
+        return f"{min(late_s):+.0f} to {max(late_s):+.0f} s"
+
+    yield pairs.count(
+        "Landed with no help and no failsafe",
+        lambda each: each.outcome.ended == "landed" and not each.outcome.failsafes,
+    )
+    yield pairs.row("From the landing point: the median and the worst", _misses)
+    yield pairs.row("The loiter's end, from the time asked", lateness)
+    yield pairs.row(
+        "Furthest from the loiter's point at its end",
+        lambda side: f"{max(each.left_from_m for each in side):.0f} m",
+    )
+    yield pairs.share(
+        "Motor in each minute of the loiter, against no board's",
+        lambda each: each.loiter_wh / (each.loiter_s or each.outcome.duration_s),
     )
 
 
-def _share(ours: float, theirs: float) -> str:
-    return f"{ours / theirs:.0%}" if theirs else "none used"
-
-
-def _motor(ours: Flights, theirs: Flights) -> str:
-    return _share(*(sum(each.outcome.motor_wh for each in side) for side in (ours, theirs)))
-
-
-def loiter(setups: Sequence[Setup], ours: Flights, theirs: Flights) -> Iterator[str]:
-    asked_s = setups[0].course.items[1].seconds
-    landed = sum(each.outcome.ended == "landed" and not each.outcome.failsafes for each in ours)
-    yield f"{landed} of {len(ours)} flights landed with no help and no failsafe"
-    for name, side in (("with the board", ours), ("without", theirs)):
-        miss_m = median(each.outcome.down_m or inf for each in side)
-        yield f"  the median miss {name} was {miss_m:.0f} m"
-    ended = [each for each in ours if each.loiter_s is not None]
-    late_s = [(each.loiter_s or 0) - asked_s for each in ended]
-    yield f"{len(ended)} loiters ended"
-    if ended:
-        yield f"They ended {min(late_s):+.0f} to {max(late_s):+.0f} s from their time"
-        yield f"It was then at most {max(each.left_from_m for each in ended):.0f} m from the point"
-    watts = (
-        sum(each.loiter_wh / (each.loiter_s or each.outcome.duration_s) for each in side)
-        for side in (ours, theirs)
+def field(pairs: Pairs) -> Iterator[Row]:
+    yield _motor(pairs)
+    yield pairs.row(
+        "Thermals circled in",
+        lambda side: sum("MS: thermal:" in said for each in side for said in each.texts),
     )
-    yield f"Motor for each minute of the loiter, against no board: {_share(*watts)}"
 
 
-def field(setups: Sequence[Setup], ours: Flights, theirs: Flights) -> Iterator[str]:
-    yield f"Motor against no board: {_motor(ours, theirs)}"
-    for name, loiters in (("in a loiter", True), ("round a square", False)):
-        chosen = [n for n, setup in enumerate(setups) if (len(setup.course.items) == 2) == loiters]
-        yield f"  {name}: {_motor([ours[n] for n in chosen], [theirs[n] for n in chosen])}"
-    thermals = sum("MS: thermal:" in text for each in ours for text in each.texts)
-    yield f"{thermals} thermals were circled in"
-
-
-def hill(setups: Sequence[Setup], ours: Flights, theirs: Flights) -> Iterator[str]:
-    for name, side in (("with the board", ours), ("without", theirs)):
+def hill(pairs: Pairs) -> Iterator[Row]:
+    def clearance(flights: Flights) -> str:
         spare_m = min(
             (each.outcome.least_clearance_m or 0) - setup.course.band_m[0]
-            for setup, each in zip(setups, side, strict=True)
+            for setup, each in zip(pairs.setups, flights, strict=True)
         )
-        hits = sum(each.outcome.ended == "ground" for each in side)
-        yield f"Least clearance {name}: the floor {spare_m:+.0f} m; {hits} hit the ground"
-    steered = sum(any("rising ground" in text for text in each.texts) for each in ours)
-    yield f"The ground changed {steered} of {len(ours)} flights"
+        return f"{spare_m:+.0f} m"
+
+    yield pairs.row("Least clearance, from the band's floor", clearance)
+    yield pairs.count("Flights that hit the ground", lambda each: each.outcome.ended == "ground")
+    yield pairs.count("That steered for it", lambda f: any("rising ground" in t for t in f.texts))
+    yield _motor(pairs)
 
 
-def glider(setups: Sequence[Setup], ours: Flights, theirs: Flights) -> Iterator[str]:
-    for name, side in (("with the board", ours), ("without", theirs)):
-        misses_m = [each.outcome.down_m for each in side if each.outcome.down_m is not None]
-        near = sum(miss_m <= LANDED_M for miss_m in misses_m)
-        yield f"{near} of {len(side)} came down within {LANDED_M:.0f} m of the point {name}"
-        if misses_m:
-            yield f"  the median was {median(misses_m):.0f} m, and the worst {max(misses_m):.0f} m"
+def glider(pairs: Pairs) -> Iterator[Row]:
     # Each thermal starts stock soaring's loiter again, so neither is counted beyond its time.
-    most_s = setups[0].course.items[0].seconds
-    ours_s, theirs_s = (
-        mean(min(each.outcome.duration_s, most_s) for each in side) for side in (ours, theirs)
+    most_s = pairs.setups[0].course.items[0].seconds
+
+    def aloft_s(flown: Flown) -> float:
+        return min(flown.outcome.duration_s, most_s)
+
+    yield pairs.count(
+        f"Came down within {LANDED_M:.0f} m of the point",
+        lambda each: each.outcome.down_m is not None and each.outcome.down_m <= LANDED_M,
     )
-    yield f"Mean time aloft: {ours_s:.0f} s against {theirs_s:.0f} s, {ours_s / theirs_s:.2f} times"
+    yield pairs.row("From the point: the median and the worst", _misses)
+    yield pairs.row("Mean time aloft", lambda side: f"{mean(map(aloft_s, side)):.0f} s")
+    yield pairs.share("Times as long", aloft_s, ".1f")
 
 
-def traffic(setups: Sequence[Setup], ours: Flights, theirs: Flights) -> Iterator[str]:
-    for name, side in (("with the board", ours), ("without", theirs)):
-        near_s = sum(each.outcome.near_traffic_s for each in side)
-        climbing_s = sum(each.climbing_near_traffic_s for each in side)
-        yield f"Too near traffic {name}: {near_s:.0f} s, {climbing_s:.0f} s in a turning climb"
-    yield f"Motor against no board: {_motor(ours, theirs)}"
+def traffic(pairs: Pairs) -> Iterator[Row]:
+    yield pairs.row(
+        "Too near traffic", lambda side: f"{sum(f.outcome.near_traffic_s for f in side):.0f} s"
+    )
+    yield pairs.row(
+        "Of that, in a turning climb",
+        lambda side: f"{sum(each.climbing_near_traffic_s for each in side):.0f} s",
+    )
+    yield _motor(pairs)

@@ -1,19 +1,19 @@
 """`python -m microsoar_tools.evaluate.paper`."""
 
 import sys
-from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 from microsoar_tools.errors import UserError
-from microsoar_tools.evaluate.compare import bench, report, scores
-from microsoar_tools.evaluate.compare.contenders import NO_SOARING, POMDSOAR, PUBLISHED_SEED, TUNED
+from microsoar_tools.evaluate.compare import report, scores
+from microsoar_tools.evaluate.compare.contenders import POMDSOAR, PUBLISHED_SEED, TUNED
 from microsoar_tools.evaluate.compare.jobs import Dispatcher
 from microsoar_tools.evaluate.compare.marks import text
 from microsoar_tools.evaluate.intervals import ratio
-from microsoar_tools.evaluate.paper.tuning import RANGES, as_flown, tune
+from microsoar_tools.evaluate.paper import experiment
+from microsoar_tools.evaluate.paper.tuning import RANGES
 from microsoar_tools.evaluate.workers import hire
 from microsoar_tools.options import KEPT_FLIGHTS, CacheOption, ClusterOption, JobsOption
 
@@ -37,24 +37,20 @@ def main(
 ) -> None:
     """Tune the paper's two controllers alike, then fly them, and the firmware's, on fresh seeds."""
     with hire(jobs, cluster) as workers:
-        dispatcher = Dispatcher(workers, cache, lambda: None)
-        contenders = [replace(NO_SOARING, flies=("flights",)), TUNED, POMDSOAR]
-        for name, ranges in RANGES.items():
-            contenders += as_flown(name), (best := tune(name, candidates, dispatcher))
-            values = {**best.params, **best.autopilot_params}
-            print(f"{best.name}:", *(f"{key}={values.get(key, 'as flown')}" for key in ranges))
-        rows = bench.run(bench.Plan(contenders, [], 0, pairs, seed), dispatcher)
-    if failed := report.failure_lines(rows):
-        raise UserError(failed[0])
-    _show(rows["flights"])
+        best, rows = experiment.fly(
+            Dispatcher(workers, cache, lambda: None), candidates, pairs, seed
+        )
+    for name, each in best.items():
+        values = {**each.params, **each.autopilot_params}
+        print(f"{each.name}:", *(f"{key}={values.get(key, 'as flown')}" for key in RANGES[name]))
+    _show(rows)
 
 
 def _show(rows: list[Any]) -> None:
     def column(key: str, name: str) -> np.ndarray:
         return np.array([row[key][name] for row in rows])
 
-    calm_min = np.array([row["calm_min"] for row in rows])
-    gains = {name: column("flight_min", name) / calm_min - 1 for name in rows[0]["flight_min"]}
+    gains = experiment.gains(rows)
     for name, gain in gains.items():
         print(
             f"{name}: {text(ratio(gain), '+.0%')} of flight time,",

@@ -98,7 +98,7 @@ def without_pitot(recording: Recording) -> Recording:
     return replace(recording, boot=boot, samples=resample(boot))
 
 
-def main() -> None:
+def study() -> dict[str, dict[str, Any]]:
     ways = {"as flown": lambda recording: recording, "no airspeed or wind": without_pitot}
     totals: dict[str, tuple[list, list]] = {name: ([], []) for name in ways}
     for seed in SEEDS:
@@ -109,8 +109,8 @@ def main() -> None:
             judged, found = judge(replay([change(recording)], []).parts[0], world)
             totals[name][0].extend(judged)
             totals[name][1].extend(found)
-    pprint({name: scores(*total) for name, total in totals.items()}, sort_dicts=False)
+    return {name: scores(*total) for name, total in totals.items()}
 
 
 if __name__ == "__main__":
-    main()
+    pprint(study(), sort_dicts=False)

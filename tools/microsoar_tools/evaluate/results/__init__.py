@@ -1,0 +1,1 @@
+"""Flies what the manual publishes, and writes each table into its page."""
