@@ -6,7 +6,7 @@ from microsoar.compat import const
 from microsoar.estimate.flight import SAMPLE_S
 from microsoar.picture import Picture
 from microsoar.plan.circle import circle_bank_rad, turn_radius_m
-from microsoar.plan.ekf_strategy import REPLAYED_SAMPLES, EkfStrategy
+from microsoar.plan.ekf_strategy import EkfStrategy
 
 _BANK_SHARES = const((0.55, 0.7, 0.85, 1.0))  # of the limit
 _MIN_RADIUS_M = const(20.0)
@@ -44,15 +44,8 @@ class ArduSoar(EkfStrategy):
         ekf.min_radius_m = _MIN_RADIUS_M
 
     def replay(self) -> None:
-        """This prior is measured from where the aircraft is now."""
-        if self._stock:
-            return
-        ekf, trail = self.ekf, self.flight.trail
-        for age in range(min(trail.count, REPLAYED_SAMPLES)):
-            step_north_m, step_east_m, _ = trail.back(age)
-            ekf.north_m += step_north_m
-            ekf.east_m += step_east_m
-        super().replay()
+        if not self._stock:
+            super().replay()
 
     def observe(self) -> bool:
         flight = self.flight

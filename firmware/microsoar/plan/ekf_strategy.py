@@ -12,7 +12,7 @@ from microsoar.plan.circle import turn_radius_m
 from microsoar.plan.escape import Escape
 from microsoar.plan.strategy import Strategy
 
-REPLAYED_SAMPLES = const(5)
+_REPLAYED_SAMPLES = const(5)
 _USUAL_BANK_RAD = radians(30)
 
 
@@ -29,6 +29,7 @@ def triggered(params: Params, airframe: Airframe, flight: Flight) -> bool:
 
 class EkfStrategy(Strategy):
     GLIDE = Escape
+    PRIOR_FROM_HERE = True  # or else from where the replayed readings begin
 
     def __init__(self, picture: Picture) -> None:
         super().__init__(picture)
@@ -52,10 +53,14 @@ class EkfStrategy(Strategy):
         self.bank_rad, self.started_ms = self.flight.bank_rad, self.flight.time_ms
 
     def replay(self) -> None:
-        """The prior is thus measured from where the aircraft was a second ago."""
-        trail = self.flight.trail
-        for age in range(min(trail.count, REPLAYED_SAMPLES) - 1, -1, -1):
-            self.ekf.update(*trail.back(age))
+        ekf, trail = self.ekf, self.flight.trail
+        count = min(trail.count, _REPLAYED_SAMPLES)
+        for age in range(count * self.PRIOR_FROM_HERE):
+            step_north_m, step_east_m, _ = trail.back(age)
+            ekf.north_m += step_north_m
+            ekf.east_m += step_east_m
+        for age in range(count - 1, -1, -1):
+            ekf.update(*trail.back(age))
 
     def set_prior(self) -> None:
         self.ekf.reset()

@@ -153,9 +153,11 @@ def test_the_sampling_factor_reproduces_even_a_singular_covariance():
         assert factor @ factor.T == pytest.approx(covariance, rel=1e-4, abs=1e-4)
 
 
-def test_the_prior_lies_where_the_replayed_second_began():
+@pytest.mark.parametrize(("from_here", "north_m"), [(True, 0), (False, -9)])
+def test_the_prior_lies_here_or_where_the_replayed_second_began(from_here, north_m):
     strategy = planner(MS_EKF_R=5)
+    strategy.PRIOR_FROM_HERE = from_here
     for _ in range(8):
         strategy.flight.trail.add(1.8, 0.0, 2.4)
     strategy.start()
-    assert strategy.ekf.north_m == pytest.approx(-9, abs=0.5)
+    assert strategy.ekf.north_m == pytest.approx(north_m, abs=0.5)

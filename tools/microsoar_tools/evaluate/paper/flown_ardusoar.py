@@ -15,6 +15,8 @@ from microsoar_tools.sim.arduplane.params import Parameters
 class FlownArduSoar(EkfStrategy):
     """MS_CIRCLE_BANK gives WP_LOITER_RAD, as the radius of that bank at the thermalling speed."""
 
+    PRIOR_FROM_HERE = False
+
     def start(self) -> None:
         super().start()
         self._autopilot = gains = Parameters({}, "4.6")

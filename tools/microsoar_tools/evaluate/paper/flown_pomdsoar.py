@@ -11,6 +11,8 @@ from microsoar.plan.pomdsoar import PomdSoar
 
 
 class FlownPomdSoar(PomdSoar):
+    PRIOR_FROM_HERE = False
+
     def start(self) -> None:
         super().start()
         ekf, heading_rad = self.ekf, self.flight.heading_rad
