@@ -11,8 +11,10 @@ from microsoar.maths import clamp
 
 _BY_TECS = (AUTO, GUIDED, FBWB, CRUISE, RTL, LOITER)
 _STUCK = const("reading is stuck")
+_HIGH = const("reads high: glide may stall")
 _LOWEST_M = const(5.0)
 _SETTLING_SAMPLES = const(12)  # for a propeller to stop
+_TAKING_UP_SAMPLES = const(25)  # for a gap to show, once a propeller has stopped
 _VERDICT_SAMPLES = const(45)  # of a glide, by when a gross error has been found
 _BIAS_GAIN = 0.25 * SAMPLE_S
 _WIND_GAIN = 0.4 * SAMPLE_S
@@ -40,6 +42,7 @@ _SLOWED_MS = const(0.8)  # once GPS has lost so much
 _FAST = const(1.25)  # times the cruise speed
 _LEAST_EXCESS = const(0.35)
 _MOST_EXCESS = const(1.15)  # the strongest inflow near the ground comes to about 1
+_GRAVE_DOUBT = const(1.5)
 _DOUBT_PER_MS = const(0.1)
 _SHORTFALL = const(0.07)  # of the airspeed
 _FROZEN_SAMPLES = const(8)
@@ -70,7 +73,7 @@ class PitotWatch:
         self.restarted = False  # the board has, and so has forgotten any fault that it had found
         self._vouched = False  # by a long enough sound glide, or by a start on the ground
         self._usual_change_ms = 0.3
-        self._distrust = self._sound = self._jumped = self._gliding = 0
+        self._distrust = self._sound = self._jumped = self._gliding = self._by_tecs = 0
         self._last_ms = self._last_gps_ms = self._calm_gap_ms = 0.0
         self._deaf_ms = self._deaf_gps_ms = 0.0  # when the reading last moved or pleased TECS
         self.unjudged = False  # it looks false, and the verdict is a moment away
@@ -116,6 +119,8 @@ class PitotWatch:
         if abs(pitot_ms - other_ms) > _JUMP_MS and abs(other_ms - gps_ms) < abs(pitot_ms - gps_ms):
             pitot_ms = other_ms
         self._note_change(pitot_ms, gps_ms)
+        if not self._jumped and (self.in_clean_air or not telemetry.throttle_pct):
+            self._calm_gap_ms += (pitot_ms - gps_ms - self._calm_gap_ms) * _CALM_GAIN
         gross_ms, self.unjudged = _GROSS_MS / (1 + self.unjudged), False
         if self._gliding <= _SETTLING_SAMPLES:
             self._restart()
@@ -123,18 +128,28 @@ class PitotWatch:
             self._jumped *= flown and self.in_clean_air
             if self._jumped and pitot_ms - gps_ms - self._calm_gap_ms > gross_ms:
                 self._jumped, self.unjudged = _JUMP_SAMPLES, not telemetry.throttle_pct
+                if self.unjudged and telemetry.mode == GUIDED:  # TECS will not wait
+                    self._blame(_HIGH)
         else:
             self._judge(telemetry, flight, airframe, pitot_ms, gps_ms)
         deaf = self._ignores_slowing(flight.eas_ms, telemetry.too_slow_ms * gliding, gps_ms)
         self.unjudged = self.unjudged or deaf or (flown and self._has_frozen(gps_ms))
         self._vouched = self._vouched or self._sound > _DISTRUST_SAMPLES
-        # It may have gone wrong unwatched, with no jump. The wind estimate then hides part of it.
-        gap_ms = abs(self._calm_gap_ms) * self.in_clean_air * gliding
-        if self.restarted and not self._vouched:
+        forgetful = self.restarted and not self._vouched
+        if forgetful:
             self.doubt = max(self.doubt, 1.0)
-            self.unjudged = self.unjudged or gap_ms > _GROSS_MS / 2
-        elif self._gliding < _VERDICT_SAMPLES and gap_ms > _GROSS_MS:
-            self.unjudged = True
+        self._by_tecs = (self._by_tecs + 1) * by_tecs
+        self.unjudged = self.unjudged or (flown and self._went_wrong_unwatched(forgetful))
+
+    def _went_wrong_unwatched(self, forgetful: bool) -> bool:
+        """It may have, with no jump. The wind estimate then hides part of the gap."""
+        taken_up = self._by_tecs < _TAKING_UP_SAMPLES  # from a mode in which it was not watched
+        if taken_up and not self.in_clean_air:
+            return True
+        if forgetful:
+            return abs(self._calm_gap_ms) > _GROSS_MS / 2 and (taken_up or self._gliding > 0)
+        awaited = taken_up or 0 < self._gliding < _VERDICT_SAMPLES or self.doubt > _GRAVE_DOUBT
+        return awaited and abs(self._calm_gap_ms) > _GROSS_MS
 
     def _judge(
         self,
@@ -147,6 +162,9 @@ class PitotWatch:
         symptom = self._symptom(telemetry, flight.eas_ms, pitot_ms, gps_ms, airframe.cruise_eas_ms)
         if self._keep_margin(telemetry, flight, airframe, gps_ms):
             symptom = symptom or _STUCK
+        self._blame(symptom)
+
+    def _blame(self, symptom: str) -> None:
         self._sound = 0 if symptom else self._sound + 1
         if symptom and not self.fault:
             self.fault = "airspeed " + symptom
@@ -181,8 +199,6 @@ class PitotWatch:
         self._jumped = _JUMP_SAMPLES if jump else max(self._jumped - 1, 0)
         if jump and self.fault:  # it may have come right, and the fit is of the false reading
             self._restart()
-        if not self._jumped:
-            self._calm_gap_ms += (pitot_ms - gps_ms - self._calm_gap_ms) * _CALM_GAIN
         self._usual_change_ms += (change_ms - self._usual_change_ms) / _JUMP_SAMPLES
 
     def _has_frozen(self, gps_ms: float) -> bool:
@@ -211,7 +227,7 @@ class PitotWatch:
         stuck = self._stuck(eas_ms, telemetry.too_slow_ms, excess, slows_ms)
         self._rejected = self._rejected + 1 if telemetry.pitot_variance > 1 else 0
         if abs(excess) > (_LEAST_EXCESS if self._jumped else _MOST_EXCESS):
-            return "reads high: glide may stall" if excess > 0 else "reads low: glide may dive"
+            return _HIGH if excess > 0 else "reads low: glide may dive"
         if stuck or self._has_frozen(gps_ms):
             return _STUCK
         return "rejected: the glide may stall" if self._rejected > _REJECTED_SAMPLES else ""

@@ -5,6 +5,7 @@ from microsoar.autopilot.pilot import switched_off
 from microsoar.autopilot.vehicle import Vehicle
 from microsoar.compat import const
 from microsoar.picture import Picture
+from microsoar.route.loiter import LATEST_S
 from microsoar.route.mission import LEG, TAKE_OFF
 from microsoar.route.navigation import Navigation
 
@@ -72,7 +73,7 @@ class Sequencer:
             ):
                 gate.come_down(now_ms, goal.come_down)
         # The next items would only be cut short by the ceiling.
-        elif goal.overdue and not rescuing:
+        elif goal.overdue and not (rescuing and (goal.left_s or 0) > -LATEST_S):
             gate.advance(now_ms, vehicle.mission_download.count)
 
     def finish(self) -> None:

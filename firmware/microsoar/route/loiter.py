@@ -25,7 +25,7 @@ _JOINING_S = const(4.0)  # before its circle, ArduPlane counts a loiter as reach
 _ARRIVED_M = const(120.0)  # likewise, where the radius is not known
 _SPARE_S = const(3.0)  # in which ArduPlane may still end such an item by itself
 _EARLY_S = const(5.0)  # it starts back so much sooner than it must
-_LATEST_S = const(25.0)  # past its time, for coming back or coming down
+LATEST_S = 25.0  # past its time, for coming back or coming down
 _TOO_HIGH_M = const(5.0)
 _NEAR_M = const(60.0)  # outside the circle
 
@@ -85,7 +85,9 @@ class Loiter:
         else:
             if self.begun or stopwatch.near(goal.to_go_m, steering):
                 goal.held = goal.held or (LEFT_ALONE if soared else TIMED_ITEM)
-            goal.overdue = left_s is not None and left_s < -_SPARE_S and stopwatch.interrupted
+            # The ceiling may have taken it off the circle, from which the next items should run.
+            wait_s = LATEST_S if place and goal.to_go_m > radius_m + _NEAR_M else _SPARE_S
+            goal.overdue = left_s is not None and left_s < -wait_s and stopwatch.interrupted
         goal.left_s = left_s if stopwatch.interrupted else None
 
     def _end_in_time(self, left_s: float, radius_m: float) -> None:
@@ -102,7 +104,7 @@ class Loiter:
         if not self._ending:
             goal.task_m = (left_s - back_s - _EARLY_S) * picture.flight.tas_ms
             return
-        in_time, near = left_s > -_LATEST_S, goal.to_go_m < radius_m + _NEAR_M
+        in_time, near = left_s > -LATEST_S, goal.to_go_m < radius_m + _NEAR_M
         # AUTO would not come back to a loiter that has no place of its own.
         astray = goal.circles_here and not near
         if goal.task and in_time and (astray or limits.surplus_m > _TOO_HIGH_M):
