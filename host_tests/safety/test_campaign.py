@@ -37,6 +37,7 @@ HARD_SEEDS = (
     2077139,  # one that comes right, and is then flown in RTL
     2077239,  # the pilot's throttle, above the cut-off
     2090225, 2090985,  # pitots behind the propeller, which fail under power
+    2100559,  # an airspeed that is lost in a stuck UART
     1011,
     2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721, 2009752, 2012372,
     2013595, 2026131, 2026465, 2026560, 2086127,
@@ -57,8 +58,8 @@ def test_a_mission_drawn_at_random_breaks_no_rule(seed):
 # for an instant between an order of heading and the ceiling. Then the soaring switch moves as the
 # link is cut, the autopilot reboots with soaring ordered off, and the pitot freezes in LOITER.
 # Then soaring is switched on under power at the ceiling, and only the script hears of a height.
-# The last two: a pitot that leaps as control is taken, and a loiter that ends above the ceiling.
-HARD_DAYS = 27, 521, 66, 30000, 30073, 6, 32047, 2090026, 2090201
+# Last, a pitot leaps as control is taken, a loiter ends too high, and a pitot drops in CIRCLE.
+HARD_DAYS = 27, 521, 66, 30000, 30073, 6, 32047, 2090026, 2090201, 2100158
 
 
 @pytest.mark.parametrize("seed", [*range(len(days.SCENES)), *HARD_DAYS])

@@ -148,7 +148,8 @@ class Gate:
         if self._telemetry.age_ms(messages.ATTITUDE, now_ms) > _PAUSE_MS:
             bank_rad = 0.0  # bad news may have been lost in the pause
         self._attitude(now_ms, bank_rad, thrust)
-        if eas_ms != self._eas_ms and self.claim.held():  # AUTO would keep the speed
+        unheard = eas_ms != self._eas_ms or self._speed.gave_up
+        if unheard and self.claim.held():  # AUTO would keep the speed
             self._eas_ms = eas_ms
             self._speed.start()
         self._repeat(now_ms)

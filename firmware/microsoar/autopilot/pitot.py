@@ -126,9 +126,10 @@ class PitotWatch:
             self._restart()
             # A jump under power, or by hand, still counts in the glide that follows.
             self._jumped *= flown and self.in_clean_air
-            if self._jumped and pitot_ms - gps_ms - self._calm_gap_ms > gross_ms:
+            leap_ms = pitot_ms - gps_ms - self._calm_gap_ms
+            if self._jumped and abs(leap_ms) > gross_ms:
                 self._jumped, self.unjudged = _JUMP_SAMPLES, not telemetry.throttle_pct
-                if self.unjudged and telemetry.mode == GUIDED:  # TECS will not wait
+                if self.unjudged and leap_ms > 0 and telemetry.mode == GUIDED:  # TECS will not wait
                     self._blame(_HIGH)
         else:
             self._judge(telemetry, flight, airframe, pitot_ms, gps_ms)

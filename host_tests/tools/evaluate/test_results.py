@@ -42,10 +42,9 @@ def test_code_that_is_not_committed_is_not_published(tmp_path):
         pages.commit(tmp_path)
 
 
-def test_a_campaign_that_breaks_a_rule_is_not_published(airfield, monkeypatch):
+def test_a_rule_that_the_campaign_breaks_is_published(airfield, monkeypatch):
     monkeypatch.setattr(verdicts, "judge_all", lambda *_, **__: [(7, ["stalled"], Counter())])
-    with pytest.raises(UserError, match="seed 7: stalled"):
-        safety.campaign(airfield)
+    assert safety.campaign(airfield).table.endswith("rule** | 1 |\n| Seed 7 | Stalled |")
 
 
 def test_a_table_is_flown_once_and_then_made_from_the_kept_flights(airfield, monkeypatch):

@@ -16,7 +16,6 @@ from microsoar_tools.evaluate.workers import hire
 from microsoar_tools.options import KEPT_FLIGHTS, CacheOption, ClusterOption, JobsOption
 from microsoar_tools.sim.sitl.process import check_binary
 
-# The campaign comes first, since nothing else is worth flying while it fails.
 TABLES: dict[str, Callable[[Airfield], Sheet]] = {
     "campaign": safety.campaign,
     "pitots": safety.pitots,

@@ -3,7 +3,6 @@
 from collections import Counter
 from functools import partial
 
-from microsoar_tools.errors import UserError
 from microsoar_tools.evaluate.campaign import ceilings, false_alarms, false_pitots, verdicts
 from microsoar_tools.evaluate.day import experiments
 from microsoar_tools.evaluate.results.airfield import (
@@ -25,20 +24,19 @@ _PITOTS, _OTHER_PITOTS, _SOUND_S = 80, 20, 600
 
 def campaign(airfield: Airfield) -> Sheet:
     tally: Counter[str] = Counter()
-    failed = []
+    failed: list[list[object]] = []
     for seed, broken, counted in verdicts.judge_all(airfield.workers, _CAMPAIGN_SEED, **_CAMPAIGN):
         tally += counted
-        failed += [f"seed {seed}: {rule}" for rule in broken]
-    if failed:
-        raise UserError("the campaign broke its rules:\n" + "\n".join(failed))
+        failed += [[f"Seed {seed}", "; ".join(broken).capitalize()]] * bool(broken)
     rows: list[list[object]] = [
         ["Two-minute flights", _CAMPAIGN["flights"]],
         ["Further flights", _CAMPAIGN["days"]],
         ["Missions drawn at random", _CAMPAIGN["missions"]],
         ["Faults struck", tally["faults"]],
         ["Those of them while it steered", tally["faults while steering"]],
-        ["Flights that broke a rule", len(failed)],
         *([name.capitalize(), count] for name, count in sorted(tally.items()) if "race:" in name),
+        ["**Flights that broke a rule**", len(failed)],
+        *sorted(failed),
     ]
     return Sheet(table(("", "Count"), rows), method(_CAMPAIGN["flights"], False, _CAMPAIGN_SEED))
 
