@@ -90,3 +90,11 @@ def test_a_climb_far_below_a_sloping_target_is_left_to_auto(rig, slope_m, steere
     )
     flight.until(lambda: flight.glider.throttle > 0.2, 120)
     assert (flight.mode == Mode.GUIDED) == steered
+
+
+def test_a_variometer_that_agrees_with_our_climb_does_not_mean_that_soaring_is_off(rig):
+    flight = climbing(rig, to_m=58)
+    vehicle, heard = flight.app.vehicle, []
+    vehicle.orders.climb = lambda *_: heard.append(vehicle.telemetry.throttle_pct)
+    flight.fly(30)
+    assert set(heard) == {0}

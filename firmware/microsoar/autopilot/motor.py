@@ -17,6 +17,8 @@ BANK_RAD = 0.35  # the steepest that a strategy may ask for meanwhile
 _FIRST_SHARE = const(0.35)  # these three of THR_MAX
 _LEAST_SHARE = const(0.1)
 _CLOSING_S = const(5.0)  # from the usual throttle; 1.5 s if it is above the top of the climb
+_SLOW_MS = const(1.5)  # over AIRSPEED_MIN, below which it closes at so much of that rate:
+_PATIENT = const(0.3)
 _SHUTTING_S = const(0.7)  # from a sample until a throttle that is cut has shut
 _OVERRUN_M = const(4.0)
 _SETTLING_S = const(4.0)  # after it has closed, for which it keeps its speed and spares its bank
@@ -80,6 +82,8 @@ class Motor:
             share = min(self._usual + _URGING_PER_M * max(low_m, 0), 1.0)
         closing_s = _CLOSING_S if flight.height_m < self._picture.limits.climb_to_m else 1.5
         closed = max(self._usual, self.share) * flight.dt_s / closing_s
+        if flight.eas_ms < airframe.min_eas_ms + _SLOW_MS:  # the nose is not yet down
+            closed *= _PATIENT
         self.share = max(share, 0.0 if self._past_cutoff() else self.share - closed, 0.0)
         self.settling_s = _SETTLING_S if self.running() else max(self.settling_s - flight.dt_s, 0.0)
 

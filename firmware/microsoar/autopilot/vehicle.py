@@ -10,7 +10,7 @@ from microsoar.autopilot.pitots import Pitots
 from microsoar.autopilot.settings import Settings
 from microsoar.autopilot.streams import Streams
 from microsoar.autopilot.surveyor import Surveyor
-from microsoar.autopilot.telemetry import Telemetry
+from microsoar.autopilot.telemetry import GUIDED, Telemetry
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.bounds import Bounds
 from microsoar.estimate.airframe import Airframe
@@ -84,7 +84,9 @@ class Vehicle:
                 self.gate.claim.heartbeat(telemetry.mode, now_ms)
                 self.orders.heartbeat(telemetry.mode, self.gate.claim.origin)
             elif message == messages.VFR_HUD:
-                self.orders.climb(telemetry.shown_climb_ms, telemetry.sensors.climb_ms)
+                # As our motor eases off, the lost speed can make the two agree.
+                if not (telemetry.mode == GUIDED and telemetry.throttle_pct):
+                    self.orders.climb(telemetry.shown_climb_ms, telemetry.sensors.climb_ms)
             elif message == messages.POSITION_TARGET_GLOBAL_INT:
                 self.gate.target_seen(now_ms)
             elif not telemetry.restarted:

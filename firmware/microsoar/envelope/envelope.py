@@ -9,7 +9,7 @@ from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.approach import keep_approach, last_climb_m
 from microsoar.envelope.ceiling import Ceiling
 from microsoar.envelope.cone import CONE, Cone
-from microsoar.envelope.fence import Fence
+from microsoar.envelope.fence import FENCE, Fence
 from microsoar.envelope.floor import Floor
 from microsoar.envelope.guard import Guard
 from microsoar.envelope.leash import Leash
@@ -106,7 +106,7 @@ class Envelope:
         fenced = None if nose_up and self._turns_at_fence() else fence.bars_soaring(steering)
         held = fenced or goal.held or (None if nose_up else spent)
         tasked = bool(goal.task) and not held
-        limits.duty = duty = self._duty(steering)
+        limits.duty = duty = self._duty(steering) or (FENCE if fence.cornered else None)
         lasts = min(goal.task_m, FAR_M if self._turns_at_fence() else 2 * fence.room[0]) > soon_m
         wanted = (tasked and lasts and not spent) or bool(duty)
         below = floor.keep(steering, wanted, above and traffic[0] < 0, short_m or 0.0)
@@ -188,6 +188,8 @@ class Envelope:
         ):
             north_m, east_m = self._fence.way_back
             course_rad = atan2(east_m - flight.east_m, north_m - flight.north_m)
+        if limits.duty is FENCE and not limits.too_high:  # a slow turn is a tight one
+            limits.course_eas_ms = picture.airframe.cruise_eas_ms
         homing = cone.room[0] < 0 and not goal.descending
         if homing:
             course_rad, limits.course_eas_ms = cone.home_rad, cone.eas_ms

@@ -30,11 +30,13 @@ _HEADWAY_MS = const(1.5)
 # AUTO creeps back from a downwind fence, rising all the way, so high up it leaves a climb sooner.
 _TURN_BACK_S = const(8.0)  # of the wind's drift
 _NEAR_M = const(170.0)
-TURNS_ACROSS = 3.2  # the radii of a turn of our own that the radius of the area must hold
+TURNS_ACROSS = 7.0  # the radii of a turn of our own that the radius of the area must hold
 _LOITER_BEYOND_TURN_M = const(20.0)
 _FENCED_STRAY_M = const(1000.0)  # from a loiter, where the fence is further off still
 _BEYOND_CIRCLE_M = const(120.0)  # the least that the area reaches past the loiter's own circle
 _AHEAD_S = const(3.0)  # to the centres of the turns that may follow a death
+_CORNERED_M = const(-8.0)  # of room, with which AUTO could no longer be trusted to turn away
+_TURNING_IN_MS = const(12_000)
 _SAME_WALL = const(0.995)  # the cosine between two normals
 
 # A big fence makes each of these a step's work, so they are measured in turn. Each is kept as a
@@ -65,6 +67,8 @@ class Fence:
         self._course_rad = 0.0
         self._nearest: Clearance = UNBOUNDED
         self.room: Clearance = UNBOUNDED  # to where it must hand back
+        self._cornered_ms = 0  # when it last had room
+        self.cornered = False  # so our own turn away from the fence must be finished
         self.way_back = (0.0, 0.0)  # where the aircraft must be able to glide to
 
     def survey(self, steering: bool) -> "Generator[None, None, Limit | None]":
@@ -81,6 +85,7 @@ class Fence:
         ]
 
         self._nearest = self.room = area = UNBOUNDED
+        cornered, self.cornered = self.cornered, False
         if bounds.shaped:
             yield from self._keep_shapes(steering)
             area = self._area
@@ -112,8 +117,13 @@ class Fence:
         wind_ms = length(flight.mean_wind_north_ms, flight.mean_wind_east_ms)
         if limits.enclosed and wind_ms > self._picture.airframe.cruise_eas_ms - _HEADWAY_MS:
             return WIND
+        if steering and not navigation.piloted and self.room[0] < _CORNERED_M * (not cornered):
+            self.cornered = flight.time_ms - self._cornered_ms < _TURNING_IN_MS
+        else:
+            self._cornered_ms = flight.time_ms
         # We turn in sooner and more tightly than AUTO, so an escape needs less room.
-        spare_m = min(self.room[0] + 2 * turning.turn_m, self._nearest[0] - turning.margin_m)
+        room_m = FAR_M if self.cornered else self.room[0] + 2 * turning.turn_m
+        spare_m = min(room_m, self._nearest[0] - turning.margin_m)
         return self._limit if spare_m <= (0 if steering else ENTRY_ROOM_M) else None
 
     def look(self, steering: bool) -> "Iterator[None]":

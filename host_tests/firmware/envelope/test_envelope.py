@@ -184,3 +184,12 @@ def test_a_thermal_flap_is_lowered_only_in_a_circle_and_then_stays_down():
     assert airframe.flap_safe_ms(8.5, 10, circling=True) == 8.5
     assert airframe.flap_safe_ms(9.3, 8.5, circling=True) < 9
     assert airframe.flap_safe_ms(9.9, 8.5, circling=True) == 9.9
+
+
+def test_with_no_room_left_for_auto_it_finishes_its_own_turn_but_not_for_ever():
+    site, outward = Site(radius_m=300), {"height_m": 100, "heading_rad": 0.0, "track_rad": 0.0}
+    assert site.at("gliding", north_m=100, **outward).duty is None
+    limits = site.at("gliding", north_m=270, time_ms=1000)
+    assert (limits.duty, limits.bars_steering) == (fence.FENCE, None)
+    assert abs(limits.course_rad) > pi / 2
+    assert site.at("gliding", time_ms=14_000).duty is None
