@@ -1,12 +1,12 @@
 """The edge of the flying area: the fence, SOAR_MAX_RADIUS, and the area round a loiter."""
 
-from math import atan2, cos, radians, sin, sqrt, tan
+from math import atan2, cos, radians, sin, tan
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.leash import USUAL_STRAY_M
 from microsoar.envelope.limits import FAR_M, Limit
 from microsoar.envelope.shapes import UNBOUNDED, circle_clearance
-from microsoar.envelope.turning import ENTRY_ROOM_M
+from microsoar.envelope.turning import ENTRY_ROOM_M, roomiest_ms
 from microsoar.maths import length
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _HEADWAY_MS = const(1.5)
 # AUTO creeps back from a downwind fence, rising all the way, so high up it leaves a climb sooner.
 _TURN_BACK_S = const(8.0)  # of the wind's drift
 _NEAR_M = const(170.0)
-TURNS_ACROSS = 7.0  # the radii of a turn of our own that the radius of the area must hold
+_FLEEING_M = const(250.0)  # further from a loiter, to escape the ceiling
 _LOITER_BEYOND_TURN_M = const(20.0)
 _FENCED_STRAY_M = const(1000.0)  # from a loiter, where the fence is further off still
 _BEYOND_CIRCLE_M = const(120.0)  # the least that the area reaches past the loiter's own circle
@@ -67,6 +67,7 @@ class Fence:
         self._course_rad = 0.0
         self._nearest: Clearance = UNBOUNDED
         self.room: Clearance = UNBOUNDED  # to where it must hand back
+        self._fleeing = False
         self._cornered_ms = 0  # when it last had room
         self.cornered = False  # so our own turn away from the fence must be finished
         self.way_back = (0.0, 0.0)  # where the aircraft must be able to glide to
@@ -111,11 +112,11 @@ class Fence:
         if navigation.piloted:
             limits.way_out_rad = self._way_out_rad()
         turn_ms2 = flight.turn_ms2 * tan(radians(self._picture.params["MS_MAX_BANK"]))
-        roomiest_ms = sqrt(turn_ms2 * limits.area_m / TURNS_ACROSS)
-        limits.roomiest_eas_ms = max(roomiest_ms, self._picture.airframe.cruise_eas_ms)
+        cruise_ms = self._picture.airframe.cruise_eas_ms
+        limits.roomiest_eas_ms = roomiest_ms(limits.area_m, cruise_ms, turn_ms2)
 
         wind_ms = length(flight.mean_wind_north_ms, flight.mean_wind_east_ms)
-        if limits.enclosed and wind_ms > self._picture.airframe.cruise_eas_ms - _HEADWAY_MS:
+        if limits.enclosed and wind_ms > cruise_ms - _HEADWAY_MS:
             return WIND
         if steering and not navigation.piloted and self.room[0] < _CORNERED_M * (not cornered):
             self.cornered = flight.time_ms - self._cornered_ms < _TURNING_IN_MS
@@ -190,7 +191,10 @@ class Fence:
         usual_m = _FENCED_STRAY_M if fenced else USUAL_STRAY_M
         radius_m = self._picture.params["MS_MAX_STRAY"] or usual_m
         centre = flight.north_m + goal.north_m, flight.east_m + goal.east_m
-        radius_m = max(radius_m, goal.circle_m + _BEYOND_CIRCLE_M)
+        # Lift can fill the whole of that area, which is no fence.
+        limits = self._picture.limits
+        self._fleeing = limits.must_steer or (self._fleeing and not limits.clear_of_ceiling)
+        radius_m = max(radius_m, goal.circle_m + _BEYOND_CIRCLE_M) + _FLEEING_M * self._fleeing
         return self._keep_circle(radius_m, centre, LOITER_AREA)
 
     def _keep_shapes(self, steering: bool) -> "Iterator[None]":

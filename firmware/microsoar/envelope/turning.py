@@ -29,6 +29,8 @@ _ALWAYS_ALLOWED = const(0.9063)  # the cosine of 25 degrees, below which stall p
 _EASING = const(1.2)  # on the radius, since AUTO eases a turn as it nears its course
 _BEYOND_RAD = const(0.5)  # and turns past that course, to join its line
 _UNSURE_RAD = const(0.5)  # from dead astern, within which it may turn either way
+_ROLLING_OVER_S = const(12.0)  # of cruise, that an area loses to its margins and to reversing turns
+_TURNS_ACROSS = const(2.8)  # the radii of a turn that the rest must hold
 _STRAIGHT_RADS = const(0.02)
 
 
@@ -43,6 +45,12 @@ def auto_turn_m(
     steepest = tan(min(min(roll_limit_rad, stall_rad), _STEEPEST_RAD))
     tan_bank = min(turn_rads * tas_ms / GRAVITY_MS2, steepest)
     return tas_ms * tas_ms / (min(turn_ms2, GRAVITY_MS2) * tan_bank)
+
+
+def roomiest_ms(area_m: float, cruise_ms: float, turn_ms2: float) -> float:
+    """The fastest at which an area of this radius has room for our own turns."""
+    spare_m = max(area_m - _ROLLING_OVER_S * cruise_ms, 0.0)
+    return max((turn_ms2 * spare_m / _TURNS_ACROSS) ** 0.5, cruise_ms)
 
 
 def turn_room_m(

@@ -193,3 +193,12 @@ def test_with_no_room_left_for_auto_it_finishes_its_own_turn_but_not_for_ever():
     assert (limits.duty, limits.bars_steering) == (fence.FENCE, None)
     assert abs(limits.course_rad) > pi / 2
     assert site.at("gliding", time_ms=14_000).duty is None
+
+
+def test_a_loiters_own_area_gives_way_to_the_ceiling_but_a_fence_does_not():
+    def area_m(height_m, **bounds):
+        site = Site(**bounds)
+        site.picture.goal.round_loiter = True
+        return site.at("gliding", height_m=height_m, smooth_lift_ms=2.5).area_m
+
+    assert (area_m(100), area_m(155), area_m(155, radius_m=280)) == (300, 550, 280)

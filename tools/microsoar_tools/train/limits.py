@@ -5,7 +5,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from microsoar.envelope import ceiling, fence, guard, leash, turning
+from microsoar.envelope import ceiling, guard, leash, turning
 from microsoar.estimate.airframe import Airframe
 from microsoar.maths import GRAVITY_MS2
 from microsoar.params import Params
@@ -44,13 +44,13 @@ def at_the_fence(
         held_s=jnp.where(site.scripted, turning.SCRIPT_S, turning.LEASE_S),
     )
     room_m = site.wall_m + (site.inward.conj() * plane.place).real - needed_m - _MARGIN_M
-    roomiest_ms = jnp.sqrt(
-        glider.turn_ms2 * jnp.tan(glider.steepest_rad) * site.area_m / fence.TURNS_ACROSS
-    )
+    steepest_ms2 = glider.turn_ms2 * jnp.tan(glider.steepest_rad)
     return Record(
         room_m=room_m.min(),
         inward=(site.inward * (room_m.argmin() == np.arange(len(room_m)))).sum(),
-        roomiest_eas_ms=jnp.maximum(roomiest_ms, glider.cruise_eas_ms),
+        roomiest_eas_ms=traced(turning.roomiest_ms)(
+            site.area_m, glider.cruise_eas_ms, steepest_ms2
+        ),
     )
 
 

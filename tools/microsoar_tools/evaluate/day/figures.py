@@ -59,7 +59,7 @@ def _motor(pairs: Pairs) -> Row:
 
 
 def _misses(flights: Flights) -> str:
-    misses_m = [inf if each.outcome.down_m is None else each.outcome.down_m for each in flights]
+    misses_m = [each.outcome.down_m for each in flights if each.outcome.down_m is not None] or [inf]
     return f"{median(misses_m):.0f} m and {max(misses_m):.0f} m"
 
 
