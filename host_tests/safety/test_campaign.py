@@ -49,7 +49,8 @@ def test_a_flight_with_random_faults_breaks_no_rule(seed):
     assert Judge(fly(seed)).broken == []
 
 
-@pytest.mark.parametrize("seed", [1, 3, 2077008])  # the last stops paying in a motor climb
+# In the last two, soaring stops paying in a motor climb, and AUTO's own must be eased off.
+@pytest.mark.parametrize("seed", [1, 3, 2077008, 2100038])
 def test_a_mission_drawn_at_random_breaks_no_rule(seed):
     assert missions.broken(seed) == []
 

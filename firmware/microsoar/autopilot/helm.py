@@ -61,11 +61,9 @@ class Helm:
             self._climbed_until_ms = now_ms + _MOTOR_STOPPING_MS
         controls.climbing = steering and now_ms < self._climbed_until_ms
         controls.settling = self._motor.settling_s > 0
-        # Behind the propeller the pitot is out of use, so pitch would dive for the loiter's height.
-        ready = airframe.has_motor and vehicle.pitots.use == 1
         # Far below a sloping target, TECS refuses the speed that makes a sudden cut safe.
         capped = steering and telemetry.wanted_height_m - flight.height_m > _CAPPED_M
-        ready = ready and not (capped and not self._picture.limits.duty)
+        ready = self._may_run_motor() and not (capped and not self._picture.limits.duty)
         controls.motor_ready = ready and now_ms >= self._climb_from_ms
         self._picture.traffic.forget()
         landing = telemetry.mode == AUTO and vehicle.mission.lands_at(telemetry.mission_item)
@@ -132,7 +130,7 @@ class Helm:
         radius_m = limits.loiter_radius_m * (flight.eas_ms / flight.tas_ms) ** 2
         self._obedience.start(now_ms)
         self._eas_ms = self._vehicle.gate.mission_eas_ms = 0.0
-        if self._picture.controls.motor_ready:
+        if self._may_run_motor():  # even when we would begin no climb of our own
             most_pct = self._vehicle.settings["THR_MAX"]
             self._motor.inherit(self._throttle_pct(now_ms) / most_pct)
         thrust = self._thrust(climbing)
@@ -174,6 +172,10 @@ class Helm:
         self._motor.cut()
         landing = vehicle.mission.bars(vehicle.telemetry.mission_item)  # which has its own speeds
         vehicle.gate.mission_eas_ms = 0 if landing else goal.eas_ms
+
+    def _may_run_motor(self) -> bool:
+        """Behind the propeller the pitot is out of use, so pitch would dive for the loiter."""
+        return self._vehicle.airframe.has_motor and self._vehicle.pitots.use == 1
 
     def _thrust(self, climbing: bool) -> float:
         self._motor.run(climbing)
