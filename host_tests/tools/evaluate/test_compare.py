@@ -34,7 +34,7 @@ def shares(contenders, air, count):
 
 
 def test_every_strategy_climbs_in_gaussian_thermals():
-    ardusoar, pomdsoar, rollout = shares([*PLAIN, ROLLOUT], "gaussian", 4)
+    ardusoar, pomdsoar, rollout = shares([*PLAIN, ROLLOUT], "gaussian", 8)
     assert ardusoar >= 0.7
     assert pomdsoar >= 0.4
     assert 0.9 <= rollout <= 1
