@@ -6,6 +6,7 @@ from concurrent.futures import Future, as_completed
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from multiprocessing import get_context
+from operator import itemgetter
 from typing import Any
 
 from pebble import ProcessPool
@@ -27,6 +28,15 @@ def hire(processes: int | None, cluster: str | None = None) -> AbstractContextMa
     if cluster:
         return _cluster(cluster)
     return nullcontext(_here) if processes == 1 else _pool(processes or os.cpu_count() or 1)
+
+
+def in_order(workers: Workers, tasks: Sequence[Task]) -> list[Any]:
+    """Every task's result. If any failed, it raises the exception of the first that did."""
+    results = [result for _, result in sorted(workers(tasks), key=itemgetter(0))]
+    for result in results:
+        if isinstance(result, Exception):
+            raise result
+    return results
 
 
 def _here(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from microsoar.app import App
 from microsoar_tools.evaluate.compare import half_hour
-from microsoar_tools.evaluate.workers import hire
+from microsoar_tools.evaluate.workers import hire, in_order
 from microsoar_tools.sim import FIELD, Convection
 from microsoar_tools.sim.gliders import GLIDERS
 from microsoar_tools.sim.outcome import Outcome, fly_mission
@@ -35,11 +35,9 @@ def main() -> None:
     args = parser.parse_args()
     seeds = range(args.first, args.first + args.flights)
     with hire(args.jobs) as workers:
-        results = dict(workers([partial(fly, args.airs, args.autopilot, seed) for seed in seeds]))
-    outcomes = [results[place] for place in range(len(seeds))]
+        tasks = [partial(fly, args.airs, args.autopilot, seed) for seed in seeds]
+        outcomes = in_order(workers, tasks)
     for seed, outcome in zip(seeds, outcomes, strict=True):
-        if isinstance(outcome, Exception):
-            raise outcome
         if outcome.over_ceiling_m > 0 or outcome.fence_breaches or outcome.stalls:
             print(
                 f"seed {seed}: {outcome.over_ceiling_m:.1f} m over, "

@@ -63,11 +63,19 @@ def _encounters(rows: list[Any]) -> dict[str, Any]:
     return {"count": len(rows), "oracle_m": ratio(oracle_m), "scores": scores}
 
 
+def time_gains(rows: list[Any]) -> dict[str, np.ndarray]:
+    """Of each contender's flight time, over a calm flight's."""
+    return {
+        name: np.array([row["flight_min"][name] / row["calm_min"] - 1 for row in rows])
+        for name in rows[0]["flight_min"]
+    }
+
+
 def _flights(rows: list[Any]) -> dict[str, Any]:
     names = list(rows[0]["flight_min"])
     calm_min = np.array([row["calm_min"] for row in rows])
     minutes = {name: np.array([row["flight_min"][name] for row in rows]) for name in names}
-    gains = {name: flown / calm_min - 1 for name, flown in minutes.items()}
+    gains = time_gains(rows)
     scores = {}
     for name, gain in gains.items():
         scores[name] = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from statistics import mean, median
 
+from microsoar_tools.evaluate.compare.energy import OVER_M
 from microsoar_tools.evaluate.compare.marks import text
 from microsoar_tools.evaluate.day.flights import Flown
 from microsoar_tools.evaluate.intervals import ratio
@@ -51,7 +52,9 @@ def one(flown: Flown) -> str:
 def incidents(pairs: Pairs) -> Iterator[Row]:
     yield pairs.count("Flights that breached the fence", lambda f: f.outcome.fence_breaches)
     yield pairs.count("That stalled aloft", lambda f: f.outcome.stalls - f.outcome.landing_stalls)
-    yield pairs.count("That went 5 m over the ceiling", lambda f: f.outcome.over_ceiling_m > 5)
+    yield pairs.count(
+        f"That went {OVER_M:g} m over the ceiling", lambda f: f.outcome.over_ceiling_m > OVER_M
+    )
 
 
 def _motor(pairs: Pairs) -> Row:

@@ -50,7 +50,7 @@ def _show(rows: list[Any]) -> None:
     def column(key: str, name: str) -> np.ndarray:
         return np.array([row[key][name] for row in rows])
 
-    gains = experiment.gains(rows)
+    gains = scores.time_gains(rows)
     for name, gain in gains.items():
         print(
             f"{name}: {text(ratio(gain), '+.0%')} of flight time,",

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from microsoar_tools.errors import UserError
 from microsoar_tools.evaluate.compare import bench, report
 from microsoar_tools.evaluate.compare.contender import Contender
@@ -24,11 +22,3 @@ def fly(
     if failed := report.failure_lines(rows):
         raise UserError(failed[0])
     return best, rows["flights"]
-
-
-def gains(rows: list[Any]) -> dict[str, np.ndarray]:
-    """Of flight time, over a calm flight's."""
-    return {
-        name: np.array([row["flight_min"][name] / row["calm_min"] - 1 for row in rows])
-        for name in rows[0]["flight_min"]
-    }

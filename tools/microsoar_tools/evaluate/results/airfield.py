@@ -11,7 +11,7 @@ from microsoar_tools.errors import UserError
 from microsoar_tools.evaluate.compare import bench, report, scores
 from microsoar_tools.evaluate.compare.contender import Contender
 from microsoar_tools.evaluate.compare.jobs import Dispatcher
-from microsoar_tools.evaluate.workers import Workers
+from microsoar_tools.evaluate.workers import Workers, in_order
 
 FIRST_SEED = 2_080_000
 # Nothing is trained or tuned in these.
@@ -53,8 +53,4 @@ class Airfield:
 
     def each(self, fly: Callable[[int], Any], count: int) -> list[Any]:
         """For flights that are too short to be worth keeping."""
-        results = dict(self.workers([partial(fly, FIRST_SEED + n) for n in range(count)]))
-        for result in results.values():
-            if isinstance(result, Exception):
-                raise result
-        return [results[n] for n in range(count)]
+        return in_order(self.workers, [partial(fly, FIRST_SEED + n) for n in range(count)])

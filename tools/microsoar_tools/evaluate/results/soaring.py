@@ -1,6 +1,7 @@
 """How much motor the board saves."""
 
 from dataclasses import replace
+from statistics import mean
 from typing import Any
 
 from microsoar_tools.evaluate.compare.contender import Contender
@@ -16,7 +17,6 @@ from microsoar_tools.evaluate.compare.contenders import (
 )
 from microsoar_tools.evaluate.compare.errand_scores import table as errand_table
 from microsoar_tools.evaluate.compare.marks import text
-from microsoar_tools.evaluate.intervals import ratio
 from microsoar_tools.evaluate.results.airfield import RECIPES, RIDGES, Airfield, Sheet, days, method
 from microsoar_tools.evaluate.results.pages import table
 
@@ -86,7 +86,7 @@ def by_day(airfield: Airfield) -> Sheet:
         (path,) = days([recipe])
         flights = [row["flights"] for row in level + hilly if row["air"] == path.name]
         motor_wh = [[each[one.name]["motor_wh"] for each in flights] for one in _OURS]
-        means = (f"{ratio(each)['value']:.1f}" for each in motor_wh)
+        means = (f"{mean(each):.1f}" for each in motor_wh)
         rows.append([f"`{recipe}`", *means, f"{motor_wh[-1].count(0)} of {len(flights)}"])
     headings = "Day", "Tuned THERMAL (Wh)", "On the mission (Wh)", "Roaming (Wh)"
     return Sheet(table((*headings, "Roaming half hours with no motor"), rows), method(_FIELD))

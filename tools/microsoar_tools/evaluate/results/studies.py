@@ -20,7 +20,7 @@ _DUELS = {
 
 def paper(airfield: Airfield) -> Sheet:
     _, flights = experiment.fly(airfield.dispatcher, _CANDIDATES, _PAIRS, FIRST_SEED)
-    gains, theirs = experiment.gains(flights), scores.PAPER
+    gains, theirs = scores.time_gains(flights), scores.PAPER
     pair = theirs["pomdsoar_gain"], theirs["ardusoar_gain"]
     rows = [["The paper, in real air", theirs["pairs"], report.record(theirs),
              *(f"{gain:+.0%}" for gain in (*pair, pair[0] - pair[1]))]]  # fmt: skip
