@@ -64,6 +64,8 @@ def compile_source(source: str, path: str, target: Target) -> bytes:
     """Names and line numbers are kept, and a traceback gives `path` with the suffix .py."""
     name = Path(path).with_suffix(".py").as_posix()
     with tempfile.TemporaryDirectory() as folder:
+        # The compiler drops a block that cannot run, and the flash that it would take.
+        source = source.replace("\nif TYPE_CHECKING:", "\nif False:")
         Path(folder, "module.py").write_text(source, encoding="utf-8")
         args = ["-s", name, "-o", "module.mpy", "module.py"]
         if target.architecture:
