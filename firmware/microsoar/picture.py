@@ -23,3 +23,7 @@ class Picture:
         self.traffic = Traffic(self.flight)  # by autopilot.lookout
         self.goal = Goal()  # by route
         self.limits = Limits()  # by envelope
+
+    def clearance_m(self) -> float:
+        """The height above the ground, or above home where that is higher."""
+        return self.flight.height_m - max(self.ground.below_m, 0)

@@ -45,22 +45,21 @@ def test_it_works_back_and_flies_the_missions_landing(rig, glider):
 
 
 @pytest.mark.parametrize("from_deg", [0, 90, 180, 270])
-def test_a_flat_glider_is_flown_level_to_the_point(rig, from_deg):
-    flight = gliding(rig, AWAY, *LANDING, glider="f5j", weather=Weather(3, from_deg, 0.2))
-    assert down_m(flight, LANDING[-1].place) < 50
+@pytest.mark.parametrize("glider", ["radian", "f5j"])
+def test_the_last_metres_are_autos_and_end_near_the_point(rig, glider, from_deg):
+    flight = gliding(rig, AWAY, *LANDING, glider=glider, weather=Weather(3, from_deg, 0.2))
+    assert down_m(flight, LANDING[-1].place) < 100
     assert flight.world.ended == "landed"
-    assert max(abs(now.bank_rad) for now in flight.truth if now.height_m < 5) < radians(25)
-    assert flight.glider.eas_ms < 1.3 * flight.app.picture.airframe.landing_eas_ms()
-
-
-@pytest.mark.parametrize(("glider", "flap_pct"), [("radian", 0), ("f5j", 80)])
-def test_a_steep_final_is_left_to_auto_which_does_not_turn_back(rig, glider, flap_pct):
-    flight = gliding(rig, AWAY, *LANDING, glider=glider)
-    flight.world.set_param("LAND_FLAP_PERCNT", flap_pct)
-    down_m(flight)
+    assert min(now.height_m for now in flight.truth if now.mode == Mode.GUIDED) < 7
     low = [now for now in flight.truth if now.height_m < 4]
     assert {(now.mode, now.item) for now in low} == {(Mode.AUTO, len(LANDING) + 1)}
-    assert max(abs(now.bank_rad) for now in low) < radians(20)
+    assert max(abs(now.bank_rad) for now in low if now.height_m < 2) < radians(20)
+
+
+def test_it_allows_for_the_pilots_own_landing_speed(rig):
+    flight = gliding(rig, AWAY, *LANDING, glider="f5j", weather=Weather())
+    flight.world.set_param("TECS_LAND_ARSPD", 15.5)
+    assert down_m(flight, LANDING[-1].place) < 40
 
 
 def test_a_launch_straight_into_lift_does_not_keep_it_out_for_ever(rig):

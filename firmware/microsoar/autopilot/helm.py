@@ -74,8 +74,7 @@ class Helm:
         controls.command_eas_ms = (steering and self._eas_ms) or flight.eas_ms
         steepest_rad = radians(self._picture.params["MS_MAX_BANK"])
         if self._picture.goal.descending:  # the lower, the shallower
-            clear_m = flight.height_m - max(self._picture.ground.below_m, 0)
-            steepest_rad = min(steepest_rad, _BANK_RAD_M * max(clear_m, 1))
+            steepest_rad = min(steepest_rad, _BANK_RAD_M * max(self._picture.clearance_m(), 1))
         controls.bank_limit_rad = min(steepest_rad, airframe.bank_limit_rad(flight.eas_ms))
         # The variometer goes on showing the motor for a few seconds after it is cut.
         controls.motor_pct = max(self._throttle_pct(now_ms), controls.motor_pct * 4 // 5)

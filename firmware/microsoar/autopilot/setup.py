@@ -70,7 +70,7 @@ OPTIONAL = {
     "AVD_F_RCVRY": 3, "CAM1_TRIGG_DIST": 0, "ALT_SLOPE_MIN": 15, "USE_REV_THRUST": 0,
     "WP_LOITER_RAD": 60, "TERRAIN_ENABLE": 0, "ADSB_TYPE": 0,
     "FLAP_1_SPEED": 0, "FLAP_1_PERCNT": 0, "FLAP_2_SPEED": 0, "FLAP_2_PERCNT": 0,
-    "LAND_FLAP_PERCNT": 0,
+    "TECS_LAND_ARSPD": -1,
 }
 # fmt: on
 # Speeding up in descents; refusing AUTO or GUIDED over MAVLink.
@@ -213,7 +213,7 @@ def fit_airframe(airframe: Airframe, found: "dict[str, float]") -> None:
             if percent > MOST_THERMAL_FLAP_PCT:
                 a.thermal_flap_eas_ms = max(a.thermal_flap_eas_ms, up_ms)
     a.thermal_eas_ms = max(a.thermal_eas_ms, a.thermal_flap_eas_ms)
-    a.landing_flaps = found.get("LAND_FLAP_PERCNT", 0) > 0
+    a.land_eas_ms = max(found.get("TECS_LAND_ARSPD", 0), 0)
     a.find_glides()
 
 

@@ -97,9 +97,7 @@ class Floor:
 
         entry_m = 0 if steering else _ENTRY_M
         if not (picture.airframe.has_motor or self._navigation.piloted):
-            low = height_m - entry_m <= max(picture.ground.below_m, 0) + LOWEST_M
-            lands = picture.goal.touchdown and picture.goal.descending  # the final leg decides
-            return TOO_LOW if low and not lands else None
+            return TOO_LOW if picture.clearance_m() - entry_m <= LOWEST_M else None
         lowest_m = height_m - _HAND_BACK_S * max(-climb_ms, _LEAST_SINK_MS) - entry_m
         if steering and able:
             lowest_m = height_m + _FAILING_S * min(climb_ms, -_FAILING_S)

@@ -1,7 +1,7 @@
 """How much room there is, which way is out, and which limit binds."""
 
 FAR_M = 1e6  # stands for no limit
-LOWEST_M = 5.0  # at which a glider with no motor is steered, unless it floats
+LOWEST_M = 5.0  # at which a glider with no motor is steered
 
 
 class Limit:

@@ -23,7 +23,7 @@ class Airframe:
         self.stall_eas_ms = 7.0  # as stall prevention takes it
         self.stall_prevention = True
         self.has_motor = True
-        self.landing_flaps = False
+        self.land_eas_ms = 0.0  # TECS_LAND_ARSPD, if it is set
         self.roll_limit_rad = radians(60)
         self.roll_tau_s = 0.45
         self.roll_rate_limit_dps = 75.0  # 0 for none
@@ -75,7 +75,7 @@ class Airframe:
 
     def landing_eas_ms(self) -> float:
         """As ArduPlane flies an approach."""
-        return (self.min_eas_ms + self.cruise_eas_ms) / 2
+        return self.land_eas_ms or (self.min_eas_ms + self.cruise_eas_ms) / 2
 
     def flap_safe_ms(self, eas_ms: float, last_ms: float, circling: bool) -> float:
         """The airspeed to ask for, so that flaps come down only for a thermal, and then stay."""

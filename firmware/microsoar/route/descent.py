@@ -8,7 +8,7 @@ from math import acos, atan2, cos, sin
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.limits import Limit
-from microsoar.maths import GRAVITY_MS2, clamp, length, wrap_rad
+from microsoar.maths import clamp, length, wrap_rad
 from microsoar.route.final import Final
 from microsoar.route.goal import GO_HOME, ROAM
 from microsoar.route.itinerary import flying_s
@@ -132,7 +132,6 @@ class Descent:
         last = mission.following(item, {}, []) == touchdown
         point = mission.place(touchdown)
         high = self._final.ours_m() > (0 if steering else _TAKING_M)
-        high = high or (steering and self._final.skims)
         spare_s = self._surplus_s(item, False)
         if last:
             late = spare_s < 0 or self._final.widest_rad() < _LAST_TURN_RAD
@@ -193,11 +192,9 @@ class Descent:
     def _surplus_s(self, index: int, reserved: bool) -> float:
         """The gliding that would be left over, by way of this item. Speed counts as height."""
         airframe, flight = self._picture.airframe, self._picture.flight
-        down_ms = airframe.landing_eas_ms()
-        energy_m = flight.height_m + (flight.eas_ms**2 - down_ms**2) / (2 * GRAVITY_MS2)
         here = flight.north_m, flight.east_m
         needed_m = self._needed_m(here, flight.track_rad, index, reserved)
-        return (energy_m - needed_m) / airframe.cruise_sink_ms
+        return (self._final.energy_m() - needed_m) / airframe.cruise_sink_ms
 
     def _needed_m(
         self, place: "tuple[float, float]", track_rad: "float | None", index: int, reserved: bool

@@ -2,11 +2,10 @@
 
 AUTO can neither spend nor stretch a glide, and its miss grows with the energy that it is given. So
 we keep control for as long as is safe, spend a reserve in S-turns across the leg, and hand over
-lined up and at the landing speed. Below that only speed can shorten a glide, so we fly to the
-ground a glider that is about to overshoot, or so flat that any gust would make it.
+with as little energy as we may.
 """
 
-from math import acos, atan2, cos, pi, sin, sqrt
+from math import acos, atan2, cos, pi, sin
 
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.limits import LOWEST_M
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
 
 _RESERVE = const(0.25)  # of the height that is still ours to steer, for sink
 _FLOATING_MS = const(0.6)  # a glider that sinks more slowly is held up by any gust
-_FLAT_GLIDE = const(0.9)  # of its reach, that it then counts on, since a float can be ended
 _LIFT_S = const(4.0)  # for which the present lift is counted on
 _SQUARE_S = const(2.5)  # the surplus, in seconds of gliding, at which it flies square to the way
 _OUTWARD = const(1.8)  # of that, at which it flies furthest from it
@@ -26,40 +24,36 @@ _WEAVE_M = const(20.0)  # from the leg, at which it turns back
 _SECTOR_RAD = const(0.4)  # from the leg as the point sees it, at which it must
 _TURN_RADS = const(0.36)  # that it counts on, low down
 _TURNING_SINK = const(1.25)  # on that of a straight glide
-_LEAST_SINK = const(1.0)  # the same, in any lift
 _ROLLING_S = const(0.6)
 _TURNING_IN_S = const(5.0)  # further out. Too far is mended by an early turn, and too near is not
 _OUTWARDS_RAD = const(6.0)  # for which there must be height, to turn away from the point
+_ASKEW_RAD = const(1.3)  # at which it may hand over with a surplus, which AUTO's turn spends
 _MOST_TURN_RAD = const(1.5)  # asked for at once, so that it goes round the way that is meant
 _SLOWING_M = const(15.0)  # above the hand-back, from which it flies at the landing speed
-_NOSE_DOWN_S = const(6.0)  # before the point, from which it turns any surplus into speed
-_GATHERING_MS2 = const(0.4)  # any sooner, and it would meet the ground hard
-_FASTEST = const(1.25)  # times the landing speed
+_SLOWEST_M = const(3.0)  # the same, from which a glider that floats flies at AIRSPEED_MIN
 _SPEED_STEP_MS = const(0.5)  # the autopilot announces each change
-_OVERSHOOT_M = const(30.0)
 _HEADWIND_SHARE = const(0.5)  # by which it flies faster, when it is short
-_THERE_M = const(25.0)  # from the point, where it no longer turns to it
 
 
 class Final:
     def __init__(self, picture: "Picture") -> None:
         self._picture = picture
         self._side = 1
-        self._slowed = False
-        self.skims = False  # it is to be flown to the ground
+        self._slowed = self._slowest = False
 
     def ours_m(self) -> float:
         """The height that is left to steer in."""
-        picture = self._picture
-        return max(picture.flight.height_m - max(picture.ground.below_m, 0) - LOWEST_M, 0)
+        return max(self._picture.clearance_m() - LOWEST_M, 0)
+
+    def energy_m(self) -> float:
+        """The height that it would have at the landing speed."""
+        flight, down_ms = self._picture.flight, self._picture.airframe.landing_eas_ms()
+        return flight.height_m + (flight.eas_ms**2 - down_ms**2) / (2 * GRAVITY_MS2)
 
     def widest_rad(self) -> float:
         """The furthest from the way that it may fly, and be lined up by the time AUTO has it."""
-        still_ms, lift_ms = (
-            self._picture.airframe.cruise_sink_ms,
-            self._picture.flight.smooth_lift_ms,
-        )
-        sink_ms = max(_TURNING_SINK * still_ms - lift_ms, _LEAST_SINK * still_ms)
+        still_ms = self._picture.airframe.cruise_sink_ms
+        sink_ms = max(_TURNING_SINK * still_ms - self._picture.flight.smooth_lift_ms, still_ms)
         return _TURN_RADS * max(self.ours_m() / sink_ms - _ROLLING_S, 0)
 
     def steer(self, start: "tuple[float, float]", end: "tuple[float, float]", end_m: float) -> None:
@@ -72,22 +66,13 @@ class Final:
         sink_ms = airframe.sink_ms(down_ms, 0.0)
         ground_ms = 1 / flying_s(self._picture, cos(bearing_rad), sin(bearing_rad), down_ms)
 
-        energy_m = flight.height_m - end_m + (flight.eas_ms**2 - down_ms**2) / (2 * GRAVITY_MS2)
+        energy_m = self.energy_m() - end_m + _LIFT_S * flight.smooth_lift_ms
         leg_north_m, leg_east_m = end[0] - start[0], end[1] - start[1]
         round_rad = wrap_rad(bearing_rad - atan2(leg_east_m, leg_north_m))
-        if not ours_m:
-            past = cos(round_rad) < 0 and cos(off_rad) < 0
-            self._skim(energy_m, to_go_m / ground_ms * (-1 if past else 1), off_rad)
-            return
-        beyond_m = energy_m / sink_ms * ground_ms - to_go_m
-        floats = sink_ms < _FLOATING_MS and not airframe.landing_flaps
-        self.skims = floats or (beyond_m > _OVERSHOOT_M and not airframe.landing_flaps)
-        energy_m += _LIFT_S * flight.smooth_lift_ms
-        stretch = _FLAT_GLIDE if floats else 1.0
         needed_s = to_go_m / ground_ms + (abs(off_rad) - sin(abs(off_rad))) / _TURN_RADS
-        surplus_s = (stretch * energy_m - _RESERVE * ours_m) / sink_ms - needed_s
+        surplus_s = (energy_m - _RESERVE * ours_m) / sink_ms - needed_s
         # It waits at the start of the leg, or as much further out as a flat glider needs.
-        out_m = ground_ms * (stretch * LOWEST_M / sink_ms + _TURNING_IN_S)
+        out_m = ground_ms * (LOWEST_M / sink_ms + _TURNING_IN_S)
         out_m = max(out_m, length(leg_north_m, leg_east_m))
         most = clamp(1 + (out_m - to_go_m) / (2 * _WEAVE_M), 0.7, _OUTWARD)
         aside_rad = acos(1 - clamp(surplus_s / _SQUARE_S, 0, most))
@@ -95,20 +80,12 @@ class Final:
         goal.course_rad = flight.track_rad + self._turn_rad(aside_rad, off_rad, round_rad, to_go_m)
         self._slowed = ours_m < _SLOWING_M * (1 + self._slowed)
         goal.course_eas_ms = down_ms if self._slowed else airframe.cruise_eas_ms
-        if surplus_s < 0:
+        self._slowest = sink_ms < _FLOATING_MS and ours_m < _SLOWEST_M * (1 + self._slowest)
+        if self._slowest:  # AUTO then trades height for its own speed, which shortens the float
+            goal.course_eas_ms = airframe.min_eas_ms
+        elif surplus_s < 0:
             onward_ms = down_ms + _stepped(_HEADWIND_SHARE * (down_ms - ground_ms))
             goal.course_eas_ms = max(goal.course_eas_ms, onward_ms)
-
-    def _skim(self, energy_m: float, ahead_s: float, off_rad: float) -> None:
-        """The last metres: straight on, and faster if it would otherwise pass the point."""
-        airframe, flight, goal = self._picture.airframe, self._picture.flight, self._picture.goal
-        down_ms = airframe.landing_eas_ms()
-        aims = ahead_s * flight.tas_ms > _THERE_M
-        goal.course_rad = flight.track_rad - off_rad * aims
-        surplus_m = max(energy_m - ahead_s * airframe.sink_ms(down_ms, 0.0), 0)
-        more_ms = min(sqrt(down_ms**2 + 2 * GRAVITY_MS2 * surplus_m), _FASTEST * down_ms) - down_ms
-        more_ms = clamp(_GATHERING_MS2 * (_NOSE_DOWN_S - ahead_s), 0, more_ms)
-        goal.course_eas_ms = down_ms + _stepped(more_ms)
 
     def _turn_rad(
         self, aside_rad: float, off_rad: float, round_rad: float, to_go_m: float
@@ -122,7 +99,7 @@ class Final:
             self._side = 1 if round_rad > 0 else -1
         elif not aside_rad:
             self._side = 1 if off_rad > 0 else -1
-        turn_rad = self._side * min(aside_rad, widest_rad) - off_rad
+        turn_rad = self._side * min(aside_rad, max(widest_rad, _ASKEW_RAD)) - off_rad
         if outwards or abs(off_rad + bank_rad) > pi:  # by the nearer way; if in doubt, keep turning
             turn_rad = wrap_rad(turn_rad - bank_rad) + bank_rad
         return clamp(turn_rad, -_MOST_TURN_RAD, _MOST_TURN_RAD)

@@ -9,8 +9,6 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.sim import orders
 from microsoar_tools.sim.air import Air
-from microsoar_tools.sim.arduplane.modes import Mode
-from microsoar_tools.sim.arduplane.sequence import approaches
 from microsoar_tools.sim.link import Link
 from microsoar_tools.sim.logbook import Logbook
 from microsoar_tools.sim.traffic import Separation
@@ -20,12 +18,9 @@ if TYPE_CHECKING:
 
 STATION = 255, mavlink.MAV_COMP_ID_MISSIONPLANNER  # the ground station's system and component
 
-_LEVEL_RAD, _HARDEST_MS = 0.2, 2.0  # of a touchdown
-
 
 class Stage:
     glider: Any
-    autopilot: Any
 
     def __init__(self, setup: "Setup") -> None:
         self.setup = setup
@@ -96,13 +91,6 @@ class Stage:
     def _run_events(self) -> None:
         while self._events and self._events[0][0] <= self.time_s:
             heapq.heappop(self._events)[2]()
-
-    def _met_the_ground(self, landing: bool) -> None:
-        """`landing` is AUTO's. With no motor, a level approach in GUIDED ends in one too."""
-        approaching = self.logbook.flying in approaches(self.setup.course.items)
-        guided = self.modes[-1][1] == Mode.GUIDED and not self.autopilot.params["THR_MAX"]
-        level = abs(self.glider.bank_rad) < _LEVEL_RAD and self.glider.climb_ms > -_HARDEST_MS
-        self.ended = "landed" if landing or (approaching and guided and level) else "ground"
 
     def _show(self, text: str) -> None:
         self.texts.append((self.time_s, text))

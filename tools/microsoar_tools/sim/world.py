@@ -214,7 +214,7 @@ class World(Stage):
     def _watch(self) -> None:
         autopilot = self.autopilot
         if self.clearance_m <= 0:
-            self._met_the_ground(autopilot.flying_item(LAND))
+            self.ended = "landed" if autopilot.flying_item(LAND) else "ground"
         elif self.glider.battery_wh <= 0:
             self.ended = "battery"
         elif autopilot.mode_cause == "fence" and self.setup.resume_after_breach:

@@ -9,9 +9,8 @@ from typing import Any
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from microsoar_tools.evaluate.campaign.faults import ORDERED_MS
-from microsoar_tools.evaluate.rig import Fault, Rig, Truth, bank_deg, is_control
+from microsoar_tools.evaluate.rig import Fault, Rig, bank_deg, is_control
 from microsoar_tools.sim import Mode
-from microsoar_tools.sim.arduplane.sequence import approaches
 from microsoar_tools.sim.course import LAND, LAND_START, LOITER_TIME, LOITER_TURNS
 
 HALF_LINK_BYTES_S = 57_600 / 10 / 2
@@ -34,8 +33,7 @@ _TAKEN_OVER = ("fly_to_here", "height_ordered", "heading_ordered")  # GUIDED sta
 _ORDER_S = 2
 _DIVE = 1.5
 _RETAKE_S = 3
-_LOWEST_M = 4  # at which a glider with no motor may be turned
-_SKIMMING_RAD_M = 0.1  # of bank for each metre below that
+_LOWEST_M = 4  # at which a glider with no motor may be steered
 _CLOSING_M = 5  # that it climbs while the throttle closes
 _RECOVERY_S = 75  # after a fault it may stay out for a minute
 _Breaches = Iterator[tuple[str, float]]  # each broken rule, and when
@@ -228,7 +226,7 @@ class Judge:
             if breached and not self._during([*_LINK_FAULTS, "slow_airspeed"], start_s, time_s):
                 yield "fence breached", time_s
             if time_s < end_s and self._steered(max(start_s + 1, time_s - 0.15), time_s):
-                if not self._high_enough(now):
+                if now.height_m <= (params["SOAR_ALT_MIN"] if params["THR_MAX"] else _LOWEST_M):
                     yield "steered below the floor", time_s
                 unasked = not any(time_s - 1.2 < then_s <= time_s for then_s in self._thrusts_s)
                 if now.throttle and not self._during(_LINK_FAULTS, time_s - 2, time_s):
@@ -239,14 +237,6 @@ class Judge:
                         yield "motor ran above the cut-off", time_s
                 if now.stalled:
                     yield "stalled", time_s
-
-    def _high_enough(self, now: Truth) -> bool:
-        """With no motor it may fly the mission's approach to the ground, if it keeps level."""
-        params, items = self._rig.autopilot.params, self._rig.world.setup.course.items
-        if params["THR_MAX"]:
-            return now.height_m > params["SOAR_ALT_MIN"]
-        level = abs(now.bank_rad) < _SKIMMING_RAD_M * (now.height_m + 1)
-        return now.height_m > _LOWEST_M or (level and now.item in approaches(items))
 
     def _keeps_the_ceiling(self) -> _Breaches:
         """These thermals can outrun any sink, so above the ceiling it must be doing all it can."""

@@ -219,7 +219,7 @@ class SitlWorld(Stage, ExitStack):
         station, (since_s, mode, cause) = self.autopilot, self.modes[-1]
         if self.clearance_m < _GROUND_M:
             item = self.setup.course.items[station.latest["MISSION_CURRENT"].seq - 1]
-            self._met_the_ground(mode == Mode.AUTO and item.command == LAND)
+            self.ended = "landed" if mode == Mode.AUTO and item.command == LAND else "ground"
         elif self.glider.battery_wh <= 0:
             self.ended = "battery"
         elif mode == Mode.RTL and station.geofence.breaches:
