@@ -70,6 +70,12 @@ def test_without_the_margin_that_reading_stalls_the_glider_first(monkeypatch):
     assert any(false_pitots.fly(seed).stalled_first for seed in range(4))
 
 
+@pytest.mark.parametrize("seed", [8, 11])
+def test_a_sluggish_reading_is_found_by_its_late_answer(seed):
+    trial = false_pitots.fly(seed, "sluggish")
+    assert trial.told_s < trial.stalled_s
+
+
 @pytest.mark.parametrize("scale", [1.3, 1.6])
 @pytest.mark.parametrize("where", ["under power", "flown by hand"])
 def test_a_reading_that_jumps_before_the_glide_is_noticed_within_10_s(rig, where, scale):

@@ -24,6 +24,8 @@ _ANSWER_MS = const(0.3)
 _ASKED = const(0.07)  # of the reading: TECS has taken up the demand
 _PROMPT_SAMPLES = const(16)  # of which a sound reading needs about ten
 _UNANSWERED_SAMPLES = const(30)
+_LATE_SAMPLES = const(20)  # which are enough, if GPS has answered by so much:
+_GPS_ANSWER_MS = const(1.7)
 _LONGEST_SAMPLES = const(45)
 
 _GAP_GAIN = SAMPLE_S / 6  # slow enough to average a wrong wind over a circle
@@ -65,7 +67,7 @@ class SpeedMargin:
     ) -> None:
         """And then this, if the speed is ours to choose."""
         if self._testing:
-            self._await_answer(flight.eas_ms, too_slow_ms)
+            self._await_answer(flight.eas_ms, too_slow_ms, gps_ms)
             return
         slowest_ms = airframe.min_eas_ms / sqrt(max(cos(flight.bank_rad), 0.25))
         suspect = self._suspect(pitot_ms, -too_slow_ms, gps_ms, _STALL * slowest_ms)
@@ -93,10 +95,10 @@ class SpeedMargin:
             still >= _GPS_SAMPLES and self._top_gps_ms - gps_ms - shown_ms > spare_ms
         )
 
-    def _await_answer(self, eas_ms: float, too_slow_ms: float) -> None:
+    def _await_answer(self, eas_ms: float, too_slow_ms: float, gps_ms: float) -> None:
         self._testing += 1
         if self._testing <= _LAG_SAMPLES:
-            self._mean_ms = eas_ms
+            self._mean_ms, self._top_gps_ms = eas_ms, gps_ms
         elif abs(eas_ms - self._mean_ms) > _ANSWER_MS or self._testing > _LONGEST_SAMPLES:
             late = max(self._unanswered - _PROMPT_SAMPLES, 0)
             self.restart()
@@ -104,7 +106,8 @@ class SpeedMargin:
             self._unanswered = late  # a tube that is partly blocked is late every time
         elif too_slow_ms > _ASKED * eas_ms:  # an order of speed, for one, outranks the test
             self._unanswered += 1
-            self.stuck = self._unanswered >= _UNANSWERED_SAMPLES
+            obeyed = gps_ms - self._top_gps_ms > _GPS_ANSWER_MS
+            self.stuck = self._unanswered >= (_LATE_SAMPLES if obeyed else _UNANSWERED_SAMPLES)
 
     def _allow_for_gap(self, slowest_ms: float) -> None:
         needed_ms = _GAP_BASE * slowest_ms + _GAP_WEIGHT * self._gap_ms
