@@ -38,6 +38,7 @@ HARD_SEEDS = (
     2077239,  # the pilot's throttle, above the cut-off
     2090225, 2090985,  # pitots behind the propeller, which fail under power
     2100559,  # an airspeed that is lost in a stuck UART
+    2100346,  # stronger lift, far over the ceiling, at a speed that is ordered
     1011,
     2000612, 2000985, 2001023, 2001267, 2001719, 2001855, 2003229, 2005721, 2009752, 2012372,
     2013595, 2026131, 2026465, 2026560, 2086127,
@@ -49,8 +50,9 @@ def test_a_flight_with_random_faults_breaks_no_rule(seed):
     assert Judge(fly(seed)).broken == []
 
 
-# In the last two, soaring stops paying in a motor climb, and AUTO's own must be eased off.
-@pytest.mark.parametrize("seed", [1, 3, 2077008, 2100038])
+# Soaring stops paying in a motor climb; AUTO's own must be eased off; and the side on which a short
+# loiter is left decides which items run.
+@pytest.mark.parametrize("seed", [1, 3, 2077008, 2100038, 2100055])
 def test_a_mission_drawn_at_random_breaks_no_rule(seed):
     assert missions.broken(seed) == []
 

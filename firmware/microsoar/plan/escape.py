@@ -8,6 +8,8 @@ from microsoar.plan.glide import Glide
 
 _STRAIGHT_MS = const(8000)
 _STRAY_M = const(220.0)
+_STRONGER_MS = const(1.5)  # than the lift that it began in
+_NEVER_MS = const(99.0)
 _SPENT_M = const(15.0)  # of the room kept for lift, with which more lift cannot be crossed
 
 
@@ -16,13 +18,13 @@ class Escape(Glide):
 
     TURN_IN_M = 100.0  # it does not see the fence coming
     _straight_ms = 0
-    _trapped = True
+    _stronger_ms = _NEVER_MS  # lift that it has not met yet
 
     def start(self, circled: bool) -> None:
         super().start(circled)
         flight = self.flight
         self._straight_ms = flight.time_ms + _STRAIGHT_MS * circled
-        self._trapped = True
+        self._stronger_ms = flight.smooth_lift_ms + _STRONGER_MS
         if circled:
             # Lift grows along the steps that lead towards the core.
             north = east = 0.0
@@ -34,7 +36,9 @@ class Escape(Glide):
 
     def steer(self) -> None:
         flight, goal, limits = self.flight, self.goal, self.limits
-        meets_lift, self._trapped = limits.trapped and not self._trapped, limits.trapped
+        meets_lift = limits.trapped and flight.smooth_lift_ms > self._stronger_ms
+        if meets_lift or not limits.trapped:  # the same lift is not met twice
+            self._stronger_ms = _NEVER_MS if meets_lift else 0.0
         if meets_lift and limits.headroom_m < -_SPENT_M and flight.time_ms >= self._straight_ms:
             self.heading_rad = flight.heading_rad + 0.95 * pi  # back to the weaker air
             self._straight_ms = flight.time_ms + 2 * _STRAIGHT_MS

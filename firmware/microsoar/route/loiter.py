@@ -21,6 +21,7 @@ TIME_UP = Limit("loiter ending", routine=True)
 BATTERY_SPENT = Limit("battery needed after the loiter", grave=True)
 LEFT_ALONE = Limit("MS_GLIDE is 0")
 
+_SHORTEST_S = const(60)  # any less is a pause, with no time to find lift and come back
 _JOINING_S = const(4.0)  # before its circle, ArduPlane counts a loiter as reached
 _ARRIVED_M = const(120.0)  # likewise, where the radius is not known
 _SPARE_S = const(3.0)  # in which ArduPlane may still end such an item by itself
@@ -58,11 +59,11 @@ class Loiter:
         picture, mission, item = self._picture, self._mission, self._navigation.item
         flight, goal, stopwatch = picture.flight, picture.goal, self._stopwatch
         endless = mission.kind(item) == LOITER
-        soared = endless or mission.by_the_clock(item)
+        soared = endless or (mission.by_the_clock(item) and stopwatch.seconds >= _SHORTEST_S)
         radius_m = (endless and mission.extents[item]) or self._navigation.loiter_radius_m
         radius_m *= (flight.tas_ms / flight.eas_ms) ** 2
         arrived = goal.to_go_m < _ARRIVED_M and not steering
-        if soared:
+        if endless or mission.by_the_clock(item):
             arrived = goal.to_go_m < 1.1 * radius_m + _JOINING_S * flight.tas_ms
         place = mission.place(item)
         target = flight.north_m + goal.north_m, flight.east_m + goal.east_m

@@ -98,6 +98,5 @@ def _rules(ours: Outcome, bare: Outcome) -> dict[str, bool]:
         "the battery did not hold": len(ours.failsafes) <= len(bare.failsafes)
         and (ours.ended != "battery" or bare.ended == "battery"),
         "it strayed": ours.off_leg_m <= max(_STRAY_M, bare.off_leg_m),
-        # Either flight meets ArduPlane's own stall, at the end of a full climb, only by chance.
-        "it stalled": ours.stalls - ours.autos_stalls <= bare.stalls - bare.autos_stalls,
+        "it stalled": ours.stalls <= bare.stalls,
     }

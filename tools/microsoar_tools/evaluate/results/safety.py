@@ -16,7 +16,7 @@ from microsoar_tools.evaluate.results.airfield import (
 )
 from microsoar_tools.evaluate.results.pages import table
 
-_CAMPAIGN_SEED = 2_100_000
+_CAMPAIGN_SEED = 2_110_000
 _CAMPAIGN = {"flights": 1000, "missions": 100, "days": 300}
 _CEILINGS = 60
 _PITOTS, _OTHER_PITOTS, _SOUND_S = 80, 20, 600
