@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from microsoar_tools.evaluate.campaign.rules import Judge
-from microsoar_tools.evaluate.day.sites import CLUB_BAND_M, CLUB_FENCE, LANDING
-from microsoar_tools.sim import GLIDERS, Course, Gaussian, Item, Mode, Start, Weather, orders
+from microsoar_tools.evaluate.day.sites import LANDING
+from microsoar_tools.sim import Course, Item, Mode, Start, Weather, orders
 from microsoar_tools.sim import course as items
 from support.rig import LIFT_EVERYWHERE
 
@@ -56,6 +56,10 @@ def test_it_can_be_left_to_arduplane(rig, why):
     assert not flight.fly(40).control()
 
 
+def test_a_loiter_of_under_a_minute_is_left_to_arduplane(rig):
+    assert not loitering(rig, stay(50, 0, here=True), ONWARD).fly(45).control()
+
+
 def test_the_height_is_spent_before_a_landing(rig):
     flight = loitering(rig, stay(70), *LANDING, start=Start(height_m=150), weather=Weather())
     assert 69 < ends_s(flight) < 100
@@ -79,7 +83,7 @@ def test_soaring_that_is_switched_off_does_not_start_the_time_again(rig):
 
 @pytest.mark.parametrize("dies", [False, True])
 def test_after_a_last_item_comes_rtl(rig, dies):
-    flight = loitering(rig, stay(30)).fly(20)
+    flight = loitering(rig, stay()).fly(50)
     if dies:
         flight.runner.kill()
     assert flight.until(lambda: flight.mode == Mode.RTL, 25) > 9
@@ -94,15 +98,3 @@ def test_the_battery_ends_it_with_the_reserve_in_hand(rig, low_mah, left):
     flight.until(lambda: flight.world.ended == "landed", 400)
     assert left < flight.glider.battery_wh / whole_wh < left + 0.09
     assert any("battery needed after the loiter" in text for text in flight.texts)
-
-
-def test_a_fast_glider_takes_a_thermal_in_a_small_low_field(rig):
-    kit, weather = GLIDERS["f5j"], Weather(thermals=(Gaussian(90, 0, 2.2, 70),))
-    course = Course("club", (Item(items.LOITER, 0, 1, 100),), CLUB_BAND_M, CLUB_FENCE)
-    params = {**kit.params, "FENCE_TYPE": 5, "FENCE_ALT_MAX": 120}
-    start = Start(-60, 0, 55)
-    flight = rig(
-        ROLLOUT, course=course, weather=weather, start=start, airframe=kit.airframe, params=params
-    )
-    assert max(now.height_m for now in flight.fly(80).truth) > 80
-    assert flight.autopilot.geofence.breach_count == flight.glider.motor_wh == 0

@@ -34,6 +34,7 @@ _BAND_PARTS = const(3)  # of which that reserve may take one
 LEARNT_RESERVE = 0.5  # the share of it that a pilot with a map of the lift needs
 # AUTO takes over at a waypoint or the fence, and flies slowly whatever the lift.
 _AUTO_S = const(10.0)
+_FENCED_AUTO = const(0.5)  # of that, since a fence's ceiling has a wide margin of its own
 _HAND_OVER_M = const(80.0)
 _FENCE_NEARER = const(3.0)
 # Under power the variometer shows the motor, so only the climb itself is judged.
@@ -103,7 +104,8 @@ class Ceiling:
         if goal.on_leg:
             rise_ms = max(lift_ms, peak_ms / 2) - airframe.least_sink_ms
             to_go_m = goal.to_go_m if gliding else FAR_M
-            margin_m = max(margin_m, for_auto_m(to_go_m, limits.room_m, rise_ms))
+            share = _FENCED_AUTO if self._limit is FENCE_CEILING else 1.0
+            margin_m = max(margin_m, share * for_auto_m(to_go_m, limits.room_m, rise_ms))
         slow_ms, below_m = airframe.slow_ms, ceiling_m - flight.height_m
         zoom_m = (flight.tas_ms * flight.tas_ms - slow_ms * slow_ms) / (2 * GRAVITY_MS2)
         limits.ceiling_m = ceiling_m

@@ -17,6 +17,7 @@ from microsoar.envelope.limits import FAR_M, Limit
 from microsoar.envelope.reserve import LATE, NOT_PAYING, Reserve
 from microsoar.envelope.separation import TRAFFIC, keep_separation
 from microsoar.envelope.shapes import UNBOUNDED
+from microsoar.envelope.spiral import Spiral
 from microsoar.envelope.terrain import GROUND, LEVEL_M, TOO_HIGH, Terrain
 from microsoar.envelope.turning import ENTRY_ROOM_M, Turning
 from microsoar.route.loiter import TIME_UP
@@ -52,6 +53,7 @@ class Envelope:
         self._terrain = Terrain(picture, turning)
         self._cone = Cone(picture, turning)
         self._guard = Guard(picture)
+        self._spiral = Spiral(picture)
         self.ceiling = Ceiling(picture, bounds)
         self._fence = Fence(picture, bounds, navigation, turning)
         self._leash = Leash(picture, bounds, turning)
@@ -110,7 +112,7 @@ class Envelope:
         lasts = min(goal.task_m, FAR_M if self._turns_at_fence() else 2 * fence.room[0]) > soon_m
         wanted = (tasked and lasts and not spent) or bool(duty)
         below = floor.keep(steering, wanted, above and traffic[0] < 0, short_m or 0.0)
-        self._steer(steering, tasked, traffic)
+        self._steer(steering, circling, tasked, traffic)
 
         limits.urgent = bool(below)
         limits.bars_steering = (
@@ -172,7 +174,7 @@ class Envelope:
         # A pilot keeps the aircraft in reach by themselves, once it is pointing home.
         return CONE if self._cone.room[0] < near_m and not self._navigation.piloted else None
 
-    def _steer(self, steering: bool, tasked: bool, traffic: "Clearance") -> None:
+    def _steer(self, steering: bool, circling: bool, tasked: bool, traffic: "Clearance") -> None:
         """Write any course that is forced on the glide, and any airspeed."""
         picture, terrain, cone = self._picture, self._terrain, self._cone
         flight, goal, limits = picture.flight, picture.goal, picture.limits
@@ -180,6 +182,7 @@ class Envelope:
         if limits.auto_unsafe and self._navigation.piloted:  # so the pilot gets it pointing home
             north_m, east_m = self._fence.way_back
             limits.way_out_rad = atan2(east_m - flight.east_m, north_m - flight.north_m)
+        spiral = self._spiral.update(steering and not (circling or picture.controls.settling))
         if not steering:
             self._guard.update(None, ())
             return
@@ -188,6 +191,8 @@ class Envelope:
         ):
             north_m, east_m = self._fence.way_back
             course_rad = atan2(east_m - flight.east_m, north_m - flight.north_m)
+        if spiral and course_rad is None:
+            course_rad, limits.course_eas_ms = spiral
         if limits.duty is FENCE and not limits.too_high:  # a slow turn is a tight one
             limits.course_eas_ms = picture.airframe.cruise_eas_ms
         homing = cone.room[0] < 0 and not goal.descending

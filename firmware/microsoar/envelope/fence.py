@@ -36,6 +36,8 @@ _FENCED_STRAY_M = const(1000.0)  # from a loiter, where the fence is further off
 _BEYOND_CIRCLE_M = const(120.0)  # the least that the area reaches past the loiter's own circle
 _AHEAD_S = const(3.0)  # to the centres of the turns that may follow a death
 _CORNERED_M = const(-8.0)  # of room, with which AUTO could no longer be trusted to turn away
+_SWINGING_M = const(-25.0)  # the same, where AUTO has it, for so long after a hand-back:
+_SWINGING_MS = const(20_000)
 _TURNING_IN_MS = const(12_000)
 _SAME_WALL = const(0.995)  # the cosine between two normals
 
@@ -69,6 +71,7 @@ class Fence:
         self.room: Clearance = UNBOUNDED  # to where it must hand back
         self._fleeing = False
         self._cornered_ms = 0  # when it last had room
+        self._item = self._ours_ms = 0  # of the last hand-back, and until when that may tell
         self.cornered = False  # so our own turn away from the fence must be finished
         self.way_back = (0.0, 0.0)  # where the aircraft must be able to glide to
 
@@ -118,7 +121,8 @@ class Fence:
         wind_ms = length(flight.mean_wind_north_ms, flight.mean_wind_east_ms)
         if limits.enclosed and wind_ms > cruise_ms - _HEADWAY_MS:
             return WIND
-        if steering and not navigation.piloted and self.room[0] < _CORNERED_M * (not cornered):
+        least_m = _CORNERED_M * (not cornered) if steering else _SWINGING_M
+        if self._ours_to_turn(steering) and self.room[0] < least_m:
             self.cornered = flight.time_ms - self._cornered_ms < _TURNING_IN_MS
         else:
             self._cornered_ms = flight.time_ms
@@ -162,6 +166,14 @@ class Fence:
         if not circling:
             room_m = min(room_m, self._turning.circle_m(self._nearest))
         return self._limit if room_m <= least_m else None
+
+    def _ours_to_turn(self, steering: bool) -> bool:
+        """A hand-back can bring AUTO to a waypoint from a side on which it then turns outwards."""
+        navigation, time_ms = self._navigation, self._picture.flight.time_ms
+        if steering:
+            self._item, self._ours_ms = navigation.item, time_ms + _SWINGING_MS
+        passed = navigation.item != self._item and time_ms < self._ours_ms
+        return not navigation.piloted and (steering or (passed and self._limit is not LOITER_AREA))
 
     def _keep(self, clearance: "Clearance", limit: Limit) -> None:
         room = self._turning.room(clearance, self.room[0])

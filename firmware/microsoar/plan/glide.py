@@ -13,6 +13,7 @@ LEAD_S = 0.5
 SPEED_HOLD_MS = const(5000)
 SPEED_STEP = 0.06  # of the slowest
 MOST_SLOWING = 0.3  # the same, at one change
+_SLOWING_S = const(10.0)  # before a waypoint
 
 
 def turn_bank_rad(flight: Flight, turn_rad: float) -> float:
@@ -74,7 +75,7 @@ class Glide:
     def _pace(self) -> None:
         """Fly `wanted_ms`, or as much faster as the limits ask."""
         slow_ms = self.airframe.slow_ms
-        fast_ms = max(min(self.airframe.fast_ms, self.limits.roomiest_eas_ms), slow_ms)
+        fast_ms = max(self._fastest_ms(), slow_ms)
         needed_ms = clamp(self.limits.least_eas_ms, slow_ms, fast_ms)
         wanted_ms = max(self.wanted_ms, self.eas_ms - MOST_SLOWING * slow_ms)
         eas_ms = clamp(wanted_ms, needed_ms, fast_ms)
@@ -82,3 +83,11 @@ class Glide:
         at_an_end = eas_ms != self.eas_ms and eas_ms in (slow_ms, fast_ms, self.goal.eas_ms)
         if due and (abs(eas_ms - self.eas_ms) > SPEED_STEP * slow_ms or at_an_end):
             self.eas_ms, self._changed_ms = eas_ms, self.flight.time_ms
+
+    def _fastest_ms(self) -> float:
+        """A small field has no room for AUTO to turn fast at a waypoint, from whatever side."""
+        airframe, goal, limits = self.airframe, self.goal, self.limits
+        if limits.roomiest_eas_ms >= airframe.fast_ms:
+            return airframe.fast_ms
+        near = goal.on_leg and goal.to_go_m < _SLOWING_S * airframe.cruise_eas_ms
+        return airframe.cruise_eas_ms if near and not limits.must_steer else limits.roomiest_eas_ms
