@@ -54,7 +54,14 @@ def test_a_flight_with_random_faults_breaks_no_rule(seed):
 # loiter is left decides which items run.
 @pytest.mark.parametrize("seed", [1, 3, 2077008, 2100038, 2100055])
 def test_a_mission_drawn_at_random_breaks_no_rule(seed):
-    assert missions.broken(seed) == []
+    assert missions.judge(seed)[0] == []
+
+
+def test_every_stall_counts_in_the_missions_total():
+    broken, stalls = missions.judge(2110087)
+    assert not broken
+    assert missions.broken_in_all(stalls)
+    assert not missions.broken_in_all(stalls + missions.judge(2110003)[1])
 
 
 # An order of height as it takes control over terrain, and AUTO selected
@@ -62,7 +69,13 @@ def test_a_mission_drawn_at_random_breaks_no_rule(seed):
 # link is cut, the autopilot reboots with soaring ordered off, and the pitot freezes in LOITER.
 # Then soaring is switched on under power at the ceiling, and only the script hears of a height.
 # Last, a pitot leaps as control is taken, a loiter ends too high, and a pitot drops in CIRCLE.
-HARD_DAYS = 27, 521, 66, 30000, 30073, 6, 32047, 2090026, 2090201, 2100158
+HARD_DAYS = (
+    *(27, 521, 66, 30000, 30073, 6, 32047, 2090026, 2090201, 2100158),
+    *(2110021, 2110112),  # AUTO's climb is cut as it takes control
+    2110053,  # soaring is ordered off in a landing with no motor
+    *(2110136, 2110246),  # its only spell of GUIDED in a loiter lasts for an instant
+    2110287,  # the ground stops calling for a climb that has begun
+)
 
 
 @pytest.mark.parametrize("seed", [*range(len(days.SCENES)), *HARD_DAYS])

@@ -5,7 +5,7 @@ from math import radians
 from microsoar.autopilot import failsafes
 from microsoar.autopilot.claim import NO_MODE
 from microsoar.autopilot.hazards import hazard
-from microsoar.autopilot.motor import BANK_RAD, Motor
+from microsoar.autopilot.motor import Motor
 from microsoar.autopilot.obedience import Obedience
 from microsoar.autopilot.pilot import Sticks
 from microsoar.autopilot.sequencer import Sequencer
@@ -39,7 +39,7 @@ class Helm:
         self._braked_until_ms = self._climbed_until_ms = self._climb_from_ms = 0
         self._eas_ms = 0.0  # as last asked for
         self.sequencer = Sequencer(vehicle, picture)
-        self.navigation = self.sequencer.navigation  # of which it writes only `permitted`
+        self.navigation = self.sequencer.navigation  # of which it writes `permitted` and `free`
         self.airborne = False
         self.hazard = ""  # what stands in the way of control just now
         self.no_way_down = False  # the mission lands, and would not if this board died in GUIDED
@@ -116,7 +116,7 @@ class Helm:
         else:
             self.navigation.permitted = not self.guided and gate.permitted()
             barred = self.hazard or moved or vehicle.pitot.unjudged
-            self.free = self.navigation.permitted and not barred
+            self.navigation.free = self.free = self.navigation.permitted and not barred
             if (goal.overdue or goal.come_down) and not claim.active:
                 self.sequencer.move_on(now_ms, self.free and self._picture.limits.carried_up)
 
@@ -146,8 +146,8 @@ class Helm:
         eas_ms = airframe.flap_safe_ms(eas_ms, self._eas_ms, circling)
         if climbing or self._motor.settling_s:
             eas_ms = max(self._motor.eas_ms(), eas_ms * (not climbing and picture.limits.too_high))
-            if picture.limits.course_rad is None:
-                limit_rad = min(limit_rad, BANK_RAD)
+            forced = picture.limits.course_rad is not None
+            limit_rad = min(limit_rad, self._motor.bank_limit_rad(forced))
         if self.doubt >= _NO_DIVING_DOUBT:
             eas_ms = min(eas_ms, max(self._eas_ms, airframe.cruise_eas_ms))
         if not picture.goal.touchdown:  # where a test of the pitot would dive it to the ground

@@ -4,6 +4,8 @@ TECS keeps the nose up for some seconds after the motor stops, and loses speed i
 climb. A failsafe, a hand-back or our death can stop it at any moment, so the climb is gentle.
 """
 
+from math import pi
+
 from microsoar.compat import TYPE_CHECKING, const
 from microsoar.envelope.floor import CLIMB_SLOPE
 from microsoar.maths import clamp
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 SPARE_MS = 2.7  # over AIRSPEED_MIN: the speed that it loses if the motor then stops
 BANK_RAD = 0.35  # the steepest that a strategy may ask for meanwhile
 
+_LEVEL_RAD = const(0.1)  # the same for any turn, once a steep climb has been cut
 _FIRST_SHARE = const(0.35)  # these three of THR_MAX
 _LEAST_SHARE = const(0.1)
 _CLOSING_S = const(5.0)  # from the usual throttle; 1.5 s if it is above the top of the climb
@@ -37,6 +40,7 @@ class Motor:
         self._running_s = 0.0
         self._steps = 0  # of slowing that are left
         self._usual = _FIRST_SHARE  # that gives the slope in still air
+        self._stopped = False  # AUTO's climb was, as we took it over
         self.share = 0.0  # of THR_MAX
         self.settling_s = 0.0  # until the nose has come down
 
@@ -54,6 +58,14 @@ class Motor:
     def inherit(self, share: float) -> None:
         """AUTO's own climb is a steep one, and must be eased off."""
         self.share = 0.0 if self._past_cutoff() else min(share, 1.0)
+        self._stopped = share > 0 and not self.share
+        self.settling_s = _SETTLING_S * self._stopped
+
+    def bank_limit_rad(self, forced: bool) -> float:
+        """Until the nose is down. `forced` says that a limit demands the turn."""
+        if self._stopped:
+            return _LEVEL_RAD
+        return pi if forced else BANK_RAD
 
     def running(self) -> bool:
         return bool(self._running_s or self.share)
@@ -86,6 +98,7 @@ class Motor:
             closed *= _PATIENT
         self.share = max(share, 0.0 if self._past_cutoff() else self.share - closed, 0.0)
         self.settling_s = _SETTLING_S if self.running() else max(self.settling_s - flight.dt_s, 0.0)
+        self._stopped = self._stopped and self.settling_s > 1 and not self.running()
 
     def _past_cutoff(self) -> bool:
         """There ArduPlane would stop the motor at once, so we must not keep it running."""

@@ -10,6 +10,7 @@ _GROUND_TEXT = b"Set groundspeed "
 _OFFSET_TEXT = b"Change alt to"
 _ITEM_TEXT = b"Mission: "
 _SOARING_TEXT = b"Soaring: "
+_AUTOMATIC = const(2)  # the soaring switch's high position
 _ECHO_MS = const(2000)  # for the text that answers a speed of our own
 _ITEM_MS = const(300)  # and one of the mission's
 _LATELY_MS = const(1500)
@@ -28,6 +29,7 @@ class Orders:
     def reset(self) -> None:
         self.eas_ms = 0.0  # 0 for none
         self.took_over = False  # the script has heard an order that shows in no telemetry
+        self.ordered_off = False  # soaring, as the script heard it. A landing hides that order
         self.started = (0, 0)  # the mission's last two items, the later first
         self.ground_station_ms = 0  # when it was last heard
         self._echoes: list[tuple[int, int]] = []  # that our own speeds still await, and until when
@@ -106,6 +108,8 @@ class Orders:
         name = text_of(field)
         if name == "MSR_ORDER":
             self.took_over, self._script_ms = value > 0, now_ms
+        elif name == "MSR_SOAR":
+            self.ordered_off = value < _AUTOMATIC
         elif name == "MSR_LOITER" and 0 <= value < 1e5:
             self._left_s, self._left_ms = value, now_ms
         elif name == "MSR_SPEED" and 0 <= value < 100 and not self._refusing:
@@ -117,6 +121,7 @@ class Orders:
         self._true_climbs = count = min(max(self._true_climbs + step, 0), _SURE_READINGS)
         if count in (0, _SURE_READINGS):
             self._disabled = count > 0
+            self.ordered_off = self.ordered_off and self._disabled
 
     def _echoed(self, whole: int, now_ms: int) -> bool:
         """Each speed of ours accounts for one text, so a second one like it is the operator's."""

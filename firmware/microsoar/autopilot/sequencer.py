@@ -56,6 +56,7 @@ class Sequencer:
             self._landing_ms = now_ms
             self._on_ms = self._on_ms if vehicle.orders.soaring_off() else now_ms
         self.wanted = self._landing_ms - self._on_ms < _SWITCHING_MS
+        self.wanted = self.wanted and not (landing and vehicle.orders.ordered_off)
         self.wanted = self.wanted and not switched_off(vehicle, self._picture.params, now_ms)
         return self.wanted and landing and vehicle.mission.kind(item) == LEG
 

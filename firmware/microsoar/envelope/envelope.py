@@ -167,6 +167,8 @@ class Envelope:
             if goal.descending or landing or goal.overdue:
                 return SPENDING if goal.descending else None
         near_m = _GIVE_M if steering else _TAKE_M
+        if limits.duty is GROUND and steering and picture.controls.settling and not terrain.blocked:
+            return GROUND  # a hand-back would cut the climb
         if terrain.blocked or terrain.room[0] < near_m:
             return TOO_HIGH if terrain.impassable and goal.on_leg else GROUND
         if has_motor and limits.floor_m > self._floor.band_m + LEVEL_M:

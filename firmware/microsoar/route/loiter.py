@@ -74,7 +74,9 @@ class Loiter:
         left_s = None
         if not endless:
             told_s = self._navigation.script_left_s
-            left_s = stopwatch.left_s(flight.time_ms, arrived, steering, told_s)
+            # The script must have the time before the first change of mode, which may be our last.
+            ours = steering or (soared and self._navigation.free and picture.params["MS_GLIDE"] > 0)
+            left_s = stopwatch.left_s(flight.time_ms, arrived, ours, told_s)
         self.begun = self.begun or arrived or left_s is not None
         goal.loitering, goal.circle_m, goal.circles_here = self.begun, radius_m, bool(self.place)
 

@@ -16,6 +16,7 @@ class Navigation:
         self.target: Point = (0.0, 0.0)  # the waypoint; in GUIDED, the loiter point
         self.home: Point | None = None
         self.permitted = False  # the mode is one that we soar from, or our GUIDED
+        self.free = False  # nothing barred taking control, when we last did not have it
         self.piloted = False  # it is FBWB or CRUISE, or was before our GUIDED
         self.claimed = False  # GUIDED is ours, or has been asked for, or is being handed back
         self.resumed = False  # the script would restore the mode if we died

@@ -18,7 +18,7 @@ class Stopwatch:
         self.seconds = seconds
         self._set_ms = time_ms
         self._ends_ms: int | None = None
-        self.interrupted = False  # so that ArduPlane will not end it on time
+        self.interrupted = False  # or may be, so that ArduPlane will not end it on time
         self._taken_m = self._allowed_m = FAR_M
 
     def near(self, to_go_m: float, steering: bool) -> bool:
@@ -29,7 +29,7 @@ class Stopwatch:
             self._taken_m = to_go_m
         return to_go_m < _BEFORE_M or (not steering and to_go_m > self._allowed_m)
 
-    def left_s(self, time_ms: int, arrived: bool, steering: bool, told_s: float) -> "float | None":
+    def left_s(self, time_ms: int, arrived: bool, ours: bool, told_s: float) -> "float | None":
         """None until it has begun. `told_s` is by the script, which outlasts a restart of ours."""
         if told_s < FAR_M and time_ms - self._set_ms > _SETTLING_MS:
             self.shorten(time_ms, told_s, _AGREED_S)
@@ -37,7 +37,7 @@ class Stopwatch:
             if not arrived:
                 return None
             self._ends_ms = time_ms + 1000 * self.seconds
-        self.interrupted = self.interrupted or steering
+        self.interrupted = self.interrupted or ours
         left_ms = self._ends_ms - time_ms
         if left_ms < -_AFRESH_MS and not self.interrupted:
             self.restart(self.seconds, time_ms)

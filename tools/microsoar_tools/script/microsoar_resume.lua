@@ -10,7 +10,7 @@ local VERSION = 3
 local SILENT_MS = 2000 -- ArduPlane drops the last bank at 3000
 local QUIET_MS = 300 -- three of the board's commands, or three steps of an avoidance
 local CROSSING_MS = 200 -- a message can be heard before the autopilot has acted on it
-local REPORT_MS, REPEAT_MS, SPEED_REPEATS = 1000, 200, 3
+local REPORT_MS, REPEAT_MS, REPEATS = 1000, 200, 3
 local GONE_MS = 3500 -- without any of the values that the board sends each second
 local LATE_MS = 40000 -- past a deadline, by when a live board has ended the loiter
 local SETTLING_MS = 2000 -- until the board's time is sure to be of the present item
@@ -26,7 +26,7 @@ local MESSAGES = {
   MISSION_ITEM_INT, NAMED_VALUE,
 }
 local DO_SET_MODE, DO_CHANGE_SPEED, DO_REPOSITION, DO_SET_CURRENT = 176, 178, 192, 224
-local SOARING_SWITCH, OFF = 88, 0
+local DO_AUX_FUNCTION, SOARING_SWITCH, OFF = 218, 88, 0
 local GUIDED_SPEED, GUIDED_HEIGHT, GUIDED_HEADING = 43000, 43001, 43002
 local ABOVE_HOME, DEFAULT_SPEED = 3, -2
 local AUTO, RTL, LOITER, GUIDED = 10, 11, 12, 15
@@ -44,7 +44,7 @@ local origin -- the mode that GUIDED was entered from
 local guided = { orders = {} } -- what is known of the present GUIDED
 local pilot_ms -- when someone else last sent a point
 local interruption -- by a failsafe or an avoidance, of a GUIDED that was microsoar's
-local speed -- an order that is being passed on
+local relayed = {} -- orders that are being passed on, by the name of their value
 local reported_ms, checked_ms
 local item = {} -- the mission's present one, and what was left of its time when the board told it
 local valued_ms -- when the board last sent a value
@@ -157,8 +157,10 @@ local function hear_operator(command, fields)
     local default = command == DO_CHANGE_SPEED and value == DEFAULT_SPEED
     if default or value >= param:get("AIRSPEED_MIN") and value <= param:get("AIRSPEED_MAX") then
       guided.orders[command] = fields
-      speed = { eas_ms = default and 0 or value, left = SPEED_REPEATS }
+      relayed.MSR_SPEED = { value = default and 0 or value, left = REPEATS }
     end
+  elseif command == DO_AUX_FUNCTION and kind == SOARING_SWITCH then -- which a landing hides
+    relayed.MSR_SOAR = { value = value, left = REPEATS }
   end
 end
 
@@ -204,9 +206,11 @@ local function tell_board()
       gcs:send_named_float("MSR_LOITER", math.max(left_ms(), 0) / 1000)
     end
   end
-  if speed and speed.left > 0 and passed(speed.sent_ms, REPEAT_MS) then
-    speed.left, speed.sent_ms = speed.left - 1, millis()
-    gcs:send_named_float("MSR_SPEED", speed.eas_ms)
+  for name, told in pairs(relayed) do
+    if told.left > 0 and passed(told.sent_ms, REPEAT_MS) then
+      told.left, told.sent_ms = told.left - 1, millis()
+      gcs:send_named_float(name, told.value)
+    end
   end
 end
 
@@ -336,7 +340,7 @@ local function update()
   listen()
   local mode, reason = vehicle:get_mode(), vehicle:get_control_mode_reason()
   if not listening or param:get("MSR_ENABLE") == 0 then
-    guided, origin, interruption, speed, item = { orders = {} }, mode, nil, nil, {}
+    guided, origin, interruption, relayed, item = { orders = {} }, mode, nil, {}, {}
   else
     if mode == GUIDED then
       in_guided(target, reason)

@@ -18,6 +18,8 @@ from microsoar_tools.sim.traffic import Separation
 from microsoar_tools.sim.world import Setup, World
 
 _HOME_RADII = 1.5  # of the loiter, within which a return counts as over
+_AFTERMATH_S = 15  # a stall this soon after GUIDED is the board's
+_SETTLING_S = 10  # after the motor stops
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Outcome:
     nearest_traffic: Separation | None = None
     battery_pct: float = 100.0  # that is left
     near_traffic_s: float = 0.0  # within 300 m across and 100 m in height
+    autos_stalls: int = 0  # those stalls that ended AUTO's own motor run, long after any GUIDED
 
 
 class Judge:
@@ -51,7 +54,8 @@ class Judge:
         self._world = world
         self._highest_m = -inf
         self._off_leg_m = 0.0
-        self._stalls_aloft = 0
+        self._stalls_aloft = self._stalls = self._autos_stalls = 0
+        self._guided_s = self._powered_s = -inf
         self._number = 0  # of the item whose leg this is
         self._leg = (complex(world.glider.north_m, world.glider.east_m),) * 2
         self._over_s: float | None = None
@@ -70,6 +74,7 @@ class Judge:
             if self._over_s is None:
                 self._follow(place)
             self._look_out()
+            self._note_stalls()
         return self._over_s is not None
 
     def outcome(self) -> Outcome:
@@ -103,11 +108,21 @@ class Judge:
             battery_pct=max(0, 100 * glider.battery_wh / glider.airframe.battery_wh),
             nearest_traffic=self._nearest,
             near_traffic_s=self._near_s,
+            autos_stalls=self._autos_stalls,
         )
 
     def _failsafes(self) -> tuple[str, ...]:
         texts = (text for _, text in self._world.texts)
         return tuple(t for t in texts if t.startswith("Battery 1 is") or "Failsafe On" in t)
+
+    def _note_stalls(self) -> None:
+        glider, time_s, mode = self._world.glider, self._world.time_s, self._world.modes[-1][1]
+        self._guided_s = time_s if mode == Mode.GUIDED else self._guided_s
+        self._powered_s = time_s if glider.throttle else self._powered_s
+        unsteered = mode == Mode.AUTO and time_s - self._guided_s > _AFTERMATH_S
+        if unsteered and time_s - self._powered_s < _SETTLING_S:
+            self._autos_stalls += glider.stalls - self._stalls
+        self._stalls = glider.stalls
 
     def _look_out(self) -> None:
         world, least_m = self._world, self._clearance_m

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from rich.progress import track
 
 from microsoar_tools.errors import UserError
+from microsoar_tools.evaluate.campaign.missions import broken_in_all
 from microsoar_tools.evaluate.campaign.verdicts import judge_all
 from microsoar_tools.evaluate.workers import hire
 
@@ -35,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> bool:
     for name, times in sorted(total.items()):
         print(f"{times:7} {name}")
     print(f"{failed} of {count} flights broke a rule")
-    return bool(failed)
+    for rule in (in_all := broken_in_all(total)):
+        print(f"the missions: {rule}")
+    return bool(failed or in_all)
 
 
 if __name__ == "__main__":

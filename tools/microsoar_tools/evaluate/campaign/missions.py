@@ -2,6 +2,7 @@
 
 import random
 from cmath import rect
+from collections import Counter
 from dataclasses import replace
 from math import tau
 
@@ -12,6 +13,9 @@ from microsoar_tools.sim.course import Course, Item
 from microsoar_tools.sim.gliders import GLIDERS
 from microsoar_tools.sim.outcome import Outcome, fly_mission
 from microsoar_tools.sim.sortie.weather import SMALL_EDDIES_MS
+
+OUR_STALLS = "stalls in the missions, with the board"
+BARE_STALLS = "stalls in the missions, with no board"
 
 _HEIGHT_M = 130.0
 _LIMIT_S = 2400.0
@@ -69,12 +73,18 @@ def draw(seed: int) -> tuple[Setup, dict[str, float]]:
     return kit.flying(setup), ms | {"MS_GLIDE": int(rng.random() < 0.85)}
 
 
-def broken(seed: int) -> list[str]:
-    """The rules that the flight breaks."""
+def judge(seed: int) -> tuple[list[str], Counter[str]]:
+    """The rules that the flight breaks, and the stalls of every kind in each of the pair."""
     setup, ms = draw(seed)
     bare = fly_mission(setup, limit_s=_LIMIT_S)
     ours = fly_mission(replace(setup, script=True), lambda uart: App(uart, ms), limit_s=_LIMIT_S)
-    return [rule for rule, kept in _rules(ours, bare).items() if not kept]
+    broken = [rule for rule, kept in _rules(ours, bare).items() if not kept]
+    return broken, Counter({OUR_STALLS: ours.stalls, BARE_STALLS: bare.stalls})
+
+
+def broken_in_all(tally: Counter[str]) -> list[str]:
+    """The rule for all the missions together."""
+    return ["they stalled more often with the board"] * (tally[OUR_STALLS] > tally[BARE_STALLS])
 
 
 def _rules(ours: Outcome, bare: Outcome) -> dict[str, bool]:
@@ -98,5 +108,6 @@ def _rules(ours: Outcome, bare: Outcome) -> dict[str, bool]:
         "the battery did not hold": len(ours.failsafes) <= len(bare.failsafes)
         and (ours.ended != "battery" or bare.ended == "battery"),
         "it strayed": ours.off_leg_m <= max(_STRAY_M, bare.off_leg_m),
-        "it stalled": ours.stalls <= bare.stalls,
+        # Either flight meets AUTO's stall at the end of a climb by chance: see `broken_in_all`.
+        "it stalled": ours.stalls - ours.autos_stalls <= bare.stalls - bare.autos_stalls,
     }

@@ -55,4 +55,5 @@ def judge_day(seed: int) -> Verdict:
 
 
 def judge_mission(seed: int) -> Verdict:
-    return seed, drawn.broken(seed), Counter(["missions"])
+    broken, stalls = drawn.judge(seed)
+    return seed, broken, stalls + Counter(["missions"])

@@ -3,7 +3,13 @@
 from collections import Counter
 from functools import partial
 
-from microsoar_tools.evaluate.campaign import ceilings, false_alarms, false_pitots, verdicts
+from microsoar_tools.evaluate.campaign import (
+    ceilings,
+    false_alarms,
+    false_pitots,
+    missions,
+    verdicts,
+)
 from microsoar_tools.evaluate.day import experiments
 from microsoar_tools.evaluate.results.airfield import (
     FIRST_SEED,
@@ -16,7 +22,7 @@ from microsoar_tools.evaluate.results.airfield import (
 )
 from microsoar_tools.evaluate.results.pages import table
 
-_CAMPAIGN_SEED = 2_110_000
+_CAMPAIGN_SEED = 2_120_000
 _CAMPAIGN = {"flights": 1000, "missions": 100, "days": 300}
 _CEILINGS = 60
 _PITOTS, _OTHER_PITOTS, _SOUND_S = 80, 20, 600
@@ -35,8 +41,10 @@ def campaign(airfield: Airfield) -> Sheet:
         ["Faults struck", tally["faults"]],
         ["Those of them while it steered", tally["faults while steering"]],
         *([name.capitalize(), count] for name, count in sorted(tally.items()) if "race:" in name),
+        *([name.capitalize(), tally[name]] for name in (missions.OUR_STALLS, missions.BARE_STALLS)),
         ["**Flights that broke a rule**", len(failed)],
         *sorted(failed),
+        *(["All the missions", rule.capitalize()] for rule in missions.broken_in_all(tally)),
     ]
     return Sheet(table(("", "Count"), rows), method(_CAMPAIGN["flights"], False, _CAMPAIGN_SEED))
 

@@ -20,7 +20,7 @@ from microsoar_tools.evaluate.compare.marks import text
 from microsoar_tools.evaluate.results.airfield import RECIPES, RIDGES, Airfield, Sheet, days, method
 from microsoar_tools.evaluate.results.pages import table
 
-_FIELD, _RIDGES, _OTHER_AIR, _CROSS_COUNTRY, _PAIRS, _ENCOUNTERS = 36, 12, 16, 36, 48, 50
+_FIELD, _RIDGES, _OTHER_AIR, _CROSS_COUNTRY, _PAIRS, _ENCOUNTERS = 36, 12, 16, 32, 48, 50
 _OURS = THERMAL_TUNED, ROLLOUT, ROAMING
 _GLIDERS = {"radian": "Radian", "sitl": "SITL's own glider"}
 _CURVES_MS = {"radian": (1.5, 1.9), "sitl": (1.5, 1.9)}  # of MS_VSPEED, either side of THERMAL
