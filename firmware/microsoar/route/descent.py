@@ -141,6 +141,7 @@ class Descent:
         if point and item < touchdown and (turns or self._turned_at == item):
             self._turned_at, goal.touchdown = item, touchdown
             self._waited_s = (self._waited_s + flight.dt_s) * (not steering)
+            high = high and not self._final.overshoots(point)
             self._own(high and self._waited_s < _TAKING_S)
             if high:
                 self._final.steer(mission.place(item) or point, point, mission.height_m(touchdown))

@@ -2,7 +2,7 @@
 
 AUTO can neither spend nor stretch a glide, and its miss grows with the energy that it is given. So
 we keep control for as long as is safe, spend a reserve in S-turns across the leg, and hand over
-with as little energy as we may.
+lined up and at the landing speed. From any slower, AUTO would dive at the ground.
 """
 
 from math import acos, atan2, cos, pi, sin
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from microsoar.picture import Picture
 
 _RESERVE = const(0.25)  # of the height that is still ours to steer, for sink
-_FLOATING_MS = const(0.6)  # a glider that sinks more slowly is held up by any gust
+_UNSPENT_M = const(1.7)  # it aims so much short, since lift met once lined up cannot be spent
 _LIFT_S = const(4.0)  # for which the present lift is counted on
 _SQUARE_S = const(2.5)  # the surplus, in seconds of gliding, at which it flies square to the way
 _OUTWARD = const(1.8)  # of that, at which it flies furthest from it
@@ -24,13 +24,13 @@ _WEAVE_M = const(20.0)  # from the leg, at which it turns back
 _SECTOR_RAD = const(0.4)  # from the leg as the point sees it, at which it must
 _TURN_RADS = const(0.36)  # that it counts on, low down
 _TURNING_SINK = const(1.25)  # on that of a straight glide
-_ROLLING_S = const(0.6)
+_ROLLING_S = const(3.0)  # AUTO would carry a turn on to the ground, so the wings are level first
 _TURNING_IN_S = const(5.0)  # further out. Too far is mended by an early turn, and too near is not
 _OUTWARDS_RAD = const(6.0)  # for which there must be height, to turn away from the point
-_ASKEW_RAD = const(1.3)  # at which it may hand over with a surplus, which AUTO's turn spends
 _MOST_TURN_RAD = const(1.5)  # asked for at once, so that it goes round the way that is meant
 _SLOWING_M = const(15.0)  # above the hand-back, from which it flies at the landing speed
-_SLOWEST_M = const(3.0)  # the same, from which a glider that floats flies at AIRSPEED_MIN
+_THERE_S = const(4.0)  # before the point, where a glider that has only so much left is let go:
+_LAST_M = const(3.0)
 _SPEED_STEP_MS = const(0.5)  # the autopilot announces each change
 _HEADWIND_SHARE = const(0.5)  # by which it flies faster, when it is short
 
@@ -39,11 +39,17 @@ class Final:
     def __init__(self, picture: "Picture") -> None:
         self._picture = picture
         self._side = 1
-        self._slowed = self._slowest = False
+        self._slowed = False
 
     def ours_m(self) -> float:
         """The height that is left to steer in."""
         return max(self._picture.clearance_m() - LOWEST_M, 0)
+
+    def overshoots(self, end: "tuple[float, float]") -> bool:
+        """AUTO flies straight on over a point ahead, but would turn back low for one behind."""
+        flight = self._picture.flight
+        to_go_m = length(end[0] - flight.north_m, end[1] - flight.east_m)
+        return to_go_m < _THERE_S * flight.tas_ms and self.ours_m() < _LAST_M
 
     def energy_m(self) -> float:
         """The height that it would have at the landing speed."""
@@ -70,7 +76,7 @@ class Final:
         leg_north_m, leg_east_m = end[0] - start[0], end[1] - start[1]
         round_rad = wrap_rad(bearing_rad - atan2(leg_east_m, leg_north_m))
         needed_s = to_go_m / ground_ms + (abs(off_rad) - sin(abs(off_rad))) / _TURN_RADS
-        surplus_s = (energy_m - _RESERVE * ours_m) / sink_ms - needed_s
+        surplus_s = (energy_m - _RESERVE * ours_m + _UNSPENT_M) / sink_ms - needed_s
         # It waits at the start of the leg, or as much further out as a flat glider needs.
         out_m = ground_ms * (LOWEST_M / sink_ms + _TURNING_IN_S)
         out_m = max(out_m, length(leg_north_m, leg_east_m))
@@ -80,10 +86,7 @@ class Final:
         goal.course_rad = flight.track_rad + self._turn_rad(aside_rad, off_rad, round_rad, to_go_m)
         self._slowed = ours_m < _SLOWING_M * (1 + self._slowed)
         goal.course_eas_ms = down_ms if self._slowed else airframe.cruise_eas_ms
-        self._slowest = sink_ms < _FLOATING_MS and ours_m < _SLOWEST_M * (1 + self._slowest)
-        if self._slowest:  # AUTO then trades height for its own speed, which shortens the float
-            goal.course_eas_ms = airframe.min_eas_ms
-        elif surplus_s < 0:
+        if surplus_s < 0:
             onward_ms = down_ms + _stepped(_HEADWIND_SHARE * (down_ms - ground_ms))
             goal.course_eas_ms = max(goal.course_eas_ms, onward_ms)
 
@@ -99,7 +102,7 @@ class Final:
             self._side = 1 if round_rad > 0 else -1
         elif not aside_rad:
             self._side = 1 if off_rad > 0 else -1
-        turn_rad = self._side * min(aside_rad, max(widest_rad, _ASKEW_RAD)) - off_rad
+        turn_rad = self._side * min(aside_rad, widest_rad) - off_rad
         if outwards or abs(off_rad + bank_rad) > pi:  # by the nearer way; if in doubt, keep turning
             turn_rad = wrap_rad(turn_rad - bank_rad) + bank_rad
         return clamp(turn_rad, -_MOST_TURN_RAD, _MOST_TURN_RAD)

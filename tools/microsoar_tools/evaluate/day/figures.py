@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from math import inf
+from math import degrees, inf
 from statistics import mean, median
 
 from microsoar_tools.evaluate.compare.energy import OVER_M
@@ -12,6 +12,7 @@ from microsoar_tools.evaluate.intervals import ratio
 from microsoar_tools.sim import Setup
 
 LANDED_M = 100.0
+_LEVEL_DEG, _GENTLE_MS = 15, 2
 
 Flights = Sequence[Flown]
 Row = tuple[str, str, str]  # what, with the board, and without it
@@ -123,6 +124,13 @@ def glider(pairs: Pairs) -> Iterator[Row]:
         lambda each: each.outcome.down_m is not None and each.outcome.down_m <= LANDED_M,
     )
     yield pairs.row("From the point: the median and the worst", _misses)
+    yield pairs.count(
+        f"Met the ground banked over {_LEVEL_DEG}°, or sinking over {_GENTLE_MS} m/s",
+        lambda each: (
+            each.outcome.down_m is not None
+            and (abs(degrees(each.bank_rad)) > _LEVEL_DEG or each.sink_ms > _GENTLE_MS)
+        ),
+    )
     yield pairs.row("Mean time aloft", lambda side: f"{mean(map(aloft_s, side)):.0f} s")
     yield pairs.share("Times as long", aloft_s, ".1f")
 

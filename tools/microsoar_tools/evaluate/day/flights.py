@@ -27,6 +27,8 @@ class Flown:
     left_from_m: float  # the distance from the loiter at its end
     climbing_near_traffic_s: float
     texts: list[str]
+    bank_rad: float  # these two as the flight ended
+    sink_ms: float
 
 
 def fly(setup: Setup, pilot: str, autopilot: Path | None, limit_s: float) -> Flown:
@@ -67,4 +69,6 @@ def fly(setup: Setup, pilot: str, autopilot: Path | None, limit_s: float) -> Flo
             end[2],
             climbing_s,
             [f"{time_s:.0f} {text}" for time_s, text in world.texts],
+            glider.bank_rad,
+            -glider.climb_ms,
         )
