@@ -44,8 +44,9 @@ def campaign(airfield: Airfield) -> Sheet:
         *([name.capitalize(), tally[name]] for name in (missions.OUR_STALLS, missions.BARE_STALLS)),
         ["**Flights that broke a rule**", len(failed)],
         *sorted(failed),
-        *(["All the missions", rule.capitalize()] for rule in missions.broken_in_all(tally)),
     ]
+    for rule in missions.broken_in_all(tally):
+        rows.append(["All the missions", rule.capitalize()])
     return Sheet(table(("", "Count"), rows), method(_CAMPAIGN["flights"], False, _CAMPAIGN_SEED))
 
 
