@@ -61,7 +61,7 @@ def test_every_stall_counts_in_the_missions_total():
     broken, stalls = missions.judge(2110087)
     assert not broken
     assert missions.broken_in_all(stalls)
-    assert not missions.broken_in_all(stalls + missions.judge(2110003)[1])
+    assert not missions.broken_in_all(stalls + missions.judge(2110005)[1])
 
 
 # An order of height as it takes control over terrain, and AUTO selected
