@@ -53,7 +53,8 @@ def test_the_last_metres_are_autos_and_end_near_the_point(rig, glider, from_deg)
     assert min(now.height_m for now in flight.truth if now.mode == Mode.GUIDED) < 7
     low = [now for now in flight.truth if now.height_m < 4]
     assert {(now.mode, now.item) for now in low} == {(Mode.AUTO, len(LANDING) + 1)}
-    assert max(abs(now.bank_rad) for now in low if now.height_m < 2) < radians(20)
+    assert max(abs(now.bank_rad) for now in low) < radians(20)
+    assert max(abs(now.bank_rad) for now in flight.truth if now.height_m < 5) < radians(25)
 
 
 def test_it_allows_for_the_pilots_own_landing_speed(rig):
